@@ -20,7 +20,11 @@ export interface Pose {
 /** A new identity matrix. gl-matrix's own `create` would give single precision. */
 export function identity(): Mat4 {
   const matrix = new Float64Array(16);
-  matrix[0] = matrix[5] = matrix[10] = matrix[15] = 1;
+  matrix[0] =
+    matrix[5] =
+    matrix[10] =
+    matrix[15] =
+      1;
   return matrix;
 }
 

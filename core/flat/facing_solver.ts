@@ -1,0 +1,106 @@
+import { mat4 } from "gl-matrix";
+import { largestScale } from "../base/bounds.ts";
+import {
+  clamp,
+  cross,
+  dot,
+  identity,
+  invert,
+  length,
+  type Mat4,
+  normalize,
+  rotation,
+  scale,
+  subtract,
+  transformPoint,
+  transformVector,
+  type Vec3,
+} from "../base/math.ts";
+import type { Viewpoint } from "../cull/viewpoint.ts";
+import { AFFINE } from "./matrix_codec.ts";
+import type { FacingRecord } from "./records.ts";
+import type { TransformTable } from "./transform_table.ts";
+
+/** Turns billboards and auto-transforms to the master's viewpoint, never to a tile's. */
+export class FacingSolver {
+  #viewpoint: Viewpoint | undefined;
+  #roomToWorld = identity();
+
+  constructor(
+    private readonly transforms: TransformTable,
+    private readonly facings: ReadonlyMap<number, FacingRecord>,
+  ) {}
+
+  /** Invalidates every facing transform if the viewpoint is another than last time. */
+  lookFrom(viewpoint: Viewpoint): void {
+    const last = this.#viewpoint;
+    if (
+      last && last.settings.pixelScale === viewpoint.settings.pixelScale &&
+      last.head.every((part, i) => part === viewpoint.head[i]) &&
+      mat4.exactEquals(last.viewMatrix, viewpoint.viewMatrix)
+    ) return;
+    this.#viewpoint = { ...viewpoint, viewMatrix: viewpoint.viewMatrix.slice() };
+    this.#roomToWorld = invert(viewpoint.viewMatrix);
+    for (const id of this.facings.keys()) this.transforms.invalidate(id);
+  }
+
+  /** If the transform faces the viewer, corrects the world matrix just computed for it. */
+  turn(id: number): void {
+    const facing = this.facings.get(id);
+    if (!facing || !this.#viewpoint) return;
+    const matrix = this.transforms.worldMatrix(id);
+    const roomToLocal = invert(matrix);
+    if (this.transforms.spaceOf(id) === "world") {
+      mat4.multiply(roomToLocal, roomToLocal, this.#roomToWorld);
+    }
+    const eye = transformPoint(roomToLocal, this.#viewpoint.head);
+    mat4.multiply(matrix, matrix, facingRotation(facing, eye, roomToLocal));
+    if (facing.screenScale) {
+      // What lies in the plane of the screen is sized by its depth, the rest by its distance.
+      const back = normalize(transformVector(roomToLocal, [0, 0, 1]));
+      const depth = dot(eye, back);
+      const distance = Math.max(depth, length(eye) * Math.SQRT1_2);
+      const size = clamp(distance / this.#viewpoint.settings.pixelScale, ...facing.screenScale);
+      mat4.scale(matrix, matrix, [size, size, size]);
+    }
+    mat4.translate(matrix, matrix, scale(facing.pivot, -1));
+    if (!Number.isFinite(largestScale(matrix))) return;
+    for (let i = 0; i < AFFINE; i++) {
+      this.transforms.world[id * AFFINE + i] = matrix[i + Math.floor(i / 3)];
+    }
+  }
+}
+
+/** The rotation that a facing asks for, with the eye at `eye` in the transform's own coordinates. */
+export function facingRotation(facing: FacingRecord, eye: Vec3, roomToLocal: Mat4): Mat4 {
+  const up = transformVector(roomToLocal, [0, 1, 0]);
+  switch (facing.mode) {
+    case "NO_ROTATION":
+      return identity();
+    case "ROTATE_TO_SCREEN":
+      return frame(transformVector(roomToLocal, [0, 0, 1]), up);
+    case "ROTATE_TO_CAMERA":
+      return frame(eye, up);
+    case "POINT_ROT_EYE":
+    case "POINT_ROT_WORLD": {
+      const own = frame(facing.normal, [0, 0, 1]);
+      const turned = frame(eye, facing.mode === "POINT_ROT_EYE" ? up : [0, 0, 1]);
+      return mat4.multiply(turned, turned, mat4.transpose(own, own)) as Mat4;
+    }
+    default: {
+      const axis = normalize(facing.axis);
+      const normal = subtract(facing.normal, scale(axis, dot(facing.normal, axis)));
+      return rotation(Math.atan2(dot(eye, cross(axis, normal)), dot(eye, normal)), axis);
+    }
+  }
+}
+
+/** The rotation that takes +z to `front`, and +y as near to `up` as that allows. */
+function frame(front: Vec3, up: Vec3): Mat4 {
+  const z = length(front) > 0 ? normalize(front) : [0, 0, 1] as const;
+  const side = cross(normalize(up), z);
+  const x = normalize(
+    length(side) > 1e-9 ? side : cross(Math.abs(z[1]) < 0.9 ? [0, 1, 0] : [0, 0, 1], z),
+  );
+  return new Float64Array([...x, 0, ...cross(z, x), 0, ...z, 0, 0, 0, 0, 1]);
+}

@@ -1,0 +1,159 @@
+import { mat4, quat } from "gl-matrix";
+import type { FrameStamp } from "../base/frame_stamp.ts";
+import { identity, type Mat4, type Quat, type Vec3 } from "../base/math.ts";
+import { Camera } from "./camera.ts";
+import type { Node } from "./node.ts";
+import { MatrixTransform, PositionAttitudeTransform } from "./transform.ts";
+
+/** A place on a path, at a time in seconds. */
+export interface ControlPoint {
+  readonly time: number;
+  readonly position: Vec3;
+  readonly rotation: Quat;
+  readonly scale: Vec3;
+}
+
+/** What a path does after its last point. */
+export type LoopMode = "SWING" | "LOOP" | "NO_LOOPING";
+
+/** A control point that may leave out what does not change. */
+export type ControlPointOptions = Pick<ControlPoint, "time"> & Partial<ControlPoint>;
+
+const ORIGIN: Vec3 = [0, 0, 0];
+const UNTURNED: Quat = [0, 0, 0, 1];
+const UNSCALED: Vec3 = [1, 1, 1];
+const position: [number, number, number] = [0.5, 0.5, 0.5];
+const rotation: [number, number, number, number] = [0.5, 0.5, 0.5, 0.5];
+const scale: [number, number, number] = [0.5, 0.5, 0.5];
+const matrix = identity();
+
+/** Positions, rotations and scales over time, interpolated between control points. */
+export class AnimationPath {
+  /** What happens after the last point. */
+  loopMode: LoopMode;
+  #points: ControlPoint[] = [];
+
+  constructor(options: { points?: readonly ControlPointOptions[]; loopMode?: LoopMode } = {}) {
+    this.loopMode = options.loopMode ?? "LOOP";
+    for (const point of options.points ?? []) this.insert(point);
+  }
+
+  /** The control points, in order of time. */
+  get points(): readonly ControlPoint[] {
+    return this.#points;
+  }
+
+  /** Seconds from the first point to the last. */
+  get period(): number {
+    const points = this.#points;
+    return points.length === 0 ? 0 : points[points.length - 1].time - points[0].time;
+  }
+
+  /** Adds a control point, replacing any at the same time. */
+  insert(point: ControlPointOptions): void {
+    const { time, position = ORIGIN, rotation = UNTURNED, scale = UNSCALED } = point;
+    const index = this.#firstAtOrAfter(time);
+    const replaced = this.#points[index]?.time === time ? 1 : 0;
+    this.#points.splice(index, replaced, { time, position, rotation, scale });
+  }
+
+  /** The place at `time`; the origin if the path is empty. */
+  sample(time: number): ControlPoint {
+    this.#interpolate(time);
+    return { time, position: [...position], rotation: [...rotation], scale: [...scale] };
+  }
+
+  /** Writes the matrix at `time` into `out`, and returns it. */
+  computeMatrix(time: number, out: Mat4 = identity()): Mat4 {
+    this.#interpolate(time);
+    return mat4.fromRotationTranslationScale(out, rotation, position, scale) as Mat4;
+  }
+
+  #firstAtOrAfter(time: number): number {
+    let low = 0;
+    for (let high = this.#points.length; low < high;) {
+      const middle = (low + high) >> 1;
+      if (this.#points[middle].time < time) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+
+  /** Leaves the place at `time` in the module's scratch vectors. */
+  #interpolate(time: number): void {
+    const points = this.#points;
+    const { period } = this;
+    if (period > 0 && this.loopMode !== "NO_LOOPING") {
+      const swings = this.loopMode === "SWING";
+      const cycles = (time - points[0].time) / (swings ? 2 * period : period);
+      const part = cycles - Math.floor(cycles);
+      time = points[0].time + period * (swings ? 1 - Math.abs(1 - 2 * part) : part);
+    }
+    const index = this.#firstAtOrAfter(time);
+    const to = points[Math.min(index, points.length - 1)] ?? RESTING;
+    const from = index > 0 ? points[index - 1] : to;
+    const t = from === to ? 0 : (time - from.time) / (to.time - from.time);
+    for (let axis = 0; axis < 3; axis++) {
+      position[axis] = from.position[axis] + t * (to.position[axis] - from.position[axis]);
+      scale[axis] = from.scale[axis] + t * (to.scale[axis] - from.scale[axis]);
+    }
+    quat.slerp(rotation, from.rotation, to.rotation, t);
+  }
+}
+
+const RESTING: ControlPoint = { time: 0, position: ORIGIN, rotation: UNTURNED, scale: UNSCALED };
+
+/** An update callback that moves a transform or camera along a path, by simulation time. */
+export class AnimationPathCallback {
+  /** Seconds taken from simulation time. */
+  timeOffset = 0;
+  /** How fast the path runs. */
+  timeMultiplier = 1;
+  /** The point of the children that follows the path. */
+  pivotPoint: Vec3 = ORIGIN;
+  /** Applies the inverse of the path's matrix. */
+  useInverseMatrix = false;
+  /** Holds the node where it is. */
+  paused = false;
+  #lastTime = 0;
+  #pausedFor = 0;
+
+  constructor(
+    /** The path to follow. */
+    public path: AnimationPath,
+    options?: Partial<
+      Pick<
+        AnimationPathCallback,
+        "timeOffset" | "timeMultiplier" | "pivotPoint" | "useInverseMatrix"
+      >
+    >,
+  ) {
+    Object.assign(this, options);
+  }
+
+  /** Puts `node` where the path is at the frame's simulation time. */
+  update(node: Node, { simulationTime }: FrameStamp): void {
+    if (this.paused) this.#pausedFor += simulationTime - this.#lastTime;
+    this.#lastTime = simulationTime;
+    if (this.paused) return;
+    const time = (simulationTime - this.#pausedFor - this.timeOffset) * this.timeMultiplier;
+    if (node instanceof PositionAttitudeTransform && !this.useInverseMatrix) {
+      const point = this.path.sample(time);
+      node.position = point.position;
+      node.attitude = point.rotation;
+      node.scale = point.scale;
+      node.pivotPoint = this.pivotPoint;
+      return;
+    }
+    this.path.computeMatrix(time, matrix);
+    if (this.useInverseMatrix) mat4.invert(matrix, matrix);
+    const pivot = this.pivotPoint;
+    if (pivot !== ORIGIN) mat4.translate(matrix, matrix, [-pivot[0], -pivot[1], -pivot[2]]);
+    if (node instanceof MatrixTransform) node.matrix = matrix;
+    else if (node instanceof Camera) node.viewMatrix = matrix.slice();
+    else if (node instanceof PositionAttitudeTransform) {
+      mat4.decompose(rotation, position, scale, matrix);
+      Object.assign(node, { position: [...position], attitude: [...rotation], scale: [...scale] });
+    }
+  }
+}

@@ -1,0 +1,80 @@
+import { type BoundingSphere, EMPTY_SPHERE } from "../base/bounds.ts";
+import { identity, type Mat4, type Vec4 } from "../base/math.ts";
+import { type Options, tracked } from "../base/scene_object.ts";
+import type { Texture } from "../state/texture.ts";
+import { Group } from "./group.ts";
+import { ALL_BITS } from "./node.ts";
+import { Transform } from "./transform.ts";
+
+/** When a nested camera draws: before its parent's scene, as part of it, or after it. */
+export type RenderOrder = "PRE_RENDER" | "NESTED_RENDER" | "POST_RENDER";
+
+/** A buffer that a camera can clear. */
+export type ClearBuffer = "COLOR" | "DEPTH" | "STENCIL";
+
+/**
+ * A viewpoint with its own projection. A View has one as its master camera. Inside a scene, one with
+ * `ABSOLUTE_RF` and a projection draws a HUD across the whole display, or with `colorTexture` or
+ * `depthTexture` draws into a texture.
+ */
+export class Camera extends Transform {
+  /** From the children's coordinates to the eye's. Assign a matrix to change it. */
+  @tracked("matrix")
+  accessor viewMatrix: Mat4 = identity();
+  /** In OpenGL's convention. Unset, the projection of the camera above or the screens is used. */
+  @tracked()
+  accessor projectionMatrix: Mat4 | undefined = undefined;
+  /** The background, where `clearMask` has `COLOR`. */
+  @tracked()
+  accessor clearColor: Vec4 = [0.2, 0.2, 0.4, 1];
+  /** The buffers cleared before drawing; a HUD wants `["DEPTH"]`. `NESTED_RENDER` clears none. */
+  @tracked()
+  accessor clearMask: readonly ClearBuffer[] = ["COLOR", "DEPTH"];
+  /** When it draws. */
+  @tracked()
+  accessor renderOrder: RenderOrder = "POST_RENDER";
+  /** Among cameras of one `renderOrder`, lower numbers draw first. */
+  @tracked()
+  accessor renderOrderNum: number = 0;
+  /** x, y, width and height in pixels from the bottom left of the texture or whole display. */
+  @tracked()
+  accessor viewport: Vec4 | undefined = undefined;
+  /** The texture to draw colours into; give it a `width` and `height`. */
+  @tracked("structure")
+  accessor colorTexture: Texture | undefined = undefined;
+  /** The texture to draw depths into. */
+  @tracked("structure")
+  accessor depthTexture: Texture | undefined = undefined;
+  /** The cube face or array layer of those textures. */
+  @tracked()
+  accessor textureLayer: number = 0;
+  /** Nodes whose mask shares no bit with this one are not drawn. */
+  @tracked()
+  accessor cullMask: number = ALL_BITS;
+
+  constructor(options?: Options<Camera>) {
+    super();
+    Object.assign(this, options);
+  }
+
+  computeMatrix(out: Mat4): Mat4 {
+    out.set(this.viewMatrix);
+    return out;
+  }
+}
+
+/** Draws its children with another projection, which spans the whole display. */
+export class Projection extends Group {
+  /** In OpenGL's convention. */
+  @tracked()
+  accessor matrix: Mat4 = identity();
+
+  constructor(options?: Options<Projection>) {
+    super();
+    Object.assign(this, options);
+  }
+
+  protected override computeBound(): BoundingSphere {
+    return EMPTY_SPHERE;
+  }
+}

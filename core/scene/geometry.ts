@@ -1,0 +1,175 @@
+import { type BoundingBox, type BoundingSphere, boxOfPoints, sphereOfBox } from "../base/bounds.ts";
+import type { EditKind, Options } from "../base/scene_object.ts";
+import { Node } from "./node.ts";
+
+/** OpenGL's primitive modes. */
+export type PrimitiveMode =
+  | "POINTS"
+  | "LINES"
+  | "LINE_STRIP"
+  | "LINE_LOOP"
+  | "TRIANGLES"
+  | "TRIANGLE_STRIP"
+  | "TRIANGLE_FAN"
+  | "QUADS"
+  | "QUAD_STRIP"
+  | "POLYGON";
+
+/** Primitives over `count` vertices in a row. */
+export interface DrawArrays {
+  readonly mode: PrimitiveMode;
+  readonly first: number;
+  readonly count: number;
+}
+
+/** Several strips, fans or polygons that follow each other from vertex `first` on. */
+export interface DrawArrayLengths {
+  readonly mode: PrimitiveMode;
+  readonly first: number;
+  readonly lengths: readonly number[];
+}
+
+/** Primitives over the vertices that `indices` names. */
+export interface DrawElements {
+  readonly mode: PrimitiveMode;
+  readonly indices: Uint8Array | Uint16Array | Uint32Array;
+}
+
+/** Which vertices make which primitives. */
+export type PrimitiveSet = DrawArrays | DrawArrayLengths | DrawElements;
+
+/** What each element of an attribute array belongs to. */
+export type AttributeBinding = "OVERALL" | "PER_PRIMITIVE_SET" | "PER_PRIMITIVE" | "PER_VERTEX";
+
+/** Per-vertex values with `size` numbers each. */
+export interface VertexArray {
+  readonly size: 1 | 2 | 3 | 4;
+  readonly data: Float32Array;
+}
+
+/** How many texture units there are. */
+export const TEXTURE_UNITS = 8;
+/** How many `vertexAttribs` a Program can read. */
+export const VERTEX_ATTRIBS = 3;
+
+const NO_VERTICES = new Float32Array(0);
+const NONE: readonly never[] = [];
+
+/**
+ * Triangles, lines and points. Assigning an array is noticed; after editing one in place, call
+ * `dirty()`. Coordinates are single precision: keep them near their origin, and place far-off
+ * geometry with a transform.
+ */
+export class Geometry extends Node {
+  // Written out rather than `@tracked`, which is slower to construct, because scenes hold very many.
+  #vertices: Float32Array = NO_VERTICES;
+  #primitiveSets: readonly PrimitiveSet[] = NONE;
+  #normals: Float32Array | undefined = undefined;
+  #normalBinding: AttributeBinding = "PER_VERTEX";
+  #colors: Float32Array | undefined = undefined;
+  #colorBinding: AttributeBinding = "PER_VERTEX";
+  #texCoords: readonly (VertexArray | undefined)[] = NONE;
+  #tangents: Float32Array | undefined = undefined;
+  #vertexAttribs: readonly (VertexArray | undefined)[] = NONE;
+  #box: BoundingBox | undefined = undefined;
+
+  constructor(options?: Options<Geometry>) {
+    super();
+    Object.assign(this, options);
+  }
+
+  /** x, y, z for each vertex. */
+  get vertices(): Float32Array {
+    return this.#vertices;
+  }
+  set vertices(value: Float32Array) {
+    this.#vertices = value;
+    this.dirty();
+  }
+
+  /** The primitives. Those that name a vertex past the end are not drawn. */
+  get primitiveSets(): readonly PrimitiveSet[] {
+    return this.#primitiveSets;
+  }
+  set primitiveSets(value: readonly PrimitiveSet[]) {
+    this.#primitiveSets = value;
+    this.dirty();
+  }
+
+  /** x, y, z for each normal. */
+  get normals(): Float32Array | undefined {
+    return this.#normals;
+  }
+  set normals(value: Float32Array | undefined) {
+    this.#normals = value;
+    this.dirty();
+  }
+
+  /** What each normal belongs to. */
+  get normalBinding(): AttributeBinding {
+    return this.#normalBinding;
+  }
+  set normalBinding(value: AttributeBinding) {
+    this.#normalBinding = value;
+    this.dirty();
+  }
+
+  /** Red, green, blue and alpha for each colour, from 0 to 1. */
+  get colors(): Float32Array | undefined {
+    return this.#colors;
+  }
+  set colors(value: Float32Array | undefined) {
+    this.#colors = value;
+    this.dirty();
+  }
+
+  /** What each colour belongs to. */
+  get colorBinding(): AttributeBinding {
+    return this.#colorBinding;
+  }
+  set colorBinding(value: AttributeBinding) {
+    this.#colorBinding = value;
+    this.dirty();
+  }
+
+  /** Texture coordinates by unit. t = 0 is an Image's first row, its bottom one. */
+  get texCoords(): readonly (VertexArray | undefined)[] {
+    return this.#texCoords;
+  }
+  set texCoords(value: readonly (VertexArray | undefined)[]) {
+    this.#texCoords = value;
+    this.dirty();
+  }
+
+  /** x, y, z and handedness for each vertex; the bitangent is normal × tangent × handedness. */
+  get tangents(): Float32Array | undefined {
+    return this.#tangents;
+  }
+  set tangents(value: Float32Array | undefined) {
+    this.#tangents = value;
+    this.dirty();
+  }
+
+  /** Further per-vertex values, for a Program. */
+  get vertexAttribs(): readonly (VertexArray | undefined)[] {
+    return this.#vertexAttribs;
+  }
+  set vertexAttribs(value: readonly (VertexArray | undefined)[]) {
+    this.#vertexAttribs = value;
+    this.dirty();
+  }
+
+  /** The box around the vertices. */
+  get boundingBox(): BoundingBox {
+    return this.#box ??= boxOfPoints(this.vertices);
+  }
+
+  override dirty(kind: EditKind = "content"): void {
+    this.#box = undefined;
+    super.dirty(kind);
+  }
+
+  protected override computeBound(): BoundingSphere {
+    return sphereOfBox(this.#box ?? boxOfPoints(this.vertices));
+  }
+}

@@ -1,0 +1,142 @@
+import { type BoundingSphere, EMPTY_SPHERE, sphereOfSpheres } from "../base/bounds.ts";
+import type { FrameStamp } from "../base/frame_stamp.ts";
+import { type EditKind, type Options, SceneObject } from "../base/scene_object.ts";
+import { StateSet } from "../state/state_set.ts";
+import type { Group } from "./group.ts";
+import type { NodeVisitor } from "./node_visitor.ts";
+
+/** Runs once a frame on the master, before the node's children are updated. */
+export type UpdateCallback =
+  | ((node: Node, stamp: FrameStamp) => void)
+  | { update(node: Node, stamp: FrameStamp): void };
+
+/** The node mask and cull mask that let everything through. */
+export const ALL_BITS = 0xffffffff;
+
+const NO_PARENTS: Group[] = [];
+
+/** A member of the scene graph. It may have several parents, and is then drawn under each. */
+export class Node extends SceneObject {
+  #parents = NO_PARENTS;
+  #stateSet: StateSet | undefined = undefined;
+  #nodeMask = ALL_BITS;
+  #cullingActive = true;
+  #updateCallback: UpdateCallback | undefined = undefined;
+  #initialBound = EMPTY_SPHERE;
+  #bound: BoundingSphere | undefined = undefined;
+
+  constructor(options?: Options<Node>) {
+    super();
+    Object.assign(this, options);
+  }
+
+  /** The groups that hold this node, once for each time they hold it. */
+  get parents(): readonly Group[] {
+    return this.#parents;
+  }
+
+  /** State for this node and everything below it. */
+  get stateSet(): StateSet | undefined {
+    return this.#stateSet;
+  }
+  set stateSet(value: StateSet | undefined) {
+    if (value === this.#stateSet) return;
+    this.#stateSet = value;
+    this.dirty("structure");
+  }
+
+  /** The node's StateSet, made if it has none. */
+  getOrCreateStateSet(): StateSet {
+    return this.stateSet ??= new StateSet();
+  }
+
+  /** A camera or visitor passes over the node unless its mask shares a bit with this one. */
+  get nodeMask(): number {
+    return this.#nodeMask;
+  }
+  set nodeMask(value: number) {
+    if (value >>> 0 === this.#nodeMask) return;
+    this.#nodeMask = value >>> 0;
+    this.dirty("selection");
+  }
+
+  /** False draws everything below whatever its bounds, as a shader that moves vertices needs. */
+  get cullingActive(): boolean {
+    return this.#cullingActive;
+  }
+  set cullingActive(value: boolean) {
+    if (value === this.#cullingActive) return;
+    this.#cullingActive = value;
+    this.dirty("structure");
+  }
+
+  /** Runs once a frame while the node is in a viewer's scene. */
+  get updateCallback(): UpdateCallback | undefined {
+    return this.#updateCallback;
+  }
+  set updateCallback(value: UpdateCallback | undefined) {
+    this.#updateCallback = value;
+    for (const parent of this.#parents) parent.forgetUpdateList();
+  }
+
+  /** Whether the update traversal has anything to do here or below. */
+  get needsUpdate(): boolean {
+    return this.#updateCallback !== undefined;
+  }
+
+  /** The update traversal: runs the callbacks here and below, and visits nothing else. */
+  update(stamp: FrameStamp): void {
+    const callback = this.#updateCallback;
+    if (typeof callback === "function") callback(this, stamp);
+    else callback?.update(this, stamp);
+  }
+
+  /** A sphere that `bound` always includes. */
+  get initialBound(): BoundingSphere {
+    return this.#initialBound;
+  }
+  set initialBound(value: BoundingSphere) {
+    this.#initialBound = value;
+    this.dirtyBound();
+  }
+
+  /** A sphere around the node, in its parent's coordinates. */
+  get bound(): BoundingSphere {
+    return this.#bound ??= this.#initialBound.radius < 0
+      ? this.computeBound()
+      : sphereOfSpheres([this.#initialBound, this.computeBound()]);
+  }
+
+  /** Works out `bound` afresh. */
+  protected computeBound(): BoundingSphere {
+    return EMPTY_SPHERE;
+  }
+
+  /** Makes this node and those above it compute their bounds again when next asked. */
+  dirtyBound(): void {
+    if (!this.#bound) return;
+    this.#bound = undefined;
+    for (const parent of this.#parents) parent.dirtyBound();
+  }
+
+  override dirty(kind: EditKind = "content"): void {
+    this.dirtyBound();
+    super.dirty(kind);
+  }
+
+  /** Sends a visitor through this node. */
+  accept(visitor: NodeVisitor): void {
+    visitor.visit(this);
+  }
+
+  /** Keeps `parents` true; only a Group calls this. */
+  linkParent(parent: Group): void {
+    if (this.#parents === NO_PARENTS) this.#parents = [parent];
+    else this.#parents.push(parent);
+  }
+
+  /** Undoes one `linkParent`. */
+  unlinkParent(parent: Group): void {
+    this.#parents.splice(this.#parents.lastIndexOf(parent), 1);
+  }
+}

@@ -1,0 +1,64 @@
+import { type Properties, SceneObject, setterNames } from "../base/scene_object.ts";
+
+/** A switch of OpenGL's fixed pipeline, named without `GL_`. */
+export type Mode =
+  | "ALPHA_TEST"
+  | "BLEND"
+  | `CLIP_PLANE${0 | 1 | 2 | 3 | 4 | 5}`
+  | "CULL_FACE"
+  | "DEPTH_TEST"
+  | "FOG"
+  | `LIGHT${0 | 1 | 2 | 3 | 4 | 5 | 6 | 7}`
+  | "LIGHTING"
+  | "NORMALIZE"
+  | "POINT_SMOOTH"
+  | "POINT_SPRITE"
+  | `POLYGON_OFFSET_${"FILL" | "LINE" | "POINT"}`
+  | "RESCALE_NORMAL"
+  | "SCISSOR_TEST"
+  | "STENCIL_TEST"
+  | TextureMode;
+
+/** A switch that each texture unit has. A texture draws while the mode of its own kind is on. */
+export type TextureMode =
+  | `TEXTURE_${"1D" | "2D" | "2D_ARRAY" | "3D" | "CUBE_MAP" | "RECTANGLE"}`
+  | `TEXTURE_GEN_${"S" | "T" | "R" | "Q"}`;
+
+/** A test that compares a new value with a reference or a stored one. */
+export type CompareFunction =
+  | "NEVER"
+  | "LESS"
+  | "EQUAL"
+  | "LEQUAL"
+  | "GREATER"
+  | "NOTEQUAL"
+  | "GEQUAL"
+  | "ALWAYS";
+
+/** An attribute as plain data: its `type` and the values of its tracked properties. */
+export type AttributeValues<T extends StateAttribute> = T extends unknown
+  ? Readonly<Omit<Properties<T>, keyof SceneObject>> & Pick<T, "type">
+  : never;
+
+/** One piece of rendering state. A StateSet holds one attribute for each `slot`. */
+export abstract class StateAttribute extends SceneObject {
+  /** The class's name. */
+  abstract readonly type: string;
+
+  /** Attributes with the same slot replace each other. */
+  get slot(): string {
+    return this.type;
+  }
+
+  /** The modes that `setAttributeAndModes` switches along with the attribute. */
+  get modes(): readonly Mode[] {
+    return [];
+  }
+
+  /** The attribute as plain data, which is what slaves get. */
+  values(): AttributeValues<this> {
+    const values: Record<string, unknown> = { type: this.type };
+    for (const name of setterNames(this)) values[name] = this[name as keyof this];
+    return values as AttributeValues<this>;
+  }
+}

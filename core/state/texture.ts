@@ -1,0 +1,102 @@
+import type { Vec4 } from "../base/math.ts";
+import { type Options, tracked } from "../base/scene_object.ts";
+import type { Image } from "./image.ts";
+import { type Mode, StateAttribute, type TextureMode } from "./state_attribute.ts";
+
+/** What texture coordinates outside 0 to 1 read. */
+export type WrapMode = "REPEAT" | "MIRROR" | "CLAMP" | "CLAMP_TO_EDGE" | "CLAMP_TO_BORDER";
+
+/** How a texture is read when it is drawn smaller than it is. Mipmaps are made as needed. */
+export type MinFilter = MagFilter | `${MagFilter}_MIPMAP_${MagFilter}`;
+
+/** How a texture is read when it is drawn larger than it is. */
+export type MagFilter = "NEAREST" | "LINEAR";
+
+/** The mode that switches each kind of texture. */
+export const TEXTURE_MODES = {
+  Texture1D: "TEXTURE_1D",
+  Texture2D: "TEXTURE_2D",
+  Texture2DArray: "TEXTURE_2D_ARRAY",
+  Texture3D: "TEXTURE_3D",
+  TextureCubeMap: "TEXTURE_CUBE_MAP",
+  TextureRectangle: "TEXTURE_RECTANGLE",
+} as const satisfies Record<string, TextureMode>;
+
+/** Images and the way they are read. Without images, it is something for a Camera to draw into. */
+export abstract class Texture extends StateAttribute {
+  abstract override readonly type: keyof typeof TEXTURE_MODES;
+  /** One image; or the layers of an array; or the faces +x, −x, +y, −y, +z, −z of a cube map. */
+  @tracked()
+  accessor images: readonly (Image | undefined)[] = [];
+  /** Across the width. */
+  @tracked()
+  accessor wrapS: WrapMode = "CLAMP_TO_EDGE";
+  /** Across the height. */
+  @tracked()
+  accessor wrapT: WrapMode = "CLAMP_TO_EDGE";
+  /** Across the depth. */
+  @tracked()
+  accessor wrapR: WrapMode = "CLAMP_TO_EDGE";
+  /** For shrinking. */
+  @tracked()
+  accessor minFilter: MinFilter = "LINEAR_MIPMAP_LINEAR";
+  /** For enlarging. */
+  @tracked()
+  accessor magFilter: MagFilter = "LINEAR";
+  /** Above 1, sharpens surfaces seen at a slant. */
+  @tracked()
+  accessor maxAnisotropy: number = 1;
+  /** What `CLAMP_TO_BORDER` reads outside the image. */
+  @tracked()
+  accessor borderColor: Vec4 = [0, 0, 0, 0];
+  /** The width of a texture without images. */
+  @tracked()
+  accessor width: number = 0;
+  /** The height of a texture without images. */
+  @tracked()
+  accessor height: number = 0;
+
+  /** `image` is short for `images: [image]`. */
+  constructor({ image, ...options }: Options<Texture> & { image?: Image } = {}) {
+    super();
+    Object.assign(this, options, image && { images: [image] });
+  }
+
+  override get slot(): string {
+    return "Texture";
+  }
+
+  override get modes(): readonly Mode[] {
+    return [TEXTURE_MODES[this.type]];
+  }
+}
+
+/** A row of texels. */
+export class Texture1D extends Texture {
+  readonly type = "Texture1D";
+}
+
+/** An ordinary texture. */
+export class Texture2D extends Texture {
+  readonly type = "Texture2D";
+}
+
+/** Layers of equal size; the third coordinate is the layer's index. */
+export class Texture2DArray extends Texture {
+  readonly type = "Texture2DArray";
+}
+
+/** A volume, from one image with a `depth`. */
+export class Texture3D extends Texture {
+  readonly type = "Texture3D";
+}
+
+/** Six square faces, read by direction. */
+export class TextureCubeMap extends Texture {
+  readonly type = "TextureCubeMap";
+}
+
+/** A texture whose coordinates are in pixels. It has no mipmaps. */
+export class TextureRectangle extends Texture {
+  readonly type = "TextureRectangle";
+}
