@@ -1,0 +1,85 @@
+import type { Node } from "../scene/node.ts";
+import type { Image } from "../state/image.ts";
+
+/** How to read a file, and the files that it names. */
+export interface ReadOptions {
+  /** Words for the readers, separated by spaces, as in OSG: for example `noRotation`. */
+  readonly optionString?: string;
+  /** Folders or URLs searched before the Registry's `filePath`. */
+  readonly databasePaths?: readonly string[];
+  /** Keeps nodes and images in the Registry's object cache, and shares those already there. */
+  readonly cache?: boolean;
+  /** Receives the warnings, which otherwise go to standard error. */
+  readonly onWarning?: (message: string) => void;
+}
+
+/** How to write a file. */
+export type WriteOptions = Pick<ReadOptions, "optionString" | "onWarning">;
+
+/** What both readers and writers are told. */
+export interface FileContext {
+  /** The path or URL of the file: the `source` of an InputError. */
+  readonly source: string;
+  /** The folder or URL that holds it: the `databasePath` of a PagedLOD or ProxyNode in it. */
+  readonly directory: string;
+  /** In lower case without the dot, after aliases. */
+  readonly extension: string;
+  /** The value of `name=value` in the option string; empty for a bare `name`; else `undefined`. */
+  option(name: string): string | undefined;
+  /** Warns, once for the same words, with the file's name in front. */
+  warn(message: string): void;
+}
+
+/**
+ * A reader's way to other files. Names are as the file spells them: they are looked for beside it,
+ * whether that is in a folder, an archive or on a web server, and then along the search path.
+ */
+export interface ReadContext extends FileContext {
+  /** The bytes of another file, and the context to read it in. An InputError if it is missing. */
+  readFile(name: string): Promise<{ bytes: Uint8Array; context: ReadContext }>;
+  /** Another model, or `undefined` after a warning. Files that include each other are an error. */
+  readNode(name: string): Promise<Node | undefined>;
+  /** An image, or `undefined` after a warning. The same file gives the same Image. */
+  readImage(name: string): Promise<Image | undefined>;
+  /** The image in a file held inside this one, or `undefined` after a warning. */
+  decodeImage(bytes: Uint8Array, name: string): Promise<Image | undefined>;
+}
+
+/** A writer's way to other files. */
+export interface WriteContext extends FileContext {
+  /** Writes a companion file, such as a texture, relative to `directory`. */
+  writeFile(name: string, data: Uint8Array | string): Promise<void>;
+}
+
+/** A file that is read in parts, since an archive may be larger than memory. */
+export interface ByteSource {
+  readonly size: number;
+  /** Exactly these bytes; an InputError if the file ends before them. */
+  read(offset: number, length: number): Promise<Uint8Array>;
+}
+
+/** Files packed into one. They are named as if it were a folder: `city.osga/tiles/0.osgb`. */
+export interface Archive {
+  /** The members, with `/` between folders. */
+  readonly fileNames: readonly string[];
+  /** The member that stands for the whole archive; unset, the first model in it. */
+  readonly masterFileName?: string;
+  /** The bytes of one of `fileNames`. */
+  read(name: string): Promise<Uint8Array>;
+}
+
+/** One file format. It has the methods for what it can do, and throws InputError for bad files. */
+export interface ReaderWriter {
+  /** For messages, such as `Wavefront OBJ`. */
+  readonly name: string;
+  /** In lower case, without the dot. */
+  readonly extensions: readonly string[];
+  readNode?(bytes: Uint8Array, context: ReadContext): Node | Promise<Node>;
+  readImage?(bytes: Uint8Array, context: ReadContext): Image | Promise<Image>;
+  openArchive?(file: ByteSource, context: FileContext): Archive | Promise<Archive>;
+  writeNode?(node: Node, context: WriteContext): FileData | Promise<FileData>;
+  writeImage?(image: Image, context: WriteContext): FileData | Promise<FileData>;
+}
+
+/** The contents of a file; text is written as UTF-8. */
+export type FileData = Uint8Array | string;
