@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { transformPoint } from "../../../core/base/math.ts";
 import { CoordinateSystemNode } from "../../../core/geo/coordinate_system_node.ts";
 import { EllipsoidModel } from "../../../core/geo/ellipsoid_model.ts";
