@@ -1,0 +1,72 @@
+import type { Picture } from "../../core/base/picture.ts";
+import { crop, differingShare, isBlank, paint, type Rect } from "./pictures.ts";
+import { Running, runOk } from "./process.ts";
+
+/** An X display of a test's own, with a black screen and no window manager. */
+export class Xvfb implements AsyncDisposable {
+  /** What a program needs in its environment to open windows here. */
+  readonly env: { readonly DISPLAY: string };
+  readonly #server: Running;
+
+  private constructor(server: Running, number: string) {
+    this.#server = server;
+    this.env = { DISPLAY: `:${number}` };
+  }
+
+  /** Starts a server on a free display number. */
+  static async start({ width = 800, height = 600, screens = 1 } = {}): Promise<Xvfb> {
+    const screenFlags = Array.from(
+      { length: screens },
+      (_, screen) => ["-screen", `${screen}`, `${width}x${height}x24`],
+    );
+    const flags = ["-displayfd", "1", "-noreset", "-nolisten", "tcp", ...screenFlags.flat()];
+    const server = new Running(["Xvfb", ...flags], { timeout: 900_000 });
+    return new Xvfb(server, (await server.output(/^(\d+)\n/))[1]);
+  }
+
+  /** The screen, or a part of it, as it is now. */
+  async screenshot(rect?: Rect): Promise<Picture> {
+    const command = new Deno.Command("xwd", { args: ["-root", "-silent"], env: this.env });
+    const { stdout: dump, stderr, success } = await command.output();
+    if (!success) throw new Error(`xwd failed: ${new TextDecoder().decode(stderr)}`);
+    const header = new DataView(dump.buffer, dump.byteOffset);
+    const [headerSize, width, height, bitsPerPixel, rowBytes, colors] = [0, 4, 5, 11, 12, 19]
+      .map((word) => header.getUint32(4 * word));
+    const start = headerSize + 12 * colors;
+    const screen = paint(width, height, (x, y) => {
+      const i = start + y * rowBytes + x * bitsPerPixel / 8;
+      return [dump[i + 2], dump[i + 1], dump[i]];
+    });
+    return rect ? crop(screen, rect) : screen;
+  }
+
+  /** Waits until `program` shows something in `rect` and it has stopped changing. */
+  stillPicture(program: Running, rect?: Rect): Promise<Picture> {
+    let before: Picture | undefined;
+    return program.until("a picture that stands still", async () => {
+      const picture = await this.screenshot(rect);
+      const still = before && differingShare(before, picture, { levels: 0 }) === 0;
+      before = isBlank(picture) ? undefined : picture;
+      return still && before;
+    }, { interval: 200 });
+  }
+
+  /** Runs xdotool, for example with `"mousemove", 10, 20, "click", 1`. Returns what it prints. */
+  async xdotool(...args: (string | number)[]): Promise<string> {
+    return (await runOk(["xdotool", ...args.map(String)], { env: this.env })).stdout;
+  }
+
+  /** The titles and places of the top-level windows that have a title. */
+  async windows(): Promise<(Rect & { title: string })[]> {
+    const { stdout } = await runOk(["xwininfo", "-root", "-children"], { env: this.env });
+    const rows = stdout.matchAll(/^ +0x\w+ "(.*)": .* (\d+)x(\d+)\S+ +\+(-?\d+)\+(-?\d+)$/gm);
+    return [...rows].map(([, title, ...numbers]) => {
+      const [width, height, x, y] = numbers.map(Number);
+      return { title, x, y, width, height };
+    });
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.#server[Symbol.asyncDispose]();
+  }
+}
