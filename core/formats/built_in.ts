@@ -1,0 +1,41 @@
+import type { ReaderWriter } from "./reader_writer.ts";
+
+/** Something that a ReaderWriter can do. */
+export type Ability = Exclude<keyof ReaderWriter, "name" | "extensions">;
+
+/** A module of formats, loaded when one of its extensions is first met. */
+export type BuiltIn = Partial<Record<Ability, readonly string[]>> & {
+  load(): Promise<{ readerWriters: readonly ReaderWriter[] }>;
+};
+
+/** The formats that every Registry has. */
+export const BUILT_IN: readonly BuiltIn[] = [
+  { readNode: ["obj"], load: () => import("./obj/mod.ts") },
+  { readNode: ["gltf", "glb"], writeNode: ["glb"], load: () => import("./gltf/mod.ts") },
+  {
+    readNode: ["osg", "osgt", "osgb"],
+    writeNode: ["osgt"],
+    openArchive: ["osga"],
+    load: () => import("./osg/mod.ts"),
+  },
+  { readNode: ["ply"], load: () => import("./ply/mod.ts") },
+  { readNode: ["stl"], load: () => import("./stl.ts") },
+  { openArchive: ["zip"], load: () => import("./zip.ts") },
+  {
+    readImage: ["png", "jpg", "rgb", "tga", "bmp", "dds"],
+    writeImage: ["png", "jpg"],
+    load: () => import("./images/reader_writer.ts"),
+  },
+];
+
+/** Other spellings of the built-in extensions. */
+export const BUILT_IN_ALIASES: Readonly<Record<string, string>> = {
+  jpeg: "jpg",
+  jpe: "jpg",
+  rgba: "rgb",
+  sgi: "rgb",
+  int: "rgb",
+  inta: "rgb",
+  bw: "rgb",
+  osgz: "osg",
+};
