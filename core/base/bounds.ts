@@ -49,10 +49,10 @@ export function sphereOfSpheres(spheres: readonly BoundingSphere[]): BoundingSph
   return { center, radius };
 }
 
-/** The most that the matrix at `offset` stretches any of the three axes. */
-export function largestScale(m: ArrayLike<number>, offset = 0): number {
+/** The most that the matrix at `offset`, with columns of `rows` numbers, stretches an axis. */
+export function largestScale(m: ArrayLike<number>, offset = 0, rows = 4): number {
   let largest = 0;
-  for (let i = offset; i < offset + 12; i += 4) {
+  for (let i = offset; i < offset + 3 * rows; i += rows) {
     largest = Math.max(largest, m[i] * m[i] + m[i + 1] * m[i + 1] + m[i + 2] * m[i + 2]);
   }
   return Math.sqrt(largest);

@@ -25,6 +25,8 @@ export interface ViewSettings {
   readonly canvasPixels: Vec2;
   /** How many pixels one unit spans at a distance of one unit. */
   readonly pixelScale: number;
+  /** Whether screens stand around the viewer. Depth order then goes by distance, not along −z. */
+  readonly surround: boolean;
   /** Multiplies the distances that LODs see, and divides the pixel sizes. */
   readonly lodScale: number;
   /** Items whose bounding radius is fewer pixels than this are left out; 0 leaves none out. */

@@ -15,6 +15,8 @@ import type * as texturing from "../state/texturing.ts";
 
 /** The id that refers to nothing. */
 export const NONE = -1;
+/** The most rows that any table of a scene can have. */
+export const MAX_ID = 2 ** 24;
 /** The identity transform at the root of the world. */
 export const WORLD_ROOT = 0;
 /** The identity transform at the master camera's eye, the root of all that is `ABSOLUTE_RF`. */

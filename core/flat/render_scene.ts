@@ -8,15 +8,13 @@ import {
   EYE_ROOT,
   ITEM,
   ITEM_COLUMNS,
+  MAX_ID,
   NONE,
   RECORD_TABLES,
   type RecordTypes,
   type SceneChanges,
 } from "./records.ts";
 import { TransformTable } from "./transform_table.ts";
-
-/** The most rows that any table of a scene can have. */
-export const MAX_ID = 2 ** 24;
 
 /** The ids that were added, changed or removed since their reader last cleared each set. */
 export type SceneDamage = Record<keyof RecordTypes | "meshes" | "items" | "transforms", IdSet>;

@@ -1,0 +1,254 @@
+import type { Vec3 } from "../base/math.ts";
+import { grown, IdSet } from "../flat/id_set.ts";
+import { NONE } from "../flat/records.ts";
+import { allPlanes, BOX, classify, OUTSIDE } from "./frustum.ts";
+
+const FAN_BITS = 3;
+/** How many children a node of the tree has, and how many items a leaf. */
+const FAN = 1 << FAN_BITS;
+/** An item or node takes its box and one number more: see `ITEM_BOX`. */
+const SIZE = BOX;
+/**
+ * How many numbers an item takes: its box, then its squared radius, which is infinite if it is never
+ * too small to draw. A node has the least of its items' radii there.
+ */
+export const ITEM_BOX = BOX + 1;
+
+/** What to look for. */
+export interface TreeQuery {
+  readonly planes: Float64Array;
+  readonly eye: Vec3;
+  /** An item is left out if its squared radius is below this times its squared distance. */
+  readonly smallness: number;
+  /** Gets a bit for each item found. */
+  readonly found: Int32Array;
+}
+
+/**
+ * A bounding hierarchy over item boxes, whatever the shape of the scene graph. Items are sorted along
+ * a Z-order curve and grouped by eights, so it needs no pointers and is quick to build. Moved items
+ * refit their branch; new ones go to the end; it is sorted anew once either has made it slack.
+ */
+export class BoxTree {
+  /** `ITEM_BOX` numbers for each item. Write them, then call `put`. */
+  boxes: Float64Array = new Float64Array(0);
+  /** The item in each slot, or `NONE`. */
+  #slots = new Int32Array(0);
+  #slotCount = 0;
+  #slotOf = new Int32Array(0);
+  /** The boxes of each level, leaves first; the last level has one. */
+  #levels: Float64Array[] = [];
+  #stale = new IdSet();
+  #staleParents = new IdSet();
+  #count = 0;
+  /** Items added or removed since the last sort. */
+  #churn = 0;
+  /** The sum of the leaves' sides, now and after the last sort. */
+  #girth = 0;
+  #sortedGirth = 0;
+
+  /** The box around everything, after `settle`. */
+  get bounds(): Float64Array | undefined {
+    return this.#count > 0 ? this.#levels.at(-1) : undefined;
+  }
+
+  /** Makes room for items below `limit`. */
+  reserve(limit: number): void {
+    this.boxes = grown(this.boxes, limit * ITEM_BOX);
+    this.#slotOf = grown(this.#slotOf, limit, NONE);
+  }
+
+  /** Adds an item, or notes that its box has changed. */
+  put(item: number): void {
+    let slot = this.#slotOf[item];
+    if (slot === NONE) {
+      slot = this.#slotOf[item] = this.#slotCount++;
+      this.#slots = grown(this.#slots, this.#slotCount);
+      this.#slots[slot] = item;
+      this.#count++;
+      this.#churn++;
+    }
+    this.#stale.add(slot >> FAN_BITS);
+  }
+
+  /** Removes an item if it is there. */
+  remove(item: number): void {
+    const slot = this.#slotOf[item];
+    if (slot === NONE) return;
+    this.#slots[slot] = this.#slotOf[item] = NONE;
+    this.#count--;
+    this.#churn++;
+    this.#stale.add(slot >> FAN_BITS);
+  }
+
+  /** Brings the hierarchy up to date with `put` and `remove`. */
+  settle(): void {
+    if (this.#stale.size === 0) return;
+    const capacity = (this.#levels[0]?.length ?? 0) / ITEM_BOX * FAN;
+    if (this.#slotCount > capacity || this.#churn > FAN + this.#count / 4) return this.#sort();
+    this.#refit();
+    if (this.#girth > 2 * this.#sortedGirth) this.#sort();
+  }
+
+  /** Marks the items that touch the query's volume and are large enough. */
+  find(query: TreeQuery): void {
+    if (this.#count > 0) this.#visit(query, this.#levels.length - 1, 0, allPlanes(query.planes));
+  }
+
+  #visit(query: TreeQuery, level: number, node: number, mask: number): void {
+    const nodes = this.#levels[level];
+    const at = node * ITEM_BOX;
+    if (at >= nodes.length) return;
+    mask = classify(query.planes, mask, nodes, at);
+    if (mask === OUTSIDE) return;
+    const { found, eye, smallness } = query;
+    const allLarge = nodes[at + SIZE] >= smallness * farthestSquared(nodes, at, eye);
+    const takesAll = mask === 0 && allLarge;
+    if (level > 0 && !takesAll) {
+      for (let i = 0; i < FAN; i++) this.#visit(query, level - 1, node * FAN + i, mask);
+      return;
+    }
+    const span = FAN << FAN_BITS * level;
+    const slots = this.#slots, boxes = this.boxes;
+    for (let slot = node * span, end = Math.min(slot + span, this.#slotCount); slot < end; slot++) {
+      const item = slots[slot];
+      if (item === NONE) continue;
+      if (mask !== 0 && classify(query.planes, mask, boxes, item * ITEM_BOX) === OUTSIDE) continue;
+      if (
+        !allLarge &&
+        boxes[item * ITEM_BOX + SIZE] < smallness * distanceSquared(boxes, item * ITEM_BOX, eye)
+      ) {
+        continue;
+      }
+      found[item >> 5] |= 1 << (item & 31);
+    }
+  }
+
+  #refit(): void {
+    for (let level = 0; level < this.#levels.length; level++) {
+      const stale = this.#stale, ids = stale.ids;
+      for (let i = 0; i < ids.length; i++) {
+        this.#fit(level, ids[i]);
+        this.#staleParents.add(ids[i] >> FAN_BITS);
+      }
+      stale.clear();
+      this.#stale = this.#staleParents;
+      this.#staleParents = stale;
+    }
+    this.#stale.clear();
+  }
+
+  #fit(level: number, node: number): void {
+    const source = level === 0 ? this.boxes : this.#levels[level - 1];
+    const limit = level === 0 ? this.#slotCount : source.length / ITEM_BOX;
+    let x0 = Infinity, y0 = Infinity, z0 = Infinity, size = Infinity;
+    let x1 = -Infinity, y1 = -Infinity, z1 = -Infinity;
+    for (let i = node * FAN, end = Math.min(i + FAN, limit); i < end; i++) {
+      const at = (level === 0 ? this.#slots[i] : i) * ITEM_BOX;
+      if (at < 0) continue;
+      x0 = Math.min(x0, source[at]);
+      y0 = Math.min(y0, source[at + 1]);
+      z0 = Math.min(z0, source[at + 2]);
+      x1 = Math.max(x1, source[at + 3]);
+      y1 = Math.max(y1, source[at + 4]);
+      z1 = Math.max(z1, source[at + 5]);
+      size = Math.min(size, source[at + SIZE]);
+    }
+    const nodes = this.#levels[level], at = node * ITEM_BOX;
+    if (level === 0) this.#girth -= girth(nodes, at);
+    nodes[at] = x0;
+    nodes[at + 1] = y0;
+    nodes[at + 2] = z0;
+    nodes[at + 3] = x1;
+    nodes[at + 4] = y1;
+    nodes[at + 5] = z1;
+    nodes[at + SIZE] = size;
+    if (level === 0) this.#girth += girth(nodes, at);
+  }
+
+  #sort(): void {
+    const items = this.#slots.subarray(0, this.#slotCount).filter((item) => item !== NONE);
+    this.#slots = inZOrder(items, this.boxes);
+    this.#slotCount = items.length;
+    for (let slot = 0; slot < items.length; slot++) this.#slotOf[this.#slots[slot]] = slot;
+    this.#levels = [];
+    this.#girth = this.#churn = 0;
+    // With room for the items that may be added before the next sort.
+    for (let count = Math.ceil(items.length * 1.25) + 2 * FAN; count > 1;) {
+      count = Math.ceil(count / FAN);
+      this.#levels.push(new Float64Array(count * ITEM_BOX));
+      for (let node = 0; node < count; node++) this.#fit(this.#levels.length - 1, node);
+    }
+    this.#sortedGirth = this.#girth;
+    this.#stale.clear();
+  }
+}
+
+function girth(boxes: Float64Array, at: number): number {
+  const sum = boxes[at + 3] - boxes[at] + boxes[at + 4] - boxes[at + 1] + boxes[at + 5] -
+    boxes[at + 2];
+  return sum > 0 ? sum : 0;
+}
+
+/** The squared distance from `point` to the centre of a box. */
+export function distanceSquared(boxes: Float64Array, at: number, point: Vec3): number {
+  const x = (boxes[at] + boxes[at + 3]) / 2 - point[0];
+  const y = (boxes[at + 1] + boxes[at + 4]) / 2 - point[1];
+  const z = (boxes[at + 2] + boxes[at + 5]) / 2 - point[2];
+  return x * x + y * y + z * z;
+}
+
+/** The squared distance from `point` to the farthest corner of a box. */
+export function farthestSquared(boxes: Float64Array, at: number, point: Vec3): number {
+  const x = Math.max(point[0] - boxes[at], boxes[at + 3] - point[0]);
+  const y = Math.max(point[1] - boxes[at + 1], boxes[at + 4] - point[1]);
+  const z = Math.max(point[2] - boxes[at + 2], boxes[at + 5] - point[2]);
+  return x * x + y * y + z * z;
+}
+
+const CELL_BITS = 10;
+
+/** The items sorted by the Z-order of their centres, with a radix sort. It reuses `items`. */
+function inZOrder(items: Int32Array<ArrayBuffer>, boxes: Float64Array): Int32Array<ArrayBuffer> {
+  const low = [Infinity, Infinity, Infinity];
+  let extent = 0;
+  for (let axis = 0; axis < 3; axis++) {
+    let high = -Infinity;
+    for (let i = 0; i < items.length; i++) {
+      const centre = boxes[items[i] * ITEM_BOX + axis] + boxes[items[i] * ITEM_BOX + 3 + axis];
+      low[axis] = Math.min(low[axis], centre);
+      high = Math.max(high, centre);
+    }
+    extent = Math.max(extent, high - low[axis]);
+  }
+  const cells = 1 << CELL_BITS;
+  const toCell = extent > 0 ? (cells - 1) / extent : 0;
+  let keys = new Int32Array(items.length);
+  for (let i = 0; i < items.length; i++) {
+    for (let axis = 0, at = items[i] * ITEM_BOX; axis < 3; axis++, at++) {
+      keys[i] |= spreadBits((boxes[at] + boxes[at + 3] - low[axis]) * toCell | 0) << axis;
+    }
+  }
+  let otherKeys = new Int32Array(items.length);
+  let otherItems = new Int32Array(items.length);
+  for (let shift = 0; shift < 3 * CELL_BITS; shift += CELL_BITS) {
+    const starts = new Int32Array(cells + 1);
+    for (let i = 0; i < keys.length; i++) starts[(keys[i] >> shift & cells - 1) + 1]++;
+    for (let cell = 1; cell < cells; cell++) starts[cell] += starts[cell - 1];
+    for (let i = 0; i < keys.length; i++) {
+      const to = starts[keys[i] >> shift & cells - 1]++;
+      otherKeys[to] = keys[i];
+      otherItems[to] = items[i];
+    }
+    [keys, otherKeys, items, otherItems] = [otherKeys, keys, otherItems, items];
+  }
+  return items;
+}
+
+/** Puts two zero bits after each of ten bits. */
+function spreadBits(bits: number): number {
+  bits = (bits | bits << 16) & 0x030000ff;
+  bits = (bits | bits << 8) & 0x0300f00f;
+  bits = (bits | bits << 4) & 0x030c30c3;
+  return (bits | bits << 2) & 0x09249249;
+}

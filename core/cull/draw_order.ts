@@ -1,0 +1,99 @@
+import { grown } from "../flat/id_set.ts";
+import { ITEM, ITEM_COLUMNS } from "../flat/records.ts";
+import type { RenderScene } from "../flat/render_scene.ts";
+import type { SortMode } from "../state/state_set.ts";
+import { distanceSquared, ITEM_BOX } from "./box_tree.ts";
+import type { Bucket } from "./buckets.ts";
+import type { SceneIndex } from "./scene_index.ts";
+import type { Vec3 } from "../base/math.ts";
+import { type DrawList, RUN, RUN_COLUMNS, type Viewpoint } from "./viewpoint.ts";
+
+/** Puts visible items into drawing order. Ties go to the lower id, so all tiles agree. */
+export class DrawOrder {
+  /** For each bucket: how many of its items are visible, and where the next one goes. */
+  #counts = new Int32Array(0);
+  #next = new Int32Array(0);
+  /** For each item, what it is sorted by. */
+  #keys = new Float64Array(0);
+
+  constructor(private readonly scene: RenderScene, private readonly index: SceneIndex) {}
+
+  /** `visible` must ascend. */
+  arrange(
+    visible: Int32Array,
+    viewpoint: Viewpoint,
+    headInWorld: Vec3,
+  ): Pick<DrawList, "items" | "runs" | "triangles"> {
+    const { bucketOf, trianglesOf, buckets, stages } = this.index;
+    const counts = this.#counts = grown(this.#counts, buckets.all.length).fill(0);
+    const next = this.#next = grown(this.#next, buckets.all.length).fill(-1);
+    for (let i = 0; i < visible.length; i++) counts[bucketOf[visible[i]]]++;
+    const bins = buckets.bins(stages);
+    let total = 0;
+    for (const bin of bins) {
+      for (const { index } of bin.buckets) {
+        next[index] = total;
+        total += counts[index];
+      }
+    }
+    const items = new Int32Array(total);
+    let triangles = 0;
+    for (let i = 0; i < visible.length; i++) {
+      const item = visible[i], bucket = bucketOf[item];
+      if (next[bucket] < 0) continue;
+      items[next[bucket]++] = item;
+      triangles += trianglesOf[item];
+    }
+    const runs: number[] = [];
+    let start = 0;
+    for (const bin of bins) {
+      const end = next[bin.buckets[bin.buckets.length - 1].index];
+      const sortMode = bin.sortMode ?? viewpoint.settings.defaultSortMode;
+      if (sortMode === "SORT_BY_STATE") {
+        for (const bucket of bin.buckets) addRun(runs, bucket, counts[bucket.index]);
+      } else if (end > start) {
+        const sorted = items.subarray(start, end);
+        this.#sort(sorted, sortMode, viewpoint, headInWorld);
+        for (const item of sorted) addRun(runs, buckets.all[bucketOf[item]], 1);
+      }
+      start = end;
+    }
+    return { items, runs: new Int32Array(runs), triangles };
+  }
+
+  #sort(items: Int32Array, mode: SortMode, viewpoint: Viewpoint, headInWorld: Vec3): void {
+    const { bucketOf, buckets } = this.index;
+    const keys = this.#keys = grown(this.#keys, bucketOf.length);
+    for (const item of items) {
+      keys[item] = mode === "TRAVERSAL_ORDER"
+        ? this.scene.items[item * ITEM_COLUMNS + ITEM.order]
+        : this.#depth(item, viewpoint, headInWorld) * (mode === "SORT_BACK_TO_FRONT" ? -1 : 1);
+    }
+    items.sort((a, b) => keys[a] - keys[b] || a - b);
+    if (mode !== "SORT_BY_STATE_THEN_FRONT_TO_BACK") return;
+    // States in the order of their nearest items.
+    const byState = Map.groupBy(items, (item) => buckets.all[bucketOf[item]]);
+    items.set([...byState.values()].flat());
+  }
+
+  #depth(item: number, { viewMatrix: m, settings }: Viewpoint, headInWorld: Vec3): number {
+    const { tree: { boxes }, stages } = this.index;
+    const at = item * ITEM_BOX;
+    const place = stages.places.get(this.scene.items[item * ITEM_COLUMNS + ITEM.stage])!;
+    if (settings.surround && place.followsPasses) {
+      return Math.sqrt(distanceSquared(boxes, at, headInWorld));
+    }
+    const z = (boxes[at + 2] + boxes[at + 5]) / 2;
+    if (place.record?.space === "eye") return -z;
+    const x = (boxes[at] + boxes[at + 3]) / 2, y = (boxes[at + 1] + boxes[at + 4]) / 2;
+    return -(m[2] * x + m[6] * y + m[10] * z + m[14]);
+  }
+}
+
+function addRun(runs: number[], { stage, state }: Bucket, count: number): void {
+  if (count === 0) return;
+  const last = runs.length - RUN_COLUMNS;
+  if (last >= 0 && runs[last + RUN.stage] === stage && runs[last + RUN.state] === state) {
+    runs[last + RUN.count] += count;
+  } else runs.push(stage, state, count);
+}

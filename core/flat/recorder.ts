@@ -1,0 +1,81 @@
+import type { FrameStamp } from "../base/frame_stamp.ts";
+import type { Group } from "../scene/group.ts";
+import { ChangeLog } from "./recording/change_log.ts";
+import { Instance, type PagedInstance, type Recording } from "./recording/instance.ts";
+import { MeshRecorder } from "./recording/mesh_recorder.ts";
+import { StateRecorder } from "./recording/state_recorder.ts";
+import { TextureRecorder } from "./recording/texture_recorder.ts";
+import type { BlobCourier, SceneChanges } from "./records.ts";
+
+export type { PagedInstance };
+
+/**
+ * Turns a scene graph, and then its edits, into changes to a flat scene. A commit costs what was
+ * edited, not the size of the graph. Of the root itself only the children and StateSet count.
+ */
+export class SceneRecorder implements Disposable {
+  readonly #recording: Recording;
+  #root: Instance | undefined;
+  #rootState: Group["stateSet"];
+
+  /** With a `courier`, edits that bring large data wait until it has arrived. */
+  constructor(private readonly root: Group, { courier }: { courier?: BlobCourier } = {}) {
+    const log = new ChangeLog(courier);
+    const textures = new TextureRecorder(log);
+    const states = new StateRecorder(log, textures);
+    const meshes = new MeshRecorder(log);
+    this.#recording = { log, textures, states, meshes, paged: new Set(), edited: [] };
+  }
+
+  /** Whether edits are waiting for the courier. */
+  get pending(): boolean {
+    return this.#recording.log.pending;
+  }
+
+  /** Whether the next commit may have something to say. */
+  get isDirty(): boolean {
+    const { edited, states, meshes, textures } = this.#recording;
+    return !this.#root || edited.length > 0 || this.pending || states.isDirty || meshes.isDirty ||
+      textures.isDirty;
+  }
+
+  /** The PagedLODs and ProxyNodes in the scene as of the last commit. */
+  get pagedNodes(): ReadonlySet<PagedInstance> {
+    return this.#recording.paged;
+  }
+
+  /** The changes since the last commit, if there are any. Image streams advance to `stamp`. */
+  commit(stamp: FrameStamp): SceneChanges | undefined {
+    const { log, states, meshes, textures, edited } = this.#recording;
+    const isFirst = !this.#root;
+    let mayReorder = states.isDirty;
+    states.flush();
+    log.isBulk = true;
+    if (!this.#root || this.root.stateSet !== this.#rootState) {
+      this.#root?.destroy();
+      this.#rootState = this.root.stateSet;
+      this.#root = new Instance(this.root, this.#recording);
+      mayReorder = true;
+    }
+    for (let i = 0; i < edited.length; i++) mayReorder = edited[i].recordStructure() || mayReorder;
+    if (mayReorder && states.needsOrder) this.#root.renumber(0);
+    log.isBulk = false;
+    // The list grows on the way, as a LOD hears of what moved below it.
+    for (let i = 0; i < edited.length; i++) edited[i].recordValues();
+    edited.length = 0;
+    states.sweep();
+    meshes.flush();
+    textures.flush(stamp);
+    const changes = log.take();
+    return isFirst ? { ...changes, reset: true } : changes;
+  }
+
+  /** Stops watching the graph. */
+  [Symbol.dispose](): void {
+    const { states, meshes, textures } = this.#recording;
+    this.#root?.destroy();
+    states.sweep();
+    meshes.flush();
+    textures.flush({ frameNumber: 0, referenceTime: 0, simulationTime: 0, calendarTime: 0 });
+  }
+}

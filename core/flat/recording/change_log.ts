@@ -1,0 +1,154 @@
+import { RunError } from "../../base/errors.ts";
+import { MatrixWriter } from "../matrix_codec.ts";
+import {
+  type BlobCourier,
+  EYE_ROOT,
+  MAIN_STAGE,
+  MAX_ID,
+  type RecordTypes,
+  type SceneChanges,
+} from "../records.ts";
+import { Batch, type RowTable, type Table } from "./batch.ts";
+
+/** Up to this many bytes of new data travel in the frame itself. */
+export const INLINE_BYTES = 1 << 20;
+
+const FIRST_IDS: Partial<Record<Table, number>> = {
+  transforms: EYE_ROOT + 1,
+  stages: MAIN_STAGE + 1,
+};
+
+/** A batch that waits: for its blobs to arrive or, if it is garbage, for the batches before it. */
+interface Waiting {
+  readonly batch: Batch;
+  readonly isGarbage: boolean;
+}
+
+/**
+ * Hands out ids and sorts one commit's edits by when they may be shown.
+ *
+ * - *Live* edits, such as a switch or a uniform, always go out with the frame.
+ * - *Bulk* edits (structure, and the data that it brings) go with the frame too, unless their blobs
+ *   are large and there is a courier. Then they wait together until the blobs have arrived, so what
+ *   they replace stays in the picture meanwhile. A later edit of a waiting row waits with it.
+ * - *Garbage* is the removal of what nothing uses any more. It follows all that waits, which may
+ *   still use it on the replicas. Only then is its id free again.
+ */
+export class ChangeLog {
+  /** Matrices are always live. */
+  readonly matrices: MatrixWriter = new MatrixWriter();
+  /** Whether edits are now bulk rather than live. */
+  isBulk = false;
+  #live = new Batch();
+  #bulk = new Batch();
+  #garbage = new Batch();
+  readonly #waiting: Waiting[] = [];
+  readonly #waitingRows = new Map<Table, Map<number, Batch>>();
+  readonly #ids = new Map<Table, { next: number; free: number[] }>();
+
+  constructor(public courier?: BlobCourier) {}
+
+  /** Whether edits are waiting. */
+  get pending(): boolean {
+    return this.#waiting.length > 0;
+  }
+
+  allocate(table: Table): number {
+    let ids = this.#ids.get(table);
+    if (!ids) this.#ids.set(table, ids = { next: FIRST_IDS[table] ?? 0, free: [] });
+    const id = ids.free.pop() ?? ids.next++;
+    if (id >= MAX_ID) {
+      throw new RunError(
+        `The scene is too large: with its shared parts counted each time they appear, it has over ${MAX_ID} ${table}`,
+      );
+    }
+    return id;
+  }
+
+  /** Whether an edit of this row is waiting for a courier. */
+  isWaiting(table: Table, id: number): boolean {
+    return this.#waitingBatch(table, id) !== undefined;
+  }
+
+  set<T extends keyof RecordTypes>(table: T, id: number, record: RecordTypes[T]): void {
+    this.#batchFor(table, id).setRecord(table, id, record);
+  }
+
+  /** `row` starts with its id. New transforms are live, since their matrices are. */
+  setRow(table: RowTable, row: ArrayLike<number>): void {
+    (table === "transforms" ? this.#live : this.#batchFor(table, row[0])).addRows(table, row);
+  }
+
+  /** Removes something that shows, along with the current edits. */
+  remove(table: "items" | "stages" | "fixtures", id: number): void {
+    if (this.courier) this.#batchFor(table, id).remove(table, id);
+    this.discard(table, id);
+  }
+
+  /** Removes something that nothing uses any more. */
+  discard(table: Table, id: number): void {
+    const dropped = table === "blobs" && this.#waitingBatch(table, id)?.dropBlob(id);
+    if (dropped) {
+      this.#waitingRows.get(table)?.delete(id);
+      this.courier?.cancel(dropped);
+    }
+    this.#garbage.remove(table, id);
+  }
+
+  /** Ends a commit, and returns what may be shown now. */
+  take(): SceneChanges | undefined {
+    const out = this.#live;
+    const blobs = this.#bulk.blobs;
+    if (this.courier && blobs.reduce((sum, blob) => sum + blob.length, 0) > INLINE_BYTES) {
+      this.#ship(this.#bulk, this.courier);
+    } else out.absorb(this.#bulk);
+    if (!this.#garbage.isEmpty) this.#waiting.push({ batch: this.#garbage, isGarbage: true });
+    this.#releaseWaiting(out);
+    this.#live = new Batch();
+    this.#bulk = new Batch();
+    this.#garbage = new Batch();
+    const matrices = this.matrices.take();
+    if (out.isEmpty) return matrices && { matrices };
+    return matrices ? { ...out.toChanges(), matrices } : out.toChanges();
+  }
+
+  #waitingBatch(table: Table, id: number): Batch | undefined {
+    return this.#waiting.length > 0 ? this.#waitingRows.get(table)?.get(id) : undefined;
+  }
+
+  #batchFor(table: Table, id: number): Batch {
+    return this.#waitingBatch(table, id) ?? (this.isBulk ? this.#bulk : this.#live);
+  }
+
+  #ship(batch: Batch, courier: BlobCourier): void {
+    for (const blob of batch.blobs) courier.ship(blob);
+    batch.forEachId((table, id) => {
+      this.#waitingRows.getOrInsertComputed(table, () => new Map()).set(id, batch);
+    });
+    this.#waiting.push({ batch, isGarbage: false });
+  }
+
+  #releaseWaiting(out: Batch): void {
+    let landed = false;
+    for (let next = this.#waiting[0]; next; next = this.#waiting[0]) {
+      const { batch, isGarbage } = next;
+      // Garbage sits out the frame in which data lands: it may remove a blob that those rows name.
+      if (isGarbage ? landed : !batch.blobs.every((blob) => this.courier!.hasArrived(blob))) return;
+      this.#waiting.shift();
+      landed ||= !isGarbage;
+      if (isGarbage) this.#recycle(batch);
+      else batch.forEachId((table, id) => this.#waitingRows.get(table)?.delete(id));
+      out.absorb(batch);
+    }
+  }
+
+  #recycle(garbage: Batch): void {
+    const freed = new Map<Table, number[]>();
+    garbage.forEachId((table, id) => freed.getOrInsertComputed(table, () => []).push(id));
+    for (const [table, ids] of freed) {
+      // A facing has the id of its transform. The rest come back lowest first, which keeps their order.
+      const free = this.#ids.get(table)?.free;
+      for (const id of ids.sort((a, b) => b - a)) free?.push(id);
+    }
+  }
+}

@@ -1,0 +1,461 @@
+import { identity, type Mat4 } from "../../base/math.ts";
+import { type EditKind, type SceneObject, Watcher } from "../../base/scene_object.ts";
+import { Camera, Projection } from "../../scene/camera.ts";
+import { AutoTransform, Billboard } from "../../scene/facing.ts";
+import { Geometry } from "../../scene/geometry.ts";
+import { Geode, Group } from "../../scene/group.ts";
+import { LOD, PagedLOD, ProxyNode } from "../../scene/lod.ts";
+import { ALL_BITS, type Node } from "../../scene/node.ts";
+import type { Corners } from "../../scene/primitives.ts";
+import { MatrixTransform, Transform } from "../../scene/transform.ts";
+import { AFFINE } from "../matrix_codec.ts";
+import {
+  EYE_ROOT,
+  type FacingRecord,
+  type GateRecord,
+  ITEM,
+  ITEM_COLUMNS,
+  MAIN_STAGE,
+  NEVER_CULL,
+  NONE,
+  type Space,
+  WORLD_ROOT,
+} from "../records.ts";
+import type { ChangeLog } from "./change_log.ts";
+import { type MeshRecorder, primitiveKinds, type RecordedMesh } from "./mesh_recorder.ts";
+import {
+  autoFacing,
+  billboardFacing,
+  childGate,
+  fixturesOf,
+  isSameGate,
+  ownProjection,
+  stageSettings,
+} from "./node_records.ts";
+import { Relay } from "./relay.ts";
+import { copied } from "./state_record.ts";
+import {
+  NEW_BINS,
+  type StateBranch,
+  type StateRecorder,
+  type StateUser,
+} from "./state_recorder.ts";
+import type { TextureRecorder } from "./texture_recorder.ts";
+
+/** A PagedLOD or ProxyNode at one place in a recorded scene. */
+export interface PagedInstance {
+  readonly node: PagedLOD | ProxyNode;
+  /** The nodes from just below the recorder's root down to this one. */
+  readonly path: readonly Node[];
+}
+
+/** What all the instances of one scene write to. */
+export interface Recording {
+  readonly log: ChangeLog;
+  readonly states: StateRecorder;
+  readonly meshes: MeshRecorder;
+  readonly textures: TextureRecorder;
+  readonly paged: Set<PagedInstance>;
+  /** The instances with edits to record. */
+  readonly edited: Instance[];
+}
+
+/** The part of what a node inherits that seldom changes down the graph. */
+interface Scope {
+  readonly recording: Recording;
+  readonly stage: number;
+  readonly space: Space;
+  /** The instance whose projection is in force. */
+  readonly projector?: Instance;
+  readonly itemFlags: number;
+  /** The nearest LOD above, whose centre follows its children. */
+  readonly lod?: Instance;
+}
+
+interface Gate {
+  readonly id: number;
+  record: GateRecord;
+}
+
+/** What only some instances have. */
+class Extras {
+  /** The gate through which the parent shows it. */
+  childGate: Gate | undefined = undefined;
+  maskGate: Gate | undefined = undefined;
+  /** Write the records that follow the node's settings. */
+  readonly refreshers: (() => void)[] = [];
+  readonly cleanups: (() => void)[] = [];
+}
+
+/** One of a geometry's meshes at one place. A geometry with lines and triangles has two. */
+interface Item {
+  readonly id: number;
+  readonly mesh: RecordedMesh;
+  readonly next: Item | undefined;
+}
+
+const EDIT_BITS = { matrix: 1, selection: 2, content: 4, children: 8, structure: 16 } as const;
+const STRUCTURAL = EDIT_BITS.children | EDIT_BITS.structure;
+const NO_INSTANCES: Instance[] = [];
+const matrix = identity();
+const affine = new Float64Array(AFFINE);
+const itemRow = new Int32Array(1 + ITEM_COLUMNS);
+
+/** A node at one place in the graph, and the rows that it has put into the flat scene. */
+export class Instance extends Watcher implements StateUser {
+  // These four are what its children inherit.
+  #transform = WORLD_ROOT;
+  #gate = NONE;
+  #state: StateBranch;
+  #scope: Scope;
+
+  #children = NO_INSTANCES;
+  #item: Item | undefined = undefined;
+  #extras: Extras | undefined = undefined;
+  #order = 0;
+  #edits = 0;
+  #isAlive = true;
+
+  /** Records `node` and all below it. The root's own matrices and masks do not count. */
+  constructor(readonly node: Node, readonly parent: Instance | Recording, index = 0) {
+    super();
+    if (parent instanceof Instance) {
+      this.#state = parent.#state;
+      this.#scope = parent.#scope;
+      this.#transform = parent.#transform;
+      this.#gate = parent.#gate;
+      if (!isPlain(parent.node)) this.#enterFrom(parent.node, index);
+      if (!isPlain(node)) this.#enterSpecial();
+      else if (node instanceof Transform) this.#addTransform(node);
+    } else {
+      this.#state = parent.states.root;
+      this.#scope = { recording: parent, stage: MAIN_STAGE, space: "world", itemFlags: 0 };
+    }
+    if (node.stateSet) this.#state = this.#scope.recording.states.enter(this.#state, node.stateSet);
+    node.watch(this);
+    if (node instanceof Geometry) this.#addItems(node);
+    else if (node instanceof Group && node.children.length > 0) {
+      this.#children = node.children.map((child, index) => new Instance(child, this, index));
+    }
+  }
+
+  edited(kind: EditKind): void {
+    if (this.#edits === 0) this.#scope.recording.edited.push(this);
+    this.#edits |= EDIT_BITS[kind];
+  }
+
+  /**
+   * Records the edits that add or remove rows, and returns whether there were any. Call it for every
+   * edited instance, then `recordValues`.
+   */
+  recordStructure(): boolean {
+    if (this.#edits === EDIT_BITS.matrix || !this.#isAlive) return false;
+    const { parent } = this;
+    const { meshes } = this.#scope.recording;
+    if (this.#edits & EDIT_BITS.content) {
+      for (let item = this.#item; item; item = item.next) meshes.invalidate(item.mesh);
+    }
+    if (parent instanceof Instance && this.#hasOutgrownRows()) {
+      // The parent makes a new instance in its turn, which comes later.
+      this.destroy();
+      if (!(parent.#edits & STRUCTURAL)) {
+        parent.#edits |= EDIT_BITS.children;
+        this.#scope.recording.edited.push(parent);
+      }
+      return true;
+    }
+    if (!(this.#edits & STRUCTURAL)) return false;
+    this.#edits &= ~STRUCTURAL;
+    this.#matchChildren();
+    return true;
+  }
+
+  /** Records the edits that only change what rows hold. */
+  recordValues(): void {
+    const edits = this.#edits;
+    this.#edits = 0;
+    if (!this.#isAlive || !(this.parent instanceof Instance)) return;
+    if (edits & EDIT_BITS.matrix) this.#writeMatrix(this.node as Transform);
+    if (edits & EDIT_BITS.selection) this.#refreshGates();
+    if (edits & EDIT_BITS.content) this.#refresh();
+    const { lod } = this.parent.#scope;
+    if (lod && !(lod.node as LOD).center) lod.edited("selection");
+  }
+
+  restate(): void {
+    for (let item = this.#item; item; item = item.next) this.#writeItem(item);
+  }
+
+  /** Numbers the items of `TRAVERSAL_ORDER` bins from `next` on, and returns the next number. */
+  renumber(next: number): number {
+    if (this.#item && this.#state.shared?.record.sortMode === "TRAVERSAL_ORDER") {
+      const isNew = this.#order !== next;
+      this.#order = next++;
+      if (isNew) this.restate();
+    }
+    for (const child of this.#children) next = child.renumber(next);
+    return next;
+  }
+
+  /** Takes everything that it and those below it recorded out of the flat scene. */
+  destroy(): void {
+    if (!this.#isAlive) return;
+    this.#isAlive = false;
+    const { log, states, meshes } = this.#scope.recording;
+    for (const child of this.#children) child.destroy();
+    this.node.unwatch(this);
+    for (let item = this.#item; item; item = item.next) {
+      // The mesh may live on at a new place, whose instance has not heard of this edit.
+      if (this.#edits & EDIT_BITS.content) meshes.invalidate(item.mesh);
+      log.remove("items", item.id);
+      meshes.release(item.mesh);
+    }
+    this.#state.users.delete(this);
+    const { parent } = this;
+    const above = parent instanceof Instance ? parent.#state : states.root;
+    for (let branch = this.#state; branch !== above; branch = branch.parent!) states.leave(branch);
+    if (this.node instanceof Transform && parent instanceof Instance) {
+      log.discard("transforms", this.#transform);
+    }
+    for (const cleanup of this.#extras?.cleanups ?? []) cleanup();
+  }
+
+  #hasOutgrownRows(): boolean {
+    const { node } = this;
+    const edits = this.#edits;
+    if (edits & EDIT_BITS.structure) return true;
+    if (edits & EDIT_BITS.children && node instanceof Billboard) return true;
+    if (edits & EDIT_BITS.selection && node.nodeMask !== ALL_BITS && !this.#extras?.maskGate) {
+      return true;
+    }
+    if (!(edits & EDIT_BITS.content)) return false;
+    if (!(node instanceof Geometry)) {
+      return (this.#scope.projector === this) !== (ownProjection(node) !== undefined);
+    }
+    let kinds = 0;
+    for (let item = this.#item; item; item = item.next) kinds |= 1 << item.mesh.corners;
+    return (primitiveKinds(node) & ~kinds) !== 0;
+  }
+
+  /** Keeps the instances of the children that are still there, wherever they now stand. */
+  #matchChildren(): void {
+    const nodes = (this.node as Group).children;
+    const old = this.#children;
+    const stays = (from: number, to: number): boolean =>
+      old[from].#isAlive && old[from].node === nodes[to];
+    const shared = Math.min(old.length, nodes.length);
+    let head = 0, tail = 0;
+    while (head < shared && stays(head, head)) head++;
+    while (head + tail < shared && stays(old.length - 1 - tail, nodes.length - 1 - tail)) tail++;
+    const spare = Map.groupBy(
+      old.slice(head, old.length - tail).filter((child) => child.#isAlive),
+      (child) => child.node,
+    );
+    const middle = nodes.slice(head, nodes.length - tail)
+      .map((node, index) => spare.get(node)?.pop() ?? new Instance(node, this, head + index));
+    for (const children of spare.values()) for (const child of children) child.destroy();
+    this.#children = old.slice(0, head).concat(middle, old.slice(old.length - tail));
+    this.#refreshGates();
+  }
+
+  get #own(): Extras {
+    return this.#extras ??= new Extras();
+  }
+
+  /** Adds what a Switch, LOD or Billboard puts between itself and its child. */
+  #enterFrom(parent: Node, index: number): void {
+    const record = childGate(parent, index, this.#gate, this.#transform);
+    if (record) this.#own.childGate = this.#addGate(record);
+    if (!(parent instanceof Billboard)) return;
+    const { log } = this.#scope.recording;
+    const id = this.#newTransform();
+    affine.set([1, 0, 0, 0, 1, 0, 0, 0, 1, ...parent.positionOf(index)]);
+    log.matrices.write(id, affine, 0, 0, Math.max(0, this.node.bound.radius));
+    this.#addFacing(billboardFacing(parent));
+    this.#own.cleanups.push(() => log.discard("transforms", id));
+  }
+
+  #enterSpecial(): void {
+    const { node } = this;
+    if (node.nodeMask !== ALL_BITS) {
+      this.#own.maskGate = this.#addGate({ kind: "mask", parent: this.#gate, mask: node.nodeMask });
+    }
+    if (!node.cullingActive) this.#scope = { ...this.#scope, itemFlags: NEVER_CULL };
+    const isAbsolute = node instanceof Transform && node.referenceFrame === "ABSOLUTE_RF";
+    if (isAbsolute) this.#transform = EYE_ROOT;
+    if (isAbsolute || node instanceof Camera || node instanceof Projection) {
+      this.#addStage(isAbsolute);
+    }
+    if (node instanceof Transform) this.#addTransform(node);
+    if (node instanceof AutoTransform) this.#addFacing(autoFacing(node));
+    if (node instanceof LOD) this.#scope = { ...this.#scope, lod: this };
+    if (node instanceof PagedLOD || node instanceof ProxyNode) this.#addPaged(node);
+    this.#addFixtures();
+  }
+
+  #addGate(record: GateRecord): Gate {
+    const { log } = this.#scope.recording;
+    const id = this.#gate = log.allocate("gates");
+    log.set("gates", id, record);
+    this.#own.cleanups.push(() => log.discard("gates", id));
+    return { id, record };
+  }
+
+  #refreshGates(): void {
+    const update = (gate: Gate, record: GateRecord): void => {
+      if (isSameGate(gate.record, record)) return;
+      this.#scope.recording.log.set("gates", gate.id, gate.record = record);
+    };
+    const mask = this.#extras?.maskGate;
+    if (mask) update(mask, { kind: "mask", parent: mask.record.parent, mask: this.node.nodeMask });
+    if (!this.#children[0] || !this.#children[0].#extras?.childGate) return;
+    this.#children.forEach((child, index) => {
+      update(child.#extras!.childGate!, childGate(this.node, index, this.#gate, this.#transform)!);
+    });
+  }
+
+  #newTransform(): number {
+    const { log } = this.#scope.recording;
+    const id = log.allocate("transforms");
+    log.setRow("transforms", [id, this.#transform]);
+    return this.#transform = id;
+  }
+
+  #addTransform(node: Transform): void {
+    this.#newTransform();
+    this.#writeMatrix(node);
+  }
+
+  #writeMatrix(node: Transform): void {
+    let reach = 0, size = Infinity;
+    const { children } = node;
+    for (let i = 0; i < children.length; i++) {
+      const { center, radius } = children[i].bound;
+      if (radius < 0) continue;
+      reach = Math.max(
+        reach,
+        Math.abs(center[0]) + Math.abs(center[1]) + Math.abs(center[2]) + radius,
+      );
+      size = Math.min(size, radius);
+    }
+    if (node instanceof AutoTransform) node.computePlacement(matrix);
+    else node.computeMatrix(matrix);
+    for (let i = 0; i < 3; i++) {
+      affine[i] = matrix[i];
+      affine[3 + i] = matrix[4 + i];
+      affine[6 + i] = matrix[8 + i];
+      affine[9 + i] = matrix[12 + i];
+    }
+    const isKnown = size < Infinity && !(node instanceof AutoTransform);
+    const { matrices } = this.#scope.recording.log;
+    matrices.write(this.#transform, affine, 0, isKnown ? reach : Infinity, isKnown ? size : 0);
+  }
+
+  #addFacing(record: FacingRecord): void {
+    const { log } = this.#scope.recording;
+    const id = this.#transform;
+    log.set("facings", id, record);
+    this.#own.cleanups.push(() => log.discard("facings", id));
+  }
+
+  #addStage(isAbsolute: boolean): void {
+    const { node } = this;
+    const { recording: { log, states, textures }, stage: parent, space, projector } = this.#scope;
+    const scope = this.#scope = {
+      ...this.#scope,
+      stage: log.allocate("stages"),
+      space: isAbsolute ? "eye" : space,
+      projector: ownProjection(node) ? this : projector,
+    };
+    const targets = node instanceof Camera ? [node.colorTexture, node.depthTexture] : [];
+    const [colorTexture = NONE, depthTexture = NONE] = targets.map((each) =>
+      each && textures.acquire(each)
+    );
+    const place = { parent, gate: this.#gate, space: scope.space, colorTexture, depthTexture };
+    this.#keepWritten(scope.projector?.node, () => {
+      const projection: Mat4 | undefined = scope.projector && ownProjection(scope.projector.node);
+      log.set("stages", scope.stage, copied({ ...stageSettings(node), ...place, projection }));
+    });
+    this.#own.cleanups.push(() => {
+      log.remove("stages", scope.stage);
+      for (const target of targets) if (target) textures.release(target);
+    });
+    if (stageSettings(node).renderOrder !== "NESTED_RENDER") {
+      this.#state = states.enter(this.#state, NEW_BINS);
+    }
+  }
+
+  #addFixtures(): void {
+    const { recording: { log }, stage } = this.#scope;
+    for (const { content, attribute, isAbsolute } of fixturesOf(this.node)) {
+      const id = log.allocate("fixtures");
+      const place = { transform: isAbsolute ? EYE_ROOT : this.#transform, gate: this.#gate, stage };
+      this.#keepWritten(
+        attribute,
+        () => log.set("fixtures", id, { ...copied(content()), ...place }),
+      );
+      this.#own.cleanups.push(() => log.remove("fixtures", id));
+    }
+  }
+
+  /** Calls `write` now, and again after each edit of the node's content or of `other`. */
+  #keepWritten(other: SceneObject | undefined, write: () => void): void {
+    write();
+    this.#own.refreshers.push(write);
+    if (!other || other === this.node) return;
+    const relay = new Relay(other, () => this.edited("content"));
+    this.#own.cleanups.push(() => relay.stop());
+  }
+
+  #refresh(): void {
+    for (const write of this.#extras?.refreshers ?? []) write();
+  }
+
+  #addPaged(node: PagedLOD | ProxyNode): void {
+    const path: Node[] = [node];
+    for (
+      let above = this.parent as Instance;
+      above.parent instanceof Instance;
+      above = above.parent
+    ) {
+      path.unshift(above.node);
+    }
+    const { paged } = this.#scope.recording;
+    const entry = { node, path };
+    paged.add(entry);
+    this.#own.cleanups.push(() => paged.delete(entry));
+  }
+
+  #addItems(geometry: Geometry): void {
+    const { log, meshes } = this.#scope.recording;
+    const kinds = primitiveKinds(geometry);
+    for (let corners = 3; corners > 0; corners--) {
+      if (!(kinds & 1 << corners)) continue;
+      const mesh = meshes.acquire(geometry, corners as Corners);
+      this.#item = { id: log.allocate("items"), mesh, next: this.#item };
+      this.#writeItem(this.#item);
+    }
+    this.#state.users.add(this);
+  }
+
+  #writeItem({ id, mesh }: Item): void {
+    const { recording: { log, states }, stage, itemFlags } = this.#scope;
+    itemRow[0] = id;
+    itemRow[1 + ITEM.mesh] = mesh.id;
+    itemRow[1 + ITEM.transform] = this.#transform;
+    itemRow[1 + ITEM.state] = states.idOf(this.#state);
+    itemRow[1 + ITEM.gate] = this.#gate;
+    itemRow[1 + ITEM.stage] = stage;
+    itemRow[1 + ITEM.flags] = itemFlags;
+    itemRow[1 + ITEM.order] = this.#order;
+    log.setRow("items", itemRow);
+  }
+}
+
+/** Whether a node is one of the common ones that only group, place or draw. */
+function isPlain(node: Node): boolean {
+  const type = node.constructor;
+  return node.nodeMask === ALL_BITS && node.cullingActive &&
+    (type === Geometry || type === Geode || type === Group ||
+      type === MatrixTransform && (node as Transform).referenceFrame === "RELATIVE_RF");
+}
