@@ -1,0 +1,72 @@
+import type { Eye, ViewportLayout } from "../../config/layout.ts";
+import { warnOnce } from "../../core/base/notify.ts";
+import type { Pass, ViewSettings } from "../../core/cull/viewpoint.ts";
+import type { Replica, ReplicaView } from "../replica.ts";
+import { type EyeSlot, eyeSlots } from "./eye_slots.ts";
+import { type Outlook, type Sight, sightOf } from "./sight.ts";
+import type { WindowShape } from "./window_state.ts";
+
+/** One eye's share of a viewport. */
+export interface EyePlan {
+  readonly slot: EyeSlot;
+  readonly sight: Sight;
+  /** One for each of the sight's faces, with the index of its cull. None under a test pattern. */
+  readonly draws: readonly { readonly pass: Pass; readonly cull: number }[];
+}
+
+/** The work for one viewport in one frame. */
+export interface ViewportPlan {
+  readonly viewport: ViewportLayout;
+  readonly view: ReplicaView;
+  readonly outlook: Outlook;
+  readonly eyes: readonly EyePlan[];
+  readonly culls: readonly { readonly passes: Pass[]; readonly mask: number }[];
+}
+
+/**
+ * Plans a viewport for the replica's frame, unless its view does not exist. The cull and the draw
+ * each call this, perhaps on different threads, and get the same answer.
+ */
+export function planViewport(
+  replica: Replica,
+  window: WindowShape,
+  index: number,
+): ViewportPlan | undefined {
+  const { display } = window;
+  const viewport = window.layout.viewports[index];
+  const view: ReplicaView | undefined = replica.views[viewport.view];
+  if (!view) {
+    warnOnce(
+      `Window "${window.layout.name}" has a viewport for view ${viewport.view}, which the ` +
+        `application does not have (views count from 0), so it stays black`,
+    );
+    return undefined;
+  }
+  const { settings } = view.viewpoint;
+  const outlook: Outlook = {
+    layout: replica.layout,
+    display,
+    head: replica.frame.head,
+    projection: settings.projection,
+    fusionDistance: view.fusionDistance,
+  };
+  const culls: { id: number; passes: Pass[]; mask: number }[] = [];
+  const eyes = eyeSlots(window, viewport, replica.frame.eye).map((slot): EyePlan => {
+    const sight = sightOf(viewport, slot, outlook);
+    const mask = cullMaskOf(settings, slot.eye);
+    const draws = (display.testPattern === "none" ? sight.faces() : []).map(({ id, pass }) => {
+      let cull = culls.findIndex((other) => other.id === id && other.mask === mask);
+      if (cull < 0) cull = culls.push({ id, passes: [], mask }) - 1;
+      culls[cull].passes.push(pass);
+      return { pass, cull };
+    });
+    return { slot, sight, draws };
+  });
+  return { viewport, view, outlook, eyes, culls };
+}
+
+/** An eye's own mask replaces the camera's, as in OSG, but only once it has been narrowed. */
+function cullMaskOf(settings: ViewSettings, eye: Eye | undefined): number {
+  const own = eye === "left" ? settings.cullMaskLeft : settings.cullMaskRight;
+  return eye && ~own !== 0 ? own : settings.cullMask;
+}

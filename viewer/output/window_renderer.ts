@@ -1,0 +1,213 @@
+import type { Correction, Eye } from "../../config/layout.ts";
+import {
+  identity,
+  type Mat4,
+  multiply,
+  scaling,
+  translation,
+  type Vec4,
+} from "../../core/base/math.ts";
+import type { DrawList, Pass } from "../../core/cull/viewpoint.ts";
+import type { RenderScene } from "../../core/flat/render_scene.ts";
+import type { Gpu } from "../render/gpu.ts";
+import { SceneRenderer } from "../render/scene_renderer.ts";
+import type { Replica } from "../replica.ts";
+import { Compositor } from "./compositor.ts";
+import { splitGap } from "./eye_slots.ts";
+import { CLIP_TO_UV } from "./frustum.ts";
+import type { Layer, LayerFace } from "./layer.ts";
+import { FLAT_LENS } from "./lenses.ts";
+import { patternOf } from "./patterns.ts";
+import { type EyePlan, planViewport, type ViewportPlan } from "./plan.ts";
+import { ResourceCache } from "./resource_cache.ts";
+import { restingSight } from "./sight.ts";
+import { keystoneMatrix } from "./warp.ts";
+import type { WindowState } from "./window_state.ts";
+
+/** What fills a layer. */
+type Source = Pick<Layer, "lens" | "faces" | "pattern">;
+
+/** One viewport of the window being drawn. */
+interface Job {
+  readonly window: WindowState;
+  readonly plan: ViewportPlan;
+  readonly lists: readonly DrawList[];
+}
+
+/** The side of the frame-sequential marker, as a share of the window's height. */
+const SYNC_MARKER_SHARE = 1 / 30;
+
+/** Draws a replica's frame into windows: stereo, curved projections, patterns and correction. */
+export class WindowRenderer implements Disposable {
+  readonly #gpu: Gpu;
+  readonly #replica: Replica;
+  readonly #renderers = new Map<RenderScene, SceneRenderer>();
+  readonly #cache = new ResourceCache();
+  #compositor: Compositor | undefined;
+  /** The windows drawn since the last sweep. Seeing one again means that a round is over. */
+  readonly #drawn = new Set<string>();
+  /** How many scratch textures of each size the current window has taken. */
+  readonly #taken = new Map<string, number>();
+
+  /** One serves all of a thread's windows, which then share their uploads. */
+  constructor(gpu: Gpu, replica: Replica) {
+    this.#gpu = gpu;
+    this.#replica = replica;
+  }
+
+  /**
+   * Fills `target`, which has the window's size, and submits the work. `lists` has the result of
+   * `cullViewport` for each viewport, for the same frame and window.
+   */
+  render(window: WindowState, lists: readonly (readonly DrawList[])[], target: GPUTexture): void {
+    this.#begin(window.layout.name);
+    const jobs = window.layout.viewports.flatMap((_, index): Job[] => {
+      const plan = planViewport(this.#replica, window, index);
+      return plan ? [{ window, plan, lists: lists[index] }] : [];
+    });
+    const marker = syncMarker(window, this.#replica.frame.eye);
+    if (jobs.length === 1 && !marker && fillsWindowAsItIs(jobs[0])) {
+      return this.#drawScene(jobs[0], jobs[0].plan.eyes[0].draws[0], target);
+    }
+    const layers = jobs.flatMap((job) => this.#layersOf(job));
+    if (marker) layers.push(marker);
+    const origin = [window.screenX, window.screenY] as const;
+    this.#compose.draw({ name: `window ${window.layout.name}`, layers, target, origin });
+  }
+
+  [Symbol.dispose](): void {
+    for (const renderer of this.#renderers.values()) renderer[Symbol.dispose]();
+    this.#renderers.clear();
+    this.#cache[Symbol.dispose]();
+  }
+
+  get #compose(): Compositor {
+    return this.#compositor ??= new Compositor(this.#gpu.device, this.#cache);
+  }
+
+  #begin(window: string): void {
+    this.#taken.clear();
+    if (this.#drawn.has(window)) {
+      this.#drawn.clear();
+      this.#cache.sweep();
+      for (const [scene, renderer] of this.#renderers) {
+        if (this.#replica.views.some((view) => view.scene === scene)) continue;
+        renderer[Symbol.dispose]();
+        this.#renderers.delete(scene);
+      }
+    }
+    this.#drawn.add(window);
+  }
+
+  #layersOf(job: Job): Layer[] {
+    const { viewport, eyes, view } = job.plan;
+    const { correction } = viewport;
+    const layers = eyes.map((eye): Layer => ({
+      ...this.#sourceOf(job, eye),
+      rect: eye.slot.rect,
+      share: eye.slot.share,
+      mesh: correction?.warp,
+      placement: keystoneMatrix(correction?.keystone),
+      colors: correction,
+    }));
+    const gap = splitGap(eyes.map(({ slot }) => slot));
+    return gap ? [...layers, fill(gap, view.viewpoint.settings.clearColor)] : layers;
+  }
+
+  /** Draws the pictures that one eye's layer reads. */
+  #sourceOf(job: Job, eye: EyePlan): Source {
+    const { window, plan } = job;
+    const pattern = window.display.testPattern;
+    const sight = pattern === "none"
+      ? eye.sight
+      : restingSight(plan.viewport, eye.slot, plan.outlook);
+    const through = ({ lens, toRoom }: Pick<Layer, "lens"> & { toRoom: Mat4 }, draws = eye.draws) =>
+      pattern === "none"
+        ? { lens, faces: draws.map((draw) => this.#drawFace(job, draw, toRoom)) }
+        : {
+          lens,
+          pattern: patternOf(pattern, { ...job, slot: eye.slot, toRoom, replica: this.#replica }),
+        };
+    if (sight.kind !== "meshes") return through(sight);
+
+    const [, , width, height] = eye.slot.rect;
+    const { region, background } = sight.projection;
+    const placement = multiply(
+      scaling([1 / region[2], 1 / region[3], 1]),
+      translation([-region[0], -region[1], 0]),
+    );
+    const layers = sight.parts.map(({ mesh, sight }, index): Layer => ({
+      ...through(sight, eye.draws.slice(index, index + 1)),
+      rect: [0, 0, width, height],
+      mesh,
+      placement,
+    }));
+    const texture = this.#scratch(width, height);
+    const name = `mirror ${texture.label} ${window.layout.name}`;
+    this.#compose.draw({ name, layers, target: texture, background });
+    return { lens: FLAT_LENS, faces: [{ texture, fromLens: identity() }] };
+  }
+
+  #drawFace(job: Job, draw: { pass: Pass; cull: number }, lensToRoom: Mat4): LayerFace {
+    const { projection, roomToEye, width, height } = draw.pass;
+    const texture = this.#scratch(width, height);
+    this.#drawScene(job, draw, texture);
+    return { texture, fromLens: multiply(CLIP_TO_UV, projection, roomToEye, lensToRoom) };
+  }
+
+  #drawScene(job: Job, { pass, cull }: { pass: Pass; cull: number }, target: GPUTexture): void {
+    const { scene, viewpoint } = job.plan.view;
+    const { multiSamples: samples, maxTextureSize } = job.window.display;
+    const list = job.lists[cull];
+    if (!list) throw new RangeError("Cannot draw a viewport: it was culled for another frame");
+    let renderer = this.#renderers.get(scene);
+    if (!renderer) this.#renderers.set(scene, renderer = new SceneRenderer(this.#gpu, scene));
+    const { stamp } = this.#replica.frame;
+    renderer.draw({ viewpoint, stamp, list, pass, target, samples, maxTextureSize });
+  }
+
+  /** A texture that is this window's until the next one is drawn. */
+  #scratch(width: number, height: number): GPUTexture {
+    const size = `${width}x${height}`;
+    const index = this.#taken.get(size) ?? 0;
+    this.#taken.set(size, index + 1);
+    const label = `scratch ${size} ${index}`;
+    return this.#cache.get(label, () =>
+      this.#gpu.device.createTexture({
+        label,
+        size: [width, height],
+        format: "rgba8unorm",
+        usage: GPUTextureUsage.RENDER_ATTACHMENT | GPUTextureUsage.TEXTURE_BINDING |
+          GPUTextureUsage.COPY_SRC | GPUTextureUsage.COPY_DST,
+      }));
+  }
+}
+
+/** Whether the scene can be drawn straight into the window. */
+function fillsWindowAsItIs({ window, plan: { viewport, eyes } }: Job): boolean {
+  if (eyes.length !== 1 || changesPixels(viewport.correction)) return false;
+  const [{ slot: { rect }, sight, draws }] = eyes;
+  return sight.kind === "planar" && sight.lens === FLAT_LENS && draws.length === 1 &&
+    rect[2] === window.width && rect[3] === window.height;
+}
+
+function changesPixels(correction: Correction = {}): boolean {
+  const { keystone, warp, edgeBlend, blendMask, blackLevelMask, gamma = 1, gain } = correction;
+  return Boolean(
+    warp || blendMask || blackLevelMask || gamma !== 1 ||
+      (keystone && String(keystone) !== "0,0,1,0,1,1,0,1") ||
+      edgeBlend?.some((share) => share > 0) || gain?.some((factor) => factor !== 1),
+  );
+}
+
+function fill(rect: Vec4, background: Vec4): Layer {
+  return { rect, lens: { ...FLAT_LENS, background } };
+}
+
+/** A square in the bottom left corner: white in a pair's first frame, and black in its second. */
+function syncMarker({ display, width, height }: WindowState, turn?: Eye): Layer | undefined {
+  if (!display.stereo || display.stereoMode !== "QUAD_BUFFER" || !display.stereoSyncMarker) return;
+  const side = Math.min(width, Math.ceil(height * SYNC_MARKER_SHARE));
+  const level = turn === "right" ? 0 : 1;
+  return fill([0, height - side, side, side], [level, level, level, 1]);
+}
