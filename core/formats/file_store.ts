@@ -127,6 +127,7 @@ async function byteSourceOf(file: FoundFile, maxBytes: number): Promise<ByteSour
   const size = whole?.length ?? Deno.statSync(location).size;
   return {
     size,
+    maxBytes,
     async read(offset, length) {
       const cutShort = (): InputError =>
         new InputError(`the file is cut short: expected ${length} bytes here`, {

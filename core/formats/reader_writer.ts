@@ -54,6 +54,8 @@ export interface WriteContext extends FileContext {
 /** A file that is read in parts, since an archive may be larger than memory. */
 export interface ByteSource {
   readonly size: number;
+  /** The size of the largest member that may be unpacked. */
+  readonly maxBytes?: number;
   /** Exactly these bytes; an InputError if the file ends before them. */
   read(offset: number, length: number): Promise<Uint8Array>;
 }
