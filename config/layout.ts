@@ -45,6 +45,8 @@ export interface FisheyeProjection extends CurvedOptions {
   readonly fov: number;
   /** Leans the centre from +y towards −z. */
   readonly tilt: number;
+  /** The dome's radius around the room's origin; unset, it is infinitely far. */
+  readonly radius?: number;
   /** The share of the circle's diameter cut from the left, right, bottom and top. */
   readonly crop: Vec4;
   /** False stretches the picture to fill the viewport. */

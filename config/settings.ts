@@ -2,6 +2,7 @@ import type { Vec4 } from "../core/base/math.ts";
 import type { NotifyLevel } from "../core/base/notify.ts";
 import type { NearFarMode } from "../core/cull/viewpoint.ts";
 import type { SortMode } from "../core/state/state_set.ts";
+import { SETTINGS } from "./settings/table.ts";
 
 /** How the two eyes' pictures share a window. */
 export type StereoMode =
@@ -77,3 +78,8 @@ export interface DisplaySettings {
   readonly databasePagerPriority: "DEFAULT" | "MIN" | "LOW" | "NOMINAL" | "HIGH" | "MAX";
   readonly maximumObjectsToCompilePerFrame: number;
 }
+
+/** Every setting at its default. */
+export const DEFAULT_SETTINGS: DisplaySettings = Object.freeze(Object.fromEntries(
+  Object.entries(SETTINGS).flatMap(([key, row]) => "default" in row ? [[key, row.default]] : []),
+)) as unknown as DisplaySettings;

@@ -1,0 +1,169 @@
+/** Expands the `wall` shorthand into nodes. */
+import type { Vec2 } from "../../core/base/math.ts";
+import { LIMITS } from "../limits.ts";
+import { show } from "../nearest.ts";
+import type { ConfigDocument } from "./document.ts";
+import type { NodeConfig, WallConfig, WindowConfig } from "./schema.ts";
+import type { CorrectionConfig, ViewportConfig } from "./viewport_schema.ts";
+
+interface Tile {
+  readonly name: string;
+  readonly row: number;
+  readonly column: number;
+}
+
+const NODE_KEYS = ["host", "xDisplay", "launch", "display"] as const;
+
+function both(value: number | Vec2 = 0): Vec2 {
+  return typeof value === "number" ? [value, value] : value;
+}
+
+/** The row and column of the wall's tile with this name, if it has one. */
+export function findTile(
+  wall: Pick<WallConfig, "rows" | "columns">,
+  name: string,
+): Tile | undefined {
+  const [, row, column] = /^r(0|[1-9]\d*)c(0|[1-9]\d*)$/.exec(name)?.map(Number) ?? [];
+  return row < wall.rows && column < wall.columns ? { name, row, column } : undefined;
+}
+
+/** The tiles of each node, row by row. */
+function groupTiles(
+  { rows, columns, tilesPerNode: [across, down] = [1, 1] }: WallConfig,
+): Tile[][] {
+  const tiles = Array.from({ length: rows * columns }, (_, index): Tile => {
+    const [row, column] = [Math.floor(index / columns), index % columns];
+    return { name: `r${row}c${column}`, row, column };
+  });
+  return [
+    ...Map.groupBy(
+      tiles,
+      ({ row, column }) => `${Math.floor(row / down)} ${Math.floor(column / across)}`,
+    ).values(),
+  ];
+}
+
+function checkWall(wall: WallConfig, document: ConfigDocument): void {
+  const { rows, columns, size } = wall;
+  if (rows * columns > LIMITS.windows) {
+    throw document.error(
+      ["wall", "columns"],
+      `expected at most ${LIMITS.windows} tiles, got ${columns} columns of ${rows} rows`,
+    );
+  }
+  for (const axis of [0, 1]) {
+    const overlap = both(wall.overlap)[axis];
+    if (overlap > 0 && both(wall.bezel)[axis] > 0) {
+      throw document.error(
+        ["wall", "overlap"],
+        "expected a bezel or an overlap between two tiles, got both",
+      );
+    }
+    if (overlap > size[axis] / 2) {
+      throw document.error(
+        ["wall", "overlap"],
+        `expected metres, at most half a tile (${size[axis] / 2}), got ${overlap}`,
+      );
+    }
+  }
+  for (const name of Object.keys(wall.tiles ?? {})) {
+    if (!findTile(wall, name)) {
+      throw document.error(
+        ["wall", "tiles", name],
+        `expected a tile from r0c0 to r${rows - 1}c${columns - 1}, got ${show(name)}`,
+      );
+    }
+  }
+}
+
+/** The overlap's blends, under the whole wall's correction, under the tile's own. */
+function tileCorrection(wall: WallConfig, { name, row, column }: Tile): CorrectionConfig {
+  const [across, down] = both(wall.overlap).map((overlap, axis) => overlap / wall.size[axis]);
+  const own = wall.tiles?.[name]?.correction;
+  const edgeBlend = {
+    left: column > 0 ? across : 0,
+    right: column < wall.columns - 1 ? across : 0,
+    top: row > 0 ? down : 0,
+    bottom: row < wall.rows - 1 ? down : 0,
+    ...wall.correction?.edgeBlend,
+    ...own?.edgeBlend,
+  };
+  return { ...wall.correction, ...own, edgeBlend };
+}
+
+function tileViewport(wall: WallConfig, tile: Tile): ViewportConfig {
+  const { size: [width, height], center = [0, 0], distance } = wall;
+  const step = (axis: number) =>
+    wall.size[axis] + both(wall.bezel)[axis] - both(wall.overlap)[axis];
+  const x = center[0] + (tile.column - (wall.columns - 1) / 2) * step(0);
+  const y = center[1] - (tile.row - (wall.rows - 1) / 2) * step(1);
+  return {
+    plane: {
+      lowerLeft: [x - width / 2, y - height / 2, -distance],
+      lowerRight: [x + width / 2, y - height / 2, -distance],
+      upperLeft: [x - width / 2, y + height / 2, -distance],
+    },
+    correction: tileCorrection(wall, tile),
+  };
+}
+
+/** `neighbours` are all the tiles on this tile's desktop, which lie side by side there or a screen each. */
+function tileWindow(wall: WallConfig, tile: Tile, neighbours: Tile[]): WindowConfig {
+  const { x = 0, y = 0, screen = 0, fullscreen = false, decoration = false } = wall.window ?? {};
+  const own = wall.tiles?.[tile.name] ?? {};
+  const [width, height] = wall.pixels;
+  const rank = (key: "row" | "column") =>
+    new Set(neighbours.map((other) => other[key]).filter((n) => n < tile[key])).size;
+  const alone = fullscreen || own.screen !== undefined;
+  return {
+    name: tile.name,
+    width,
+    height,
+    x: own.x ?? (alone ? 0 : x + rank("column") * width),
+    y: own.y ?? (alone ? 0 : y + rank("row") * height),
+    screen: own.screen ?? screen + (fullscreen ? neighbours.indexOf(tile) : 0),
+    fullscreen: own.fullscreen ?? fullscreen,
+    decoration: own.decoration ?? decoration,
+    viewports: [tileViewport(wall, tile)],
+  };
+}
+
+/** One node for each block of tiles, named after its top-left tile, with one window for each tile. */
+export function expandWall(wall: WallConfig, document: ConfigDocument): NodeConfig[] {
+  checkWall(wall, document);
+  const groups = groupTiles(wall);
+  if (groups.length > LIMITS.nodes) {
+    throw document.error(
+      ["wall", "columns"],
+      `expected at most ${LIMITS.nodes} nodes, got ${groups.length}; tilesPerNode puts several tiles on one`,
+    );
+  }
+  if (wall.hosts && wall.hosts.length !== groups.length) {
+    throw document.error(
+      ["wall", "hosts"],
+      `expected one host for each of the ${groups.length} nodes, got ${wall.hosts.length}`,
+    );
+  }
+  const nodes = groups.map(([first, ...others], index) => {
+    for (const { name } of others) {
+      const key = NODE_KEYS.find((key) => wall.tiles?.[name]?.[key]);
+      if (key) {
+        throw document.error(
+          ["wall", "tiles", name, key],
+          `expected it on ${first.name}, the first tile of this tile's node`,
+        );
+      }
+    }
+    const { host = wall.hosts?.[index], xDisplay = wall.xDisplay, launch, display } =
+      wall.tiles?.[first.name] ?? {};
+    return { name: first.name, host, xDisplay, launch, display, tiles: groups[index] };
+  });
+  const desktopOf = ({ host, xDisplay }: typeof nodes[number]) => `${host} ${xDisplay}`;
+  const desktops = Map.groupBy(nodes, desktopOf);
+  return nodes.map((node) => {
+    const { tiles, ...machine } = node;
+    const neighbours = desktops.get(desktopOf(node))!.flatMap((other) => other.tiles)
+      .sort((a, b) => a.row - b.row || a.column - b.column);
+    return { ...machine, windows: tiles.map((tile) => tileWindow(wall, tile, neighbours)) };
+  });
+}
