@@ -1,0 +1,22 @@
+import type { ThreadingModel } from "../../config/settings.ts";
+
+/** A threading model that says how the work is split. */
+export type ConcreteModel = Exclude<ThreadingModel, "AutomaticSelection">;
+
+/** What the automatic choice goes by. */
+export interface Hardware {
+  readonly windows: number;
+  readonly cores: number;
+  readonly softwareGpu: boolean;
+}
+
+/**
+ * Resolves `AutomaticSelection`. Each thread keeps its own replica and its own copy of the scene on
+ * the GPU, so threads are chosen only where several windows each get a core that is otherwise idle.
+ */
+export function chooseModel(model: ThreadingModel, hardware: Hardware): ConcreteModel {
+  if (model !== "AutomaticSelection") return model;
+  const { windows, cores, softwareGpu } = hardware;
+  const coresToSpare = !softwareGpu && cores > windows + 1;
+  return windows > 1 && coresToSpare ? "CullDrawThreadPerContext" : "SingleThreaded";
+}

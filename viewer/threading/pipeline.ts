@@ -1,0 +1,52 @@
+import type { WindowPicture } from "../display.ts";
+import type { Frame } from "../frame.ts";
+import type { WindowState } from "../output/window_state.ts";
+import type { NativeHandles } from "../window/native_window.ts";
+import type { OperationPhase, OperationResult } from "../window/operations.ts";
+import type { Work } from "./work.ts";
+
+/** A window as the threads that cull and draw it know it. It is plain data. */
+export interface Context {
+  /** Changes when the window is replaced by another, even of the same name. */
+  readonly id: number;
+  readonly state: WindowState;
+  /** Unset offscreen. */
+  readonly handles?: NativeHandles;
+}
+
+/** What to do with a frame besides drawing it. */
+export interface Job {
+  /** True shows it at once. False waits until the GPU is done, and leaves the rest to `swap`. */
+  readonly swap: boolean;
+  readonly operations: readonly OperationPhase[];
+}
+
+/** What a job came to. */
+export interface Report {
+  readonly work: readonly Work[];
+  readonly items: number;
+  readonly triangles: number;
+  readonly results: readonly OperationResult[];
+}
+
+/** The GPU was reset or removed. A new pipeline can carry on. */
+export class GpuLostError extends Error {
+  override name = "GpuLostError";
+}
+
+/**
+ * A threading model at work. It applies each frame to the replica that it was made with. One call is
+ * pending at a time, but for the pictures of a `capture`, and after a failure it is only disposed.
+ */
+export interface Pipeline extends AsyncDisposable {
+  /** Whether a GPU was lost since the last call. */
+  readonly lost: boolean;
+  /** Once it resolves, nothing uses the contexts that were left out. */
+  configure(contexts: readonly Context[]): void | Promise<void>;
+  skip(frame: Frame): void | Promise<void>;
+  /** Without a frame it draws the latest one again. */
+  draw(frame: Frame | undefined, job: Job): Promise<Report>;
+  swap(): void | Promise<void>;
+  /** The pictures are of the frame that is the latest at the time of the call. */
+  capture(maxSize: number): Promise<WindowPicture[]>;
+}

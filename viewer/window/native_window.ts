@@ -1,0 +1,141 @@
+import type { WindowLayout } from "../../config/layout.ts";
+import { RunError } from "../../core/base/errors.ts";
+import { listScreens, type Screen } from "./screens.ts";
+import { cString, openVideo, sdlVersion, textAt, type WindowSystem } from "./sdl.ts";
+
+/** What a surface is made from. It is plain data, so that another thread can present. */
+export interface NativeHandles {
+  readonly system: WindowSystem;
+  readonly window: bigint;
+  readonly display: bigint;
+}
+
+/** A window's picture, in pixels from the top left of its screen. */
+export interface Placement {
+  readonly x: number;
+  readonly y: number;
+  readonly width: number;
+  readonly height: number;
+}
+
+/** What a window has besides its layout. */
+export interface NativeOptions {
+  /** Where it starts, if not where its layout says. */
+  readonly placement?: Placement;
+  readonly resizable: boolean;
+}
+
+const HIDDEN = 0x8, BORDERLESS = 0x10, RESIZABLE = 0x20, FULLSCREEN_DESKTOP = 0x1001;
+/** Plus a screen's number, a position that stands for "anywhere on that screen". */
+const ON_SCREEN = 0x1fff0000;
+
+/** One window of the desktop. */
+export class NativeWindow implements Disposable {
+  /** The number by which SDL's events name it. */
+  readonly id: number;
+  readonly handles: NativeHandles;
+  readonly #video = openVideo();
+  readonly #window: Deno.PointerObject;
+  #layout: WindowLayout;
+  #screen: Screen;
+
+  constructor(layout: WindowLayout, { placement = layout, resizable }: NativeOptions) {
+    const { sdl } = this.#video;
+    this.#layout = layout;
+    this.#screen = screenOf(layout);
+    const { width, height } = layout.fullscreen ? this.#screen : placement;
+    const flags = HIDDEN | (resizable ? RESIZABLE : 0) | (layout.decoration ? 0 : BORDERLESS);
+    // Separate X screens all start at 0, 0, so a position alone would not choose among them.
+    const on = ON_SCREEN + layout.screen;
+    const window = sdl.SDL_CreateWindow(titleOf(layout), on, on, width, height, flags);
+    if (!window) throw this.#failure();
+    this.#window = window;
+    this.id = sdl.SDL_GetWindowID(window);
+    this.handles = this.#findHandles();
+    this.#place(placement);
+    sdl.SDL_ShowWindow(window);
+    if (layout.fullscreen) sdl.SDL_SetWindowFullscreen(window, FULLSCREEN_DESKTOP);
+  }
+
+  /** Where it really is: the user or the window manager may have moved it. */
+  get placement(): Placement {
+    const [x, y, width, height] = [0, 0, 0, 0].map(() => new Int32Array(1));
+    this.#video.sdl.SDL_GetWindowPosition(this.#window, x, y);
+    this.#video.sdl.SDL_GetWindowSize(this.#window, width, height);
+    return {
+      x: x[0] - this.#screen.x,
+      y: y[0] - this.#screen.y,
+      width: width[0],
+      height: height[0],
+    };
+  }
+
+  /** Takes a new layout for the same screen. It stays where the user put it, unless its place changed. */
+  follow(layout: WindowLayout): void {
+    const { sdl } = this.#video;
+    const before = this.#layout;
+    this.#layout = layout;
+    if (layout.title !== before.title) sdl.SDL_SetWindowTitle(this.#window, titleOf(layout));
+    const keys = ["x", "y", "width", "height", "fullscreen", "decoration"] as const;
+    if (keys.every((key) => layout[key] === before[key])) return;
+    this.#screen = screenOf(layout);
+    if (before.fullscreen) sdl.SDL_SetWindowFullscreen(this.#window, 0);
+    sdl.SDL_SetWindowBordered(this.#window, Number(layout.decoration));
+    this.#place(layout);
+    if (layout.fullscreen) sdl.SDL_SetWindowFullscreen(this.#window, FULLSCREEN_DESKTOP);
+  }
+
+  /** Takes it off the screen while its surface is wound up. */
+  hide(): void {
+    this.#video.sdl.SDL_HideWindow(this.#window);
+  }
+
+  [Symbol.dispose](): void {
+    const { sdl, system } = this.#video;
+    // There a handle is a pointer, which the surface follows once more when it is collected.
+    if (system === "wayland" || system === "cocoa") this.hide();
+    else sdl.SDL_DestroyWindow(this.#window);
+  }
+
+  /** A full-screen window is also placed by hand, since there may be no window manager to do it. */
+  #place(placement: Placement): void {
+    const screen = this.#screen;
+    const { x, y, width, height } = this.#layout.fullscreen ? { ...screen, x: 0, y: 0 } : placement;
+    this.#video.sdl.SDL_SetWindowSize(this.#window, width, height);
+    this.#video.sdl.SDL_SetWindowPosition(this.#window, screen.x + x, screen.y + y);
+  }
+
+  #findHandles(): NativeHandles {
+    const { sdl, system } = this.#video;
+    // An SDL_SysWMinfo: the version and subsystem in one word, then that system's handles.
+    const info = new BigUint64Array(9);
+    new Uint8Array(info.buffer).set(sdlVersion());
+    if (!sdl.SDL_GetWindowWMInfo(this.#window, info)) throw this.#failure();
+    if (system === "win32") return { system, window: info[1], display: info[3] };
+    if (system !== "cocoa") return { system, display: info[1], window: info[2] };
+    const view = sdl.SDL_Metal_CreateView?.(this.#window);
+    if (!view) throw this.#failure();
+    return { system, window: info[1], display: Deno.UnsafePointer.value(view) };
+  }
+
+  #failure(): RunError {
+    const cause = textAt(this.#video.sdl.SDL_GetError());
+    return new RunError(`Cannot open window "${this.#layout.name}": ${cause}`);
+  }
+}
+
+function titleOf({ name, title }: WindowLayout): Uint8Array<ArrayBuffer> {
+  return cString(title ?? `Tessera: ${name}`);
+}
+
+function screenOf({ name, screen }: WindowLayout): Screen {
+  const screens = listScreens();
+  if (screens[screen]) return screens[screen];
+  const known = screens.map(({ width, height }, index) => `${index} (${width}×${height})`);
+  throw new RunError(
+    `Cannot open window "${name}" on screen ${screen}: this display has only ${
+      known.join(", ")
+    }. ` +
+      "Connect the screen, choose another, or pass --preview",
+  );
+}

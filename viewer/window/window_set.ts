@@ -1,0 +1,143 @@
+import type { WindowLayout } from "../../config/layout.ts";
+import type { DisplaySettings } from "../../config/settings.ts";
+import type { InputEvent } from "../events.ts";
+import type { Context } from "../threading/pipeline.ts";
+import type { Traits } from "./graphics_context.ts";
+import { input, type InputTarget } from "./input.ts";
+import { NativeWindow, type Placement } from "./native_window.ts";
+
+/** What one window should be. */
+export interface WindowPlan extends Pick<Traits, "pbuffer" | "supportsResize" | "useCursor"> {
+  readonly layout: WindowLayout;
+  readonly display: DisplaySettings;
+}
+
+/** Unread input beyond this is dropped, oldest first. */
+const MAX_EVENTS = 4096;
+
+let nextId = 0;
+
+/** A window that is open, on the desktop or offscreen. */
+class OpenWindow implements InputTarget {
+  readonly id = nextId++;
+  readonly native: NativeWindow | undefined;
+  placement: Placement = { x: 0, y: 0, width: 0, height: 0 };
+
+  constructor(
+    public plan: WindowPlan,
+    readonly emit: (event: InputEvent) => void,
+    readonly changed: () => void,
+    placement?: Placement,
+  ) {
+    if (!plan.pbuffer) {
+      this.native = new NativeWindow(plan.layout, { placement, resizable: plan.supportsResize });
+      input.targets.set(this.native.id, this);
+    }
+    this.measure();
+  }
+
+  get source(): InputTarget["source"] {
+    const { width, height } = this.placement;
+    return { window: this.plan.layout.name, width, height };
+  }
+
+  get useCursor(): boolean {
+    return this.plan.useCursor;
+  }
+
+  get context(): Context {
+    const { layout, display } = this.plan;
+    const { x: screenX, y: screenY, width, height } = this.placement;
+    const state = { layout, display, width, height, screenX, screenY };
+    return { id: this.id, state, handles: this.native?.handles };
+  }
+
+  follow(plan: WindowPlan): void {
+    this.plan = plan;
+    this.native?.follow(plan.layout);
+    this.measure();
+  }
+
+  measure(): void {
+    const before = this.placement;
+    const { layout } = this.plan;
+    const now = this.placement = this.native?.placement ??
+      (layout.fullscreen ? { ...layout, x: 0, y: 0 } : layout);
+    const resized = now.width !== before.width || now.height !== before.height;
+    if (resized) this.emit({ type: "resize", ...this.source });
+    if (resized || now.x !== before.x || now.y !== before.y) this.changed();
+  }
+}
+
+/** One node's windows and their input. It knows nothing of what is drawn in them. */
+export class WindowSet implements Disposable {
+  #open = new Map<string, OpenWindow>();
+  #retired: NativeWindow[] = [];
+  #events: InputEvent[] = [];
+  #contexts: readonly Context[] | undefined;
+
+  /** The same array for as long as nothing has changed. */
+  get contexts(): readonly Context[] {
+    return this.#contexts ??= [...this.#open.values()].map((window) => window.context);
+  }
+
+  /** Opens, changes and hides windows. Those that went stay valid until `closeRetired`. */
+  follow(plans: readonly WindowPlan[]): void {
+    for (const window of this.#open.values()) {
+      const { name, screen } = window.plan.layout;
+      const stays = plans.some(({ layout }) => layout.name === name && layout.screen === screen);
+      if (!stays) this.#retire(window);
+    }
+    for (const plan of plans) {
+      const window = this.#open.get(plan.layout.name);
+      if (window) window.follow(plan);
+      else this.#add(plan);
+    }
+    this.#open = new Map(plans.map(({ layout: { name } }) => [name, this.#open.get(name)!]));
+    this.#contexts = undefined;
+  }
+
+  /**
+   * Replaces each window with a new one in its place. Drivers allow a window one surface, and a
+   * surface cannot move to another thread or device, nor be destroyed at will.
+   */
+  renew(): void {
+    for (const window of [...this.#open.values()]) {
+      this.#retire(window);
+      this.#add(window.plan, window.placement);
+    }
+    this.closeRetired();
+  }
+
+  /** Destroys the windows that went, once nothing presents to them any more. */
+  closeRetired(): void {
+    for (const native of this.#retired.splice(0)) native[Symbol.dispose]();
+  }
+
+  /** The input since the last call. */
+  takeEvents(): InputEvent[] {
+    input.poll();
+    return this.#events.splice(0);
+  }
+
+  [Symbol.dispose](): void {
+    this.follow([]);
+    this.closeRetired();
+  }
+
+  #add(plan: WindowPlan, placement?: Placement): void {
+    const emit = (event: InputEvent): void => {
+      if (this.#events.push(event) > MAX_EVENTS) this.#events.shift();
+    };
+    const changed = (): void => this.#contexts = undefined;
+    this.#open.set(plan.layout.name, new OpenWindow(plan, emit, changed, placement));
+  }
+
+  #retire({ native, plan }: OpenWindow): void {
+    this.#open.delete(plan.layout.name);
+    if (!native) return;
+    input.forget(native.id);
+    native.hide();
+    this.#retired.push(native);
+  }
+}
