@@ -1,0 +1,130 @@
+import { largestScale } from "../base/bounds.ts";
+import {
+  identity,
+  invert,
+  length,
+  type Mat4,
+  multiply,
+  subtract,
+  transformPoint,
+  translation,
+} from "../base/math.ts";
+import { lodMeasure } from "../cull/gates.ts";
+import type { Viewpoint } from "../cull/viewpoint.ts";
+import { applyFacing } from "../flat/facing_solver.ts";
+import { autoFacing, billboardFacing, ownProjection } from "../flat/recording/node_records.ts";
+import type { FacingRecord } from "../flat/records.ts";
+import { Camera } from "../scene/camera.ts";
+import { AutoTransform, Billboard } from "../scene/facing.ts";
+import { Geometry } from "../scene/geometry.ts";
+import { Group } from "../scene/group.ts";
+import { LOD } from "../scene/lod.ts";
+import type { Node } from "../scene/node.ts";
+import { NodeVisitor } from "../scene/node_visitor.ts";
+import { Transform } from "../scene/transform.ts";
+import type { Intersection, Intersector, Probe } from "./intersector.ts";
+import { isLoose, queryChildren } from "./spatial_index.ts";
+
+/** How an IntersectionVisitor sees a scene. */
+export interface IntersectionOptions {
+  /** Nodes whose mask shares no bit with this one are passed over. */
+  readonly traversalMask?: number;
+  /**
+   * With a viewpoint, LODs and billboards are as it sees them. Without one, LODs show their finest
+   * level and nothing turns.
+   */
+  readonly viewpoint?: Viewpoint;
+}
+
+const box = new Float64Array(6);
+
+/**
+ * Takes an intersector through what a scene shows: `scene.accept(new IntersectionVisitor(ray))`.
+ * HUDs and other parts that are not in the world are passed over, unless the search starts at one.
+ */
+export class IntersectionVisitor extends NodeVisitor {
+  readonly #viewpoint: Viewpoint | undefined;
+  readonly #roomToWorld: Mat4;
+  #matrix = identity();
+  #probe: Probe<Intersection> | undefined;
+
+  constructor(
+    /** What is searched with, and holds the results. */
+    readonly intersector: Intersector,
+    { traversalMask, viewpoint }: IntersectionOptions = {},
+  ) {
+    super("TRAVERSE_ACTIVE_CHILDREN");
+    this.traversalMask = traversalMask ?? this.traversalMask;
+    this.#viewpoint = viewpoint;
+    this.#roomToWorld = viewpoint ? invert(viewpoint.viewMatrix) : identity();
+    this.#probe = intersector.localize(this.#matrix);
+  }
+
+  override apply(node: Node): void {
+    if (!this.#probe || this.intersector.finished) return;
+    if (node instanceof Group && isOutsideWorld(node)) {
+      if (this.nodePath.length === 1) this.#visitChildren(node);
+    } else if (!this.#mayTouch(node)) return;
+    else if (node instanceof Geometry) {
+      this.intersector.search(this.#probe, node, this.nodePath, this.#matrix);
+    } else if (node instanceof Billboard) {
+      node.children.forEach((child, index) => {
+        const placed = translation(node.positionOf(index));
+        this.#within(placed, billboardFacing(node), () => this.visit(child));
+      });
+    } else if (node instanceof AutoTransform && this.#viewpoint) {
+      const placed = node.computePlacement(identity());
+      this.#within(placed, autoFacing(node), () => this.#visitChildren(node));
+    } else if (node instanceof Transform) {
+      this.#within(node.computeMatrix(identity()), undefined, () => this.#visitChildren(node));
+    } else if (node instanceof Group) this.#visitChildren(node);
+  }
+
+  #mayTouch(node: Node): boolean {
+    const { center, radius } = node.bound;
+    for (let axis = 0; axis < 3; axis++) {
+      box[axis] = center[axis] - radius;
+      box[axis + 3] = center[axis] + radius;
+    }
+    return (radius >= 0 && this.#probe!.touches(box, 0)) || isLoose(node);
+  }
+
+  #within(local: Mat4, facing: FacingRecord | undefined, search: () => void): void {
+    const [matrix, probe] = [this.#matrix, this.#probe];
+    this.#matrix = multiply(matrix, local);
+    if (facing && this.#viewpoint) {
+      applyFacing(this.#matrix, facing, this.#roomToWorld, this.#viewpoint);
+    }
+    this.#probe = this.intersector.localize(this.#matrix);
+    if (this.#probe) search();
+    [this.#matrix, this.#probe] = [matrix, probe];
+  }
+
+  #visitChildren(group: Group): void {
+    const shows = group instanceof LOD ? this.#levelsOf(group) : undefined;
+    queryChildren(group, this.#probe!.touches, (index) => {
+      if (shows ? shows(index) : group.isChildActive(index)) this.visit(group.children[index]);
+    });
+  }
+
+  #levelsOf(lod: LOD): (index: number) => boolean {
+    const ranges = lod.children.map((_, index) => lod.visibleRange(index));
+    const starts = ranges.filter(([min, max]) => min < max).map(([min]) => min);
+    const finest = lod.rangeMode === "DISTANCE_FROM_EYE_POINT" ? Math.min : Math.max;
+    let measure = finest(...starts);
+    if (this.#viewpoint) {
+      const { center, radius } = lod.bound;
+      const head = transformPoint(this.#roomToWorld, this.#viewpoint.head);
+      const away = subtract(transformPoint(this.#matrix, lod.center ?? center), head);
+      const distance = length(away) / largestScale(this.#matrix);
+      measure = lodMeasure(lod.rangeMode, distance, radius, this.#viewpoint.settings);
+    }
+    return (index) => measure >= ranges[index][0] && measure < ranges[index][1];
+  }
+}
+
+function isOutsideWorld(group: Group): boolean {
+  if (group instanceof Transform && group.referenceFrame === "ABSOLUTE_RF") return true;
+  if (group instanceof Camera && (group.colorTexture || group.depthTexture)) return true;
+  return ownProjection(group) !== undefined;
+}
