@@ -1,0 +1,68 @@
+import type { FrameStamp } from "../../core/base/frame_stamp.ts";
+import { invert, type Mat4 } from "../../core/base/math.ts";
+import { notify } from "../../core/base/notify.ts";
+import type { AnimationPath } from "../../core/scene/animation_path.ts";
+import type { InputEvent } from "../events.ts";
+import type { CameraManipulator } from "../handler.ts";
+import type { View } from "../view.ts";
+
+const SPEED_KEYS = new Map([["(", 1 / 1.1], [")", 1.1]]);
+
+/** Carries the camera along a path by simulation time, so that runs with a fixed step repeat. */
+export class AnimationPathManipulator implements CameraManipulator {
+  readonly usage: Readonly<Record<string, string>> = {
+    "p": "Pause the path, or go on",
+    "(, )": "Slower, faster",
+  };
+  /** Seconds of the path for each second of simulation time. */
+  timeScale = 1;
+  /** Holds the camera where it is. */
+  paused = false;
+  /** Seconds since the path's first point. */
+  #elapsed = 0;
+  /** Where the present rate began. Measuring from there keeps rounding from adding up. */
+  #anchor: { elapsed: number; simulationTime: number; rate: number } | undefined;
+
+  constructor(
+    /** Each point is the camera's pose in the world. */
+    public path: AnimationPath,
+  ) {}
+
+  /** The path decides it. Assigning one only makes the path go on from where it was. */
+  get viewMatrix(): Mat4 {
+    return invert(this.path.computeMatrix((this.path.points[0]?.time ?? 0) + this.#elapsed));
+  }
+  set viewMatrix(_matrix: Mat4) {
+    this.#anchor = undefined;
+  }
+
+  /** Starts the path again. */
+  home(): void {
+    this.#elapsed = 0;
+    this.#anchor = undefined;
+    this.paused = false;
+  }
+
+  handle(event: InputEvent, view: View): boolean {
+    if (event.type !== "keydown") return false;
+    if (event.key === "p" && !event.repeat) this.paused = !this.paused;
+    else if (SPEED_KEYS.has(event.key)) {
+      this.timeScale *= SPEED_KEYS.get(event.key)!;
+      notify("NOTICE", `The path runs at ${Math.round(100 * this.timeScale)}% of its speed`);
+    } else return false;
+    view.requestRedraw();
+    return true;
+  }
+
+  frame({ simulationTime }: FrameStamp, view: View): void {
+    const anchor = this.#anchor;
+    const rate = this.paused ? 0 : this.timeScale;
+    if (anchor) {
+      this.#elapsed = anchor.elapsed + anchor.rate * (simulationTime - anchor.simulationTime);
+    }
+    if (anchor?.rate !== rate) this.#anchor = { elapsed: this.#elapsed, simulationTime, rate };
+    const { period, loopMode } = this.path;
+    const hasEnded = period === 0 || (loopMode === "NO_LOOPING" && this.#elapsed >= period);
+    if (rate !== 0 && !hasEnded) view.requestRedraw();
+  }
+}

@@ -1,0 +1,35 @@
+import { add, cross, dot, length, normalize, scale } from "../../core/base/math.ts";
+import type { View } from "../view.ts";
+import { nearestGround } from "./ground.ts";
+import { OrbitManipulator } from "./orbit.ts";
+import { castRay } from "./pick.ts";
+
+/** Circles a point on the ground, and pans along the ground, also around a planet. */
+export class TerrainManipulator extends OrbitManipulator {
+  override minimumDistance = 1e-6;
+  #isOnGround = false;
+
+  protected override placed(): void {
+    super.placed();
+    this.#isOnGround = false;
+  }
+
+  protected override advance(seconds: number, view: View): boolean {
+    if (!this.#isOnGround) {
+      const ground = castRay(view, { origin: this.eye, direction: this.toWorld([0, 0, -1]) });
+      this.distance = ground?.distance || this.distance;
+      this.#isOnGround = true;
+    }
+    return super.advance(seconds, view);
+  }
+
+  protected override pan(right: number, ahead: number, view: View): void {
+    const up = this.upAt(this.center, view);
+    const forward = normalize(cross(up, this.toWorld([1, 0, 0])));
+    const moved = add(this.center, add(scale(cross(forward, up), right), scale(forward, ahead)));
+    const newUp = this.upAt(moved, view);
+    const bend = cross(up, newUp);
+    if (length(bend) > 0) this.turn(bend, Math.atan2(length(bend), dot(up, newUp)));
+    this.center = nearestGround(view, moved, newUp)?.point ?? moved;
+  }
+}
