@@ -1,0 +1,71 @@
+/** The command lines that start slaves. */
+import { fileURLToPath } from "node:url";
+import type { NodeLayout } from "../../config/layout.ts";
+
+const PERMISSIONS = ["read", "write", "net", "env", "sys", "run", "ffi"] as const;
+
+/** The words that run a slave on this machine, with this Deno, this Tessera and these permissions. */
+export function slaveCommand(): string[] {
+  const granted = PERMISSIONS.filter((name) =>
+    Deno.permissions.querySync({ name }).state === "granted"
+  );
+  const permissions = granted.length === PERMISSIONS.length
+    ? ["--allow-all"]
+    : granted.map((name) => `--allow-${name}`);
+  const config = localFile(new URL("../../deno.json", import.meta.url));
+  const main = new URL("../../main.ts", import.meta.url);
+  return [
+    Deno.execPath(),
+    "run",
+    "--no-prompt",
+    "--unstable-webgpu",
+    ...permissions,
+    ...config ? ["--config", config] : [],
+    localFile(main) ?? main.href,
+    "slave",
+  ];
+}
+
+function localFile(url: URL): string | undefined {
+  try {
+    return Deno.statSync(url).isFile ? fileURLToPath(url) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** One word for a POSIX shell, whatever it holds. */
+export function shellQuote(word: string): string {
+  return /^[\w@%+:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
+}
+
+/** As `shellQuote`, but a leading `~/` still stands for the home folder on that host. */
+function quotePath(path: string): string {
+  if (path === "~" || path === "~/") return path;
+  return path.startsWith("~/") ? `~/${shellQuote(path.slice(2))}` : shellQuote(path);
+}
+
+/** The words that run Tessera with `args` on a node's host, in its folder and on its X display. */
+export function sshCommand(node: NodeLayout, args: readonly string[]): string[] {
+  const { user, port, command, folder, sshOptions } = node.launch;
+  const remote = [
+    ...folder === undefined ? [] : ["cd", "--", quotePath(folder), "&&"],
+    "exec",
+    ...node.xDisplay === undefined ? [] : ["env", shellQuote(`DISPLAY=${node.xDisplay}`)],
+    ...command.map(quotePath),
+    ...args.map(shellQuote),
+  ];
+  // ssh keeps the first value that it gets for an option, so the user's come before ours.
+  const ours = ["BatchMode=yes", "ConnectTimeout=10", "ServerAliveInterval=10"];
+  return [
+    "ssh",
+    ...sshOptions,
+    "-T",
+    ...ours.flatMap((option) => ["-o", option]),
+    ...user === undefined ? [] : ["-l", user],
+    ...port === undefined ? [] : ["-p", String(port)],
+    "--",
+    node.host!,
+    remote.join(" "),
+  ];
+}

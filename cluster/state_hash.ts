@@ -1,0 +1,19 @@
+import { createHash } from "node:crypto";
+import type { Replica } from "../viewer/replica.ts";
+import { pack } from "./protocol/codec.ts";
+
+/**
+ * A hash of all that decides a node's picture. Two replicas agree on it exactly when they would
+ * draw the same for that node. It costs as much as a snapshot of the scene.
+ */
+export function stateHash(replica: Replica, node: string): string {
+  const { stamp, head, eye, layout, views } = replica.snapshot();
+  const state = [
+    [stamp.frameNumber, stamp.referenceTime, stamp.simulationTime, stamp.calendarTime],
+    [...head.position, ...head.orientation],
+    eye,
+    { ...layout, nodes: layout?.nodes.filter(({ name }) => name === node) },
+    views,
+  ];
+  return createHash("sha256").update(pack(state)).digest("hex");
+}
