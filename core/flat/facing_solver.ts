@@ -36,6 +36,7 @@ export class FacingSolver {
     const last = this.#viewpoint;
     if (
       last && last.settings.pixelScale === viewpoint.settings.pixelScale &&
+      last.settings.surround === viewpoint.settings.surround &&
       last.head.every((part, i) => part === viewpoint.head[i]) &&
       mat4.exactEquals(last.viewMatrix, viewpoint.viewMatrix)
     ) return;
@@ -49,21 +50,8 @@ export class FacingSolver {
     const facing = this.facings.get(id);
     if (!facing || !this.#viewpoint) return;
     const matrix = this.transforms.worldMatrix(id);
-    const roomToLocal = invert(matrix);
-    if (this.transforms.spaceOf(id) === "world") {
-      mat4.multiply(roomToLocal, roomToLocal, this.#roomToWorld);
-    }
-    const eye = transformPoint(roomToLocal, this.#viewpoint.head);
-    mat4.multiply(matrix, matrix, facingRotation(facing, eye, roomToLocal));
-    if (facing.screenScale) {
-      // What lies in the plane of the screen is sized by its depth, the rest by its distance.
-      const back = normalize(transformVector(roomToLocal, [0, 0, 1]));
-      const depth = dot(eye, back);
-      const distance = Math.max(depth, length(eye) * Math.SQRT1_2);
-      const size = clamp(distance / this.#viewpoint.settings.pixelScale, ...facing.screenScale);
-      mat4.scale(matrix, matrix, [size, size, size]);
-    }
-    mat4.translate(matrix, matrix, scale(facing.pivot, -1));
+    const roomToWorld = this.transforms.spaceOf(id) === "world" ? this.#roomToWorld : identity();
+    applyFacing(matrix, facing, roomToWorld, this.#viewpoint);
     if (!Number.isFinite(largestScale(matrix))) return;
     for (let i = 0; i < AFFINE; i++) {
       this.transforms.world[id * AFFINE + i] = matrix[i + Math.floor(i / 3)];
@@ -71,8 +59,30 @@ export class FacingSolver {
   }
 }
 
+/** Turns and scales a world matrix, in place, as `facing` asks. In eye space pass the identity. */
+export function applyFacing(
+  matrix: Mat4,
+  facing: FacingRecord,
+  roomToWorld: Mat4,
+  viewpoint: Viewpoint,
+): void {
+  const roomToLocal = invert(matrix);
+  mat4.multiply(roomToLocal, roomToLocal, roomToWorld);
+  const eye = transformPoint(roomToLocal, viewpoint.head);
+  mat4.multiply(matrix, matrix, facingRotation(facing, eye, roomToLocal));
+  if (facing.screenScale) {
+    // On a flat screen a pixel's size goes by depth; among screens all round, by distance.
+    const { surround, pixelScale } = viewpoint.settings;
+    const back = normalize(transformVector(roomToLocal, [0, 0, 1]));
+    const distance = surround ? length(eye) : Math.abs(dot(eye, back));
+    const size = clamp(distance / pixelScale, ...facing.screenScale);
+    mat4.scale(matrix, matrix, [size, size, size]);
+  }
+  mat4.translate(matrix, matrix, scale(facing.pivot, -1));
+}
+
 /** The rotation that a facing asks for, with the eye at `eye` in the transform's own coordinates. */
-export function facingRotation(facing: FacingRecord, eye: Vec3, roomToLocal: Mat4): Mat4 {
+function facingRotation(facing: FacingRecord, eye: Vec3, roomToLocal: Mat4): Mat4 {
   const up = transformVector(roomToLocal, [0, 1, 0]);
   switch (facing.mode) {
     case "NO_ROTATION":

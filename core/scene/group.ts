@@ -1,7 +1,7 @@
 import { type BoundingSphere, sphereOfSpheres } from "../base/bounds.ts";
 import type { FrameStamp } from "../base/frame_stamp.ts";
 import type { Options } from "../base/scene_object.ts";
-import { Node } from "./node.ts";
+import { Node, type UpdateErrorHandler } from "./node.ts";
 
 /** A node with children. */
 export class Group extends Node {
@@ -75,9 +75,11 @@ export class Group extends Node {
     return this.#childrenToUpdate().length > 0 || super.needsUpdate;
   }
 
-  override update(stamp: FrameStamp): void {
-    super.update(stamp);
-    for (const child of this.#childrenToUpdate()) if (child.nodeMask !== 0) child.update(stamp);
+  override update(stamp: FrameStamp, onError?: UpdateErrorHandler): void {
+    super.update(stamp, onError);
+    for (const child of this.#childrenToUpdate()) {
+      if (child.nodeMask !== 0) child.update(stamp, onError);
+    }
   }
 
   /** Makes the update traversal look again for callbacks below this group. */

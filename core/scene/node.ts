@@ -10,6 +10,9 @@ export type UpdateCallback =
   | ((node: Node, stamp: FrameStamp) => void)
   | { update(node: Node, stamp: FrameStamp): void };
 
+/** Hears what a node's update callback threw. */
+export type UpdateErrorHandler = (error: unknown, node: Node) => void;
+
 /** The node mask and cull mask that let everything through. */
 export const ALL_BITS = 0xffffffff;
 
@@ -84,11 +87,19 @@ export class Node extends SceneObject {
     return this.#updateCallback !== undefined;
   }
 
-  /** The update traversal: runs the callbacks here and below, and visits nothing else. */
-  update(stamp: FrameStamp): void {
+  /**
+   * The update traversal: runs the callbacks here and below, and visits nothing else. With `onError`
+   * it goes on after a callback that throws.
+   */
+  update(stamp: FrameStamp, onError?: UpdateErrorHandler): void {
     const callback = this.#updateCallback;
-    if (typeof callback === "function") callback(this, stamp);
-    else callback?.update(this, stamp);
+    try {
+      if (typeof callback === "function") callback(this, stamp);
+      else callback?.update(this, stamp);
+    } catch (error) {
+      if (!onError) throw error;
+      onError(error, this);
+    }
   }
 
   /** A sphere that `bound` always includes. */

@@ -1,7 +1,7 @@
 import type { FrameStamp } from "../base/frame_stamp.ts";
 import { type Options, tracked } from "../base/scene_object.ts";
 import { Group } from "./group.ts";
-import type { Node } from "./node.ts";
+import type { Node, UpdateErrorHandler } from "./node.ts";
 
 /** A group whose children can be turned on and off. Those that are off stay loaded on the slaves. */
 export class Switch extends Group {
@@ -97,7 +97,7 @@ export class Sequence extends Group {
     return true;
   }
 
-  override update(stamp: FrameStamp): void {
+  override update(stamp: FrameStamp, onError?: UpdateErrorHandler): void {
     const step = stamp.simulationTime - (this.#lastTime ?? stamp.simulationTime);
     if (this.mode === "START" && this.#lastMode !== "START") this.#elapsed = 0;
     else if (this.mode === "START" || this.mode === "RESUME") {
@@ -107,7 +107,7 @@ export class Sequence extends Group {
     this.#lastMode = this.mode;
     if (this.mode !== "STOP") this.value = this.#childAt(this.#elapsed);
     else if (this.clearOnStop) this.value = -1;
-    super.update(stamp);
+    super.update(stamp, onError);
   }
 
   #childAt(elapsed: number): number {

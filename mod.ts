@@ -1,0 +1,163 @@
+/**
+ * Tessera: a scene graph that draws on walls, CAVEs, domes and stereo displays.
+ *
+ * Build a scene from the classes here, which have OpenSceneGraph's names, and give it to a viewer.
+ * The display, and whether it is a cluster, comes from the command line and the config.
+ *
+ * @module
+ */
+
+// Running
+export { createViewer } from "./cluster/create_viewer.ts";
+export { CompositeViewer, Viewer } from "./viewer/viewer.ts";
+export type { ViewerOptions, ViewerStatistics } from "./viewer/viewer.ts";
+export type { SlaveCamera, View } from "./viewer/view.ts";
+export type { CameraManipulator, EventHandler, HomePosition } from "./viewer/handler.ts";
+export type { Button, InputEvent, KeyEvent, PointerEvent, WindowEvent } from "./viewer/events.ts";
+export type { NodeStatistics, WindowPicture } from "./viewer/display.ts";
+export { BarrierOperation, GraphicsContext } from "./viewer/window/graphics_context.ts";
+export type { GraphicsOperation, Traits } from "./viewer/window/graphics_context.ts";
+
+// Displays
+export { oneWindowLayout, withDisplay } from "./config/defaults.ts";
+export type { Layout } from "./config/layout.ts";
+export type {
+  DisplaySettings,
+  StereoMode,
+  TestPattern,
+  ThreadingModel,
+} from "./config/settings.ts";
+
+// Values
+export { InputError, RunError } from "./core/base/errors.ts";
+export { notify, type NotifyLevel } from "./core/base/notify.ts";
+export type { BoundingBox, BoundingSphere } from "./core/base/bounds.ts";
+export type { FrameStamp } from "./core/base/frame_stamp.ts";
+export type { Picture } from "./core/base/picture.ts";
+export type { Mat4, Pose, Quat, Vec2, Vec3, Vec4 } from "./core/base/math.ts";
+export {
+  axisAngle,
+  compose,
+  identity,
+  invert,
+  lookAt,
+  multiply,
+  ortho,
+  perspective,
+  rotation,
+  scaling,
+  transformPoint,
+  transformVector,
+  translation,
+} from "./core/base/math.ts";
+
+// The scene graph
+export { type DataVariance, type Options, SceneObject } from "./core/base/scene_object.ts";
+export { AnimationPath, AnimationPathCallback } from "./core/scene/animation_path.ts";
+export type { ControlPoint, LoopMode } from "./core/scene/animation_path.ts";
+export { Camera, Projection, type RenderOrder } from "./core/scene/camera.ts";
+export { clone, type CloneOptions } from "./core/scene/copy.ts";
+export { AutoTransform, Billboard } from "./core/scene/facing.ts";
+export {
+  ClearNode,
+  ClipNode,
+  LightSource,
+  OccluderNode,
+  TexGenNode,
+} from "./core/scene/fixtures.ts";
+export { Geometry } from "./core/scene/geometry.ts";
+export type {
+  AttributeBinding,
+  PrimitiveMode,
+  PrimitiveSet,
+  VertexArray,
+} from "./core/scene/geometry.ts";
+export { Geode, Group } from "./core/scene/group.ts";
+export { LOD, PagedLOD, ProxyNode } from "./core/scene/lod.ts";
+export { Node, type UpdateCallback } from "./core/scene/node.ts";
+export { descendants, NodeVisitor, type TraversalMode } from "./core/scene/node_visitor.ts";
+export { Sequence, Switch } from "./core/scene/switch.ts";
+export {
+  CameraView,
+  computeLocalToWorld,
+  MatrixTransform,
+  PositionAttitudeTransform,
+  type ReferenceFrame,
+  Transform,
+} from "./core/scene/transform.ts";
+export { CoordinateSystemNode } from "./core/geo/coordinate_system_node.ts";
+export { EllipsoidModel } from "./core/geo/ellipsoid_model.ts";
+export {
+  Box,
+  Capsule,
+  CompositeShape,
+  Cone,
+  ConvexHull,
+  Cylinder,
+  HeightField,
+  Shape,
+  ShapeDrawable,
+  Sphere,
+  TriangleMesh,
+} from "./core/shapes/mod.ts";
+export { Text } from "./core/text/text.ts";
+
+// State
+export {
+  AlphaFunc,
+  BlendColor,
+  BlendEquation,
+  BlendFunc,
+  ColorMask,
+  Depth,
+  Scissor,
+  Stencil,
+} from "./core/state/fragment.ts";
+export { Image, ImageStream, TransferFunction1D } from "./core/state/image.ts";
+export {
+  Fog,
+  Light,
+  LightModel,
+  Material,
+  PBR_UNITS,
+  PbrMaterial,
+  ShadeModel,
+} from "./core/state/lighting.ts";
+export { Program, Shader, Uniform, type UniformType } from "./core/state/program.ts";
+export {
+  ClipPlane,
+  CullFace,
+  FrontFace,
+  LineWidth,
+  Point,
+  PointSprite,
+  PolygonMode,
+  PolygonOffset,
+} from "./core/state/rasterization.ts";
+export { type Mode, StateAttribute } from "./core/state/state_attribute.ts";
+export {
+  OFF,
+  ON,
+  OVERRIDE,
+  PROTECTED,
+  type RenderBinDetails,
+  type SortMode,
+  StateSet,
+} from "./core/state/state_set.ts";
+export {
+  Texture,
+  Texture1D,
+  Texture2D,
+  Texture2DArray,
+  Texture3D,
+  TextureCubeMap,
+  TextureRectangle,
+} from "./core/state/texture.ts";
+export { TexEnv, TexEnvCombine, TexGen, TexMat } from "./core/state/texturing.ts";
+
+// Files
+export { readImageFile, readNodeFile, Registry, writeNodeFile } from "./core/formats/registry.ts";
+export type { ReaderWriter, ReadOptions, WriteOptions } from "./core/formats/reader_writer.ts";
+
+// Interaction
+export { TrackballManipulator } from "./viewer/interaction/trackball.ts";
