@@ -13,7 +13,7 @@ import { type Context, GpuLostError, type Pipeline } from "../threading/pipeline
 import { SingleThreaded } from "../threading/single_threaded.ts";
 import { timesOf, type Work } from "../threading/work.ts";
 import type { GraphicsContext } from "./graphics_context.ts";
-import { preloadDrivers } from "./preload.ts";
+import { prepareDrivers } from "./drivers.ts";
 import { takeSchedule } from "./schedule.ts";
 import { openVideo } from "./sdl.ts";
 import { type WindowPlan, WindowSet } from "./window_set.ts";
@@ -73,7 +73,7 @@ export class LocalDisplay implements Display {
    * a model and await it after, so that the drivers load meanwhile.
    */
   static async open(options: LocalDisplayOptions): Promise<LocalDisplay> {
-    const drivers = preloadDrivers();
+    const drivers = prepareDrivers();
     const { headless, contexts = [] } = options;
     const allOffscreen = contexts.length > 0 && contexts.every(({ traits }) => traits.pbuffer);
     try {
