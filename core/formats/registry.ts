@@ -125,7 +125,7 @@ export class Registry {
     const found = this.#added.find(fits) ??
       (await BUILT_IN.find((each) => each[ability]?.includes(extension))?.load())
         ?.readerWriters.find(fits);
-    if (found) return found as Required<Pick<ReaderWriter, A>>;
+    if (found) return found as unknown as Required<Pick<ReaderWriter, A>>;
     const archives = ability === "readNode" ? this.extensions("openArchive") : [];
     const known = [...this.extensions(ability), ...archives].map((each) => `.${each}`).join(", ");
     const kind = extension ? `a ${quote(`.${extension}`)} file` : "a file without an extension";
