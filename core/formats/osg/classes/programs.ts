@@ -1,0 +1,148 @@
+import { quote } from "../../../base/text.ts";
+import { Program, Shader, Uniform, type UniformType } from "../../../state/program.ts";
+import { INT, labelled, listOf, STRING, SYMBOL, tuple } from "../codecs.ts";
+import {
+  type AnyClass,
+  computed,
+  custom,
+  ignoredIfThere,
+  ignoredLinks,
+  optional,
+  osgClass,
+  value,
+  versions,
+} from "../fields.ts";
+import type { SceneReader } from "../scene_reader.ts";
+import { readBareArray, writeBareArray } from "./arrays.ts";
+import { ATTRIBUTE_CALLBACKS, STATE_ATTRIBUTE } from "./attributes.ts";
+import { copyNamed, Draft, ignoredClass, OBJECT } from "./object.ts";
+
+/** For each type of uniform: its WGSL type, its numbers, and its name and number in OpenGL. */
+const UNIFORM_TYPES: readonly (readonly [UniformType, length: number, string, number])[] = [
+  ["f32", 1, "FLOAT", 0x1406],
+  ["i32", 1, "INT", 0x1404],
+  ["u32", 1, "UNSIGNED_INT", 0x1405],
+  ["i32", 1, "BOOL", 0x8b56],
+  ["f32", 1, "DOUBLE", 0x140a],
+  ...([2, 3, 4] as const).flatMap((n) =>
+    [
+      [`vec${n}f`, n, `FLOAT_VEC${n}`, 0x8b4e + n],
+      [`vec${n}i`, n, `INT_VEC${n}`, 0x8b51 + n],
+      [`vec${n}u`, n, `UNSIGNED_INT_VEC${n}`, 0x8dc4 + n],
+      [`vec${n}i`, n, `BOOL_VEC${n}`, 0x8b55 + n],
+      [`mat${n}x${n}f` as UniformType, n * n, `FLOAT_MAT${n}`, 0x8b58 + n],
+    ] as const
+  ),
+];
+
+/** A uniform as files have it. */
+export class UniformDraft extends Draft {
+  type: string | number = "UNDEFINED";
+  elements = 1;
+  numbers: ArrayLike<number> = [];
+}
+
+/** Samplers and the like are dropped: a WGSL program reads textures by their units. */
+function finishUniform(draft: UniformDraft): Uniform | undefined {
+  const found = UNIFORM_TYPES.find(([, , name, number]) => [name, number].includes(draft.type));
+  if (!found) return undefined;
+  const [type, length] = found;
+  const given = draft.numbers.length > 0 && draft.numbers.length % length === 0;
+  const numbers = given ? Array.from(draft.numbers) : new Array<number>(length).fill(0);
+  return copyNamed(
+    draft,
+    new Uniform(draft.name, numbers.length === 1 ? numbers[0] : numbers, type),
+  );
+}
+
+function draftUniform(uniform: Uniform): UniformDraft {
+  const [, length, type] = UNIFORM_TYPES.find(([each]) => each === uniform.type)!;
+  const numbers = typeof uniform.value === "number" ? [uniform.value] : uniform.value;
+  const elements = Math.floor(numbers.length / length);
+  return Object.assign(copyNamed(uniform, new UniformDraft()), { type, elements, numbers });
+}
+
+/** A shader, or a whole program, in GLSL. */
+export class Glsl extends Draft {
+  source = "";
+  shaders: Glsl[] = [];
+}
+
+/** WGSL is kept in a program's user data, where OSG does not try to compile it. */
+const WGSL_KEY = /^wgsl\.\d+\.(VERTEX|FRAGMENT)$/;
+
+function finishProgram(draft: Glsl, { context }: SceneReader): Program | undefined {
+  if (draft.shaders.length === 0) {
+    const entries = Object.entries(draft.userData ?? {});
+    const shaders = entries.flatMap(([key, source]) => {
+      const stage = WGSL_KEY.exec(key)?.[1] as Shader["type"] | undefined;
+      return stage ? [new Shader(stage, String(source))] : [];
+    });
+    const rest = entries.filter(([key]) => !WGSL_KEY.test(key));
+    draft.userData = rest.length > 0 ? Object.fromEntries(rest) : undefined;
+    return copyNamed(draft, new Program({ shaders }));
+  }
+  // osgText saves the program that it draws letters with, which Tessera's Text has no need of.
+  if (draft.shaders.some(({ source }) => source.includes("glyphTexture"))) return undefined;
+  const name = [draft, ...draft.shaders].find(({ name }) => name)?.name;
+  context.warn(
+    `the GLSL program ${
+      name ? `${quote(name)} ` : ""
+    }(osg::Program) is skipped: Tessera's are in WGSL`,
+  );
+}
+
+function draftProgram(program: Program): Glsl {
+  const draft = copyNamed(program, new Glsl());
+  const sources = program.shaders.map((
+    { type, source },
+    index,
+  ) => [`wgsl.${index}.${type}`, source]);
+  draft.userData = { ...program.userData as object, ...Object.fromEntries(sources) };
+  return draft;
+}
+
+const BINDINGS = listOf(tuple(STRING, INT));
+
+export const PROGRAM_CLASSES: readonly AnyClass[] = [
+  osgClass("osg::Uniform", () => new UniformDraft(), [
+    ...OBJECT,
+    value("Type", SYMBOL, "type"),
+    value("NumElements", INT, "elements"),
+    custom("Elements", (reader, uniform) => {
+      if (reader.input.bool()) uniform.numbers = readBareArray(reader).data;
+    }, (writer, { type, numbers }) => {
+      const kind = /^FLOAT/.test(String(type))
+        ? "Float"
+        : /^INT/.test(String(type))
+        ? "Int"
+        : "UInt";
+      writeBareArray(writer, "Elements TRUE", `${kind}Array`, numbers);
+    }),
+    ...ATTRIBUTE_CALLBACKS,
+  ], { type: Uniform, finish: finishUniform, draft: draftUniform }),
+  osgClass("osg::Program", () => new Glsl(), [
+    ...STATE_ATTRIBUTE,
+    ...ignoredIfThere("AttribBinding FragDataBinding", BINDINGS),
+    custom("Shaders", (reader, program) => {
+      const objects = reader.input.list("always", () => reader.object());
+      program.shaders = objects.filter((object) => object instanceof Glsl);
+    }),
+    ...ignoredIfThere("GeometryVerticesOut", labelled("GL_GEOMETRY_VERTICES_OUT_EXT", INT)),
+    ...ignoredIfThere("GeometryInputType", labelled("GL_GEOMETRY_INPUT_TYPE_EXT", INT)),
+    ...ignoredIfThere("GeometryOutputType", labelled("GL_GEOMETRY_OUTPUT_TYPE_EXT", INT)),
+    ...versions(95, 152, ...ignoredIfThere("ComputeGroups", tuple(INT, INT, INT))),
+    ...versions(116, Infinity, ...ignoredIfThere("FeedBackVaryingsName", listOf(STRING))),
+    ...versions(116, Infinity, ...ignoredIfThere("FeedBackMode", INT)),
+    ...versions(150, Infinity, ...ignoredIfThere("BindUniformBlock", BINDINGS)),
+  ], { type: Program, finish: finishProgram, draft: draftProgram }),
+  osgClass("osg::Shader", () => new Glsl(), [
+    ...OBJECT,
+    computed("Type", SYMBOL, () => {}),
+    optional(
+      computed("ShaderSource", listOf(STRING), (shader, lines) => shader.source = lines.join("\n")),
+    ),
+    ...ignoredLinks("ShaderBinary"),
+  ]),
+  ignoredClass("osg::ShaderBinary", [], { partial: true }),
+];

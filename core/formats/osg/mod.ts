@@ -1,0 +1,38 @@
+import { narrowText } from "../../base/text.ts";
+import type { Node } from "../../scene/node.ts";
+import type { ReadContext, ReaderWriter } from "../reader_writer.ts";
+import { BinaryInput, isBinaryFile } from "./binary_input.ts";
+import { CLASSES } from "./classes/mod.ts";
+import { SceneReader } from "./scene_reader.ts";
+import { SceneWriter } from "./scene_writer.ts";
+import { TextInput } from "./text_input.ts";
+
+/** Reads any of the three formats. They are told apart by their contents, as files get renamed. */
+async function readNode(bytes: Uint8Array, context: ReadContext): Promise<Node> {
+  if (isBinaryFile(bytes)) {
+    const input = new BinaryInput(bytes, context);
+    await input.readHeader();
+    return await new SceneReader(input, context, CLASSES).scene();
+  }
+  const input = new TextInput(narrowText(bytes), context);
+  if (input.readHeader()) return await new SceneReader(input, context, CLASSES).scene();
+  const { LegacyReader } = await import("./legacy/reader.ts");
+  return await new LegacyReader(input, context).scene();
+}
+
+/** OpenSceneGraph's own formats. */
+export const readerWriters: readonly ReaderWriter[] = [
+  {
+    name: "OpenSceneGraph text",
+    extensions: ["osgt"],
+    readNode,
+    writeNode: (node, context) => new SceneWriter(context, CLASSES).scene(node),
+  },
+  { name: "OpenSceneGraph binary", extensions: ["osgb"], readNode },
+  { name: "OpenSceneGraph 2 text", extensions: ["osg"], readNode },
+  {
+    name: "OpenSceneGraph archive",
+    extensions: ["osga"],
+    openArchive: async (file, context) => (await import("./archive.ts")).openArchive(file, context),
+  },
+];
