@@ -1,6 +1,6 @@
 import { type Mat4, transformPoint, type Vec3, type Vec4 } from "../base/math.ts";
 import { type Intersection, Intersector, type Probe, vertexAt } from "./intersector.ts";
-import { clip, crossing, insideTest, localPlane, planeValue } from "./planes.ts";
+import { clip, crossing, insideTest, isFinitePoint, localPlane, planeValue } from "./planes.ts";
 import { queryPrimitives } from "./spatial_index.ts";
 
 /** One unbroken cut through a drawable's triangles. Its `distance` is 0. */
@@ -46,6 +46,7 @@ export class PlaneIntersector extends Intersector<PlaneIntersection> {
 
 /** Both triangles at an edge get the very same point, as each works from the edge's upper end. */
 function cut(corners: readonly Vec3[], plane: Vec4): Vec3[] {
+  if (!corners.every(isFinitePoint)) return [];
   const above = corners.filter((corner) => planeValue(plane, corner) >= 0);
   const below = corners.filter((corner) => planeValue(plane, corner) < 0);
   return above.flatMap((upper) => below.map((lower) => crossing(plane, upper, lower)));

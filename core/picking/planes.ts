@@ -38,7 +38,7 @@ export function crossing(plane: Vec4, inside: Vec3, outside: Vec3): Vec3 {
 export function clip(corners: readonly Vec3[], planes: readonly Vec4[]): readonly Vec3[] {
   for (const plane of planes) {
     const inside = corners.map((corner) => planeValue(plane, corner) >= 0);
-    if (!inside.includes(true)) return [];
+    if (!inside.includes(true) || !corners.every(isFinitePoint)) return [];
     const kept: Vec3[] = [];
     for (let i = 0; i < corners.length; i++) {
       const next = (i + 1) % corners.length;
@@ -50,4 +50,9 @@ export function clip(corners: readonly Vec3[], planes: readonly Vec4[]): readonl
     corners = kept;
   }
   return corners;
+}
+
+/** Whether all of a point's coordinates are numbers; primitives with others are not drawn. */
+export function isFinitePoint([x, y, z]: Vec3): boolean {
+  return Number.isFinite(x + y + z);
 }

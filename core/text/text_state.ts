@@ -10,21 +10,20 @@ import { fontAtlas } from "./atlas.ts";
  * pixel, at four places in the pixel, which keeps it sharp when large and even when small.
  */
 const FRAGMENT_SHADER = /* wgsl */ `
-@fragment
-fn main(in: osg_Varyings) -> @location(0) vec4f {
+fn fragment(in: Varyings) -> vec4f {
   let st = in.texCoord0.xy;
   let across = dpdx(st);
   let down = dpdy(st);
-  let texels = vec2f(textureDimensions(osg_Texture0));
+  let texels = vec2f(textureDimensions(texture0));
   let footprint = 0.5 * (length(across * texels) + length(down * texels));
   let ramp = max(0.5 * footprint * ALPHA_PER_TEXEL, 1e-4);
   let a = 0.125 * across + 0.375 * down;
   let b = 0.375 * across - 0.125 * down;
   let nearness = vec4f(
-    textureSampleLevel(osg_Texture0, osg_Sampler0, st + a, 0.0).a,
-    textureSampleLevel(osg_Texture0, osg_Sampler0, st - a, 0.0).a,
-    textureSampleLevel(osg_Texture0, osg_Sampler0, st + b, 0.0).a,
-    textureSampleLevel(osg_Texture0, osg_Sampler0, st - b, 0.0).a,
+    textureSampleLevel(texture0, sampler0, st + a, 0.0).a,
+    textureSampleLevel(texture0, sampler0, st - a, 0.0).a,
+    textureSampleLevel(texture0, sampler0, st + b, 0.0).a,
+    textureSampleLevel(texture0, sampler0, st - b, 0.0).a,
   );
   let ink = saturate((nearness - in.texCoord0.z) / min(ramp, 0.5) + 0.5);
   return vec4f(in.color.rgb, in.color.a * dot(ink, vec4f(0.25)));
