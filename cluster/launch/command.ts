@@ -2,16 +2,19 @@
 import { fileURLToPath } from "node:url";
 import type { NodeLayout } from "../../config/layout.ts";
 
-const PERMISSIONS = ["read", "write", "net", "env", "sys", "run", "ffi"] as const;
+/** A slave starts no programs, so it is not given `run`. */
+const PERMISSIONS = ["read", "write", "net", "env", "sys", "ffi"] as const;
 
-/** The words that run a slave on this machine, with this Deno, this Tessera and these permissions. */
+/** The words that run a slave on this machine. */
 export function slaveCommand(): string[] {
+  return [...ownCommand(), "slave"];
+}
+
+/** The words that run this Tessera on this Deno, with no permission that this process lacks. */
+export function ownCommand(): string[] {
   const granted = PERMISSIONS.filter((name) =>
     Deno.permissions.querySync({ name }).state === "granted"
   );
-  const permissions = granted.length === PERMISSIONS.length
-    ? ["--allow-all"]
-    : granted.map((name) => `--allow-${name}`);
   const config = localFile(new URL("../../deno.json", import.meta.url));
   const main = new URL("../../main.ts", import.meta.url);
   return [
@@ -19,10 +22,9 @@ export function slaveCommand(): string[] {
     "run",
     "--no-prompt",
     "--unstable-webgpu",
-    ...permissions,
+    ...granted.map((name) => `--allow-${name}`),
     ...config ? ["--config", config] : [],
     localFile(main) ?? main.href,
-    "slave",
   ];
 }
 

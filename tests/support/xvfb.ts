@@ -1,27 +1,15 @@
+import assert from "node:assert/strict";
 import type { Picture } from "../../core/base/picture.ts";
 import { crop, differingShare, isBlank, paint, type Rect } from "./pictures.ts";
-import { Running, runOk } from "./process.ts";
+import { denoCommand, Running, runOk } from "./process.ts";
 
-/** An X display of a test's own, with a black screen and no window manager. */
-export class Xvfb implements AsyncDisposable {
+/** Looks at an X display, and works its pointer and keys. */
+export class XDisplay {
   /** What a program needs in its environment to open windows here. */
   readonly env: { readonly DISPLAY: string };
-  readonly #server: Running;
 
-  private constructor(server: Running, number: string) {
-    this.#server = server;
-    this.env = { DISPLAY: `:${number}` };
-  }
-
-  /** Starts a server on a free display number. */
-  static async start({ width = 800, height = 600, screens = 1 } = {}): Promise<Xvfb> {
-    const screenFlags = Array.from(
-      { length: screens },
-      (_, screen) => ["-screen", `${screen}`, `${width}x${height}x24`],
-    );
-    const flags = ["-displayfd", "1", "-noreset", "-nolisten", "tcp", ...screenFlags.flat()];
-    const server = new Running(["Xvfb", ...flags], { timeout: 900_000 });
-    return new Xvfb(server, (await server.output(/^(\d+)\n/))[1]);
+  constructor(name: string) {
+    this.env = { DISPLAY: name };
   }
 
   /** The screen, or a part of it, as it is now. */
@@ -65,8 +53,51 @@ export class Xvfb implements AsyncDisposable {
       return { title, x, y, width, height };
     });
   }
+}
+
+/** An X display of a test's own, with a black screen and no window manager. */
+export class Xvfb extends XDisplay implements AsyncDisposable {
+  readonly #server: Running;
+
+  private constructor(server: Running, number: string) {
+    super(`:${number}`);
+    this.#server = server;
+  }
+
+  /** Starts a server on a free display number. */
+  static async start({ width = 800, height = 600, screens = 1 } = {}): Promise<Xvfb> {
+    const screenFlags = Array.from(
+      { length: screens },
+      (_, screen) => ["-screen", `${screen}`, `${width}x${height}x24`],
+    );
+    const flags = ["-displayfd", "1", "-noreset", "-nolisten", "tcp", ...screenFlags.flat()];
+    const server = new Running(["Xvfb", ...flags], { timeout: 900_000 });
+    return new Xvfb(server, (await server.output(/^(\d+)\n/))[1]);
+  }
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.#server[Symbol.asyncDispose]();
   }
+}
+
+/**
+ * `Deno.test` for a test that opens windows itself. SDL connects to one display for the life of a
+ * process, so the test runs in a process of its own, under an Xvfb of its own.
+ */
+export function testWithWindows(
+  file: ImportMeta,
+  name: string,
+  fn: (display: XDisplay) => Promise<void>,
+  screen?: Parameters<typeof Xvfb.start>[0],
+): void {
+  const { DISPLAY, TESSERA_WINDOW_TEST: chosen } = Deno.env.toObject();
+  if (chosen === name) {
+    setTimeout(() => fn(new XDisplay(DISPLAY)).then(() => console.log("passed")));
+  }
+  if (chosen) return;
+  Deno.test(name, async () => {
+    await using display = await Xvfb.start(screen);
+    const env = { ...display.env, TESSERA_WINDOW_TEST: name };
+    assert.match((await runOk(denoCommand(file.filename!), { env })).stdout, /^passed$/m);
+  });
 }
