@@ -1,5 +1,6 @@
 /** The `tessera` command. */
 import { describeError, InputError } from "./core/base/errors.ts";
+import project from "./deno.json" with { type: "json" };
 
 interface Command {
   readonly usage: string;
@@ -52,6 +53,7 @@ function help(): string {
 
 async function main([name = "--help", ...args]: string[]): Promise<void> {
   if (["--help", "-h", "help"].includes(name)) return console.log(help());
+  if (name === "--version") return console.log(`tessera ${project.version}`);
   const command = COMMANDS.get(name);
   if (!command) {
     throw new InputError(

@@ -17,6 +17,8 @@ export type { Button, InputEvent, KeyEvent, PointerEvent, WindowEvent } from "./
 export type { NodeStatistics, WindowPicture } from "./viewer/display.ts";
 export { BarrierOperation, GraphicsContext } from "./viewer/window/graphics_context.ts";
 export type { GraphicsOperation, Traits } from "./viewer/window/graphics_context.ts";
+export type { OperationContext } from "./viewer/window/operations.ts";
+export { listScreens, type Screen } from "./viewer/window/screens.ts";
 
 // Displays
 export { oneWindowLayout, withDisplay } from "./config/defaults.ts";
@@ -98,9 +100,15 @@ export {
   Shape,
   ShapeDrawable,
   Sphere,
+  TessellationHints,
   TriangleMesh,
 } from "./core/shapes/mod.ts";
-export { Text } from "./core/text/text.ts";
+export {
+  type AxisAlignment,
+  type BackdropType,
+  Text,
+  type TextAlignment,
+} from "./core/text/text.ts";
 
 // State
 export {
@@ -161,3 +169,29 @@ export type { ReaderWriter, ReadOptions, WriteOptions } from "./core/formats/rea
 
 // Interaction
 export { TrackballManipulator } from "./viewer/interaction/trackball.ts";
+export { DriveManipulator } from "./viewer/interaction/drive.ts";
+export { FirstPersonManipulator } from "./viewer/interaction/first_person.ts";
+export { FlightManipulator } from "./viewer/interaction/flight.ts";
+export { KeySwitchManipulator } from "./viewer/interaction/key_switch.ts";
+export { type KeyBinding, KeyHandler } from "./viewer/interaction/keys.ts";
+export { OrbitManipulator } from "./viewer/interaction/orbit.ts";
+export { AnimationPathManipulator } from "./viewer/interaction/path.ts";
+export { addStandardInteraction } from "./viewer/interaction/standard.ts";
+export { TerrainManipulator } from "./viewer/interaction/terrain.ts";
+export { openTracker, type Tracker } from "./viewer/tracking/tracker.ts";
+
+// Picking
+export { IntersectionVisitor } from "./core/picking/intersection_visitor.ts";
+export type { Intersection, IntersectionLimit } from "./core/picking/intersector.ts";
+export {
+  type LineIntersection,
+  LineSegmentIntersector,
+} from "./core/picking/line_segment_intersector.ts";
+export { type PlaneIntersection, PlaneIntersector } from "./core/picking/plane_intersector.ts";
+export {
+  boxPolytope,
+  type PolytopeIntersection,
+  PolytopeIntersector,
+} from "./core/picking/polytope_intersector.ts";
+export { intersectView, pick, pickNear } from "./viewer/interaction/pick.ts";
+export { pointerPosition, type Ray, worldRay } from "./viewer/interaction/pointer.ts";

@@ -109,10 +109,9 @@ export class Show {
   async #openDisplay(layout: Layout, headless: boolean): Promise<Display> {
     const { launch, fixedStep, trace } = this.flags;
     if (!layout.clustered) {
+      const file = trace && new TraceFile(trace);
       const display = await openOwnWindows(layout, [], headless);
-      return trace
-        ? (await import("./traced_display.ts")).traced(display, layout.nodes[0].name, trace)
-        : display;
+      return file ? traced(display, layout.nodes[0].name, file) : display;
     }
     const { Master } = await import("../master.ts");
     return this.master = await Master.start({

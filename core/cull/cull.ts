@@ -91,6 +91,8 @@ class Culler {
     if (settings.nearFarMode === "DO_NOT_COMPUTE_NEAR_FAR") return { near, far };
     const { bounds } = this.#index.tree;
     const farthest = bounds && Math.sqrt(farthestSquared(bounds, 0, head)) || 1;
+    // Under a parallel projection depth is linear, and what is behind the eye shows too.
+    if (settings.projection[11] === 0) return { near: -2 * farthest, far: 2 * farthest };
     const chosen = Math.min(farthest * NEAR_RATIO, FARTHEST_NEAR);
     return { near: farthest * settings.nearFarRatio || chosen, far: Infinity };
   }

@@ -57,7 +57,7 @@ export class SceneRecorder implements Disposable {
       this.#root = new Instance(this.root, this.#recording);
       mayReorder = true;
     }
-    for (let i = 0; i < edited.length; i++) mayReorder = edited[i].recordStructure() || mayReorder;
+    if (Instance.recordStructure(this.#recording)) mayReorder = true;
     if (mayReorder && states.needsOrder) this.#root.renumber(0);
     log.isBulk = false;
     // The list grows on the way, as a LOD hears of what moved below it.

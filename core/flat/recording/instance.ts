@@ -95,7 +95,6 @@ interface Item {
 }
 
 const EDIT_BITS = { matrix: 1, selection: 2, content: 4, children: 8, structure: 16 } as const;
-const STRUCTURAL = EDIT_BITS.children | EDIT_BITS.structure;
 const NO_INSTANCES: Instance[] = [];
 const matrix = identity();
 const affine = new Float64Array(AFFINE);
@@ -145,29 +144,27 @@ export class Instance extends Watcher implements StateUser {
   }
 
   /**
-   * Records the edits that add or remove rows, and returns whether there were any. Call it for every
-   * edited instance, then `recordValues`.
+   * Records the edits that add or remove rows, and returns whether there were any. Parents go first,
+   * so that nothing is made only to be destroyed in the same commit.
    */
-  recordStructure(): boolean {
-    if (this.#edits === EDIT_BITS.matrix || !this.#isAlive) return false;
-    const { parent } = this;
-    const { meshes } = this.#scope.recording;
-    if (this.#edits & EDIT_BITS.content) {
-      for (let item = this.#item; item; item = item.next) meshes.invalidate(item.mesh);
-    }
-    if (parent instanceof Instance && this.#hasOutgrownRows()) {
-      // The parent makes a new instance in its turn, which comes later.
-      this.destroy();
-      if (!(parent.#edits & STRUCTURAL)) {
-        parent.#edits |= EDIT_BITS.children;
-        this.#scope.recording.edited.push(parent);
+  static recordStructure({ edited, meshes }: Recording): boolean {
+    const parents = new Set<Instance>();
+    for (const instance of edited) {
+      const edits = instance.#edits;
+      if (edits === EDIT_BITS.matrix || !instance.#isAlive) continue;
+      if (edits & EDIT_BITS.content) {
+        for (let item = instance.#item; item; item = item.next) meshes.invalidate(item.mesh);
       }
-      return true;
+      if (instance.parent instanceof Instance && instance.#hasOutgrownRows()) {
+        instance.destroy();
+        parents.add(instance.parent);
+      } else if (edits & EDIT_BITS.children) parents.add(instance);
     }
-    if (!(this.#edits & STRUCTURAL)) return false;
-    this.#edits &= ~STRUCTURAL;
-    this.#matchChildren();
-    return true;
+    const byDepth = [...parents].map((parent) => ({ parent, depth: parent.#path().length }));
+    for (const { parent } of byDepth.sort((a, b) => a.depth - b.depth)) {
+      if (parent.#isAlive) parent.#matchChildren();
+    }
+    return parents.size > 0;
   }
 
   /** Records the edits that only change what rows hold. */
@@ -210,7 +207,7 @@ export class Instance extends Watcher implements StateUser {
       log.remove("items", item.id);
       meshes.release(item.mesh);
     }
-    this.#state.users.delete(this);
+    states.dismiss(this.#state, this);
     const { parent } = this;
     const above = parent instanceof Instance ? parent.#state : states.root;
     for (let branch = this.#state; branch !== above; branch = branch.parent!) states.leave(branch);
@@ -411,17 +408,18 @@ export class Instance extends Watcher implements StateUser {
     for (const write of this.#extras?.refreshers ?? []) write();
   }
 
+  /** The nodes from just below the root down to this one. */
+  #path(): Node[] {
+    const { parent } = this;
+    if (!(parent instanceof Instance)) return [];
+    const path = parent.#path();
+    path.push(this.node);
+    return path;
+  }
+
   #addPaged(node: PagedLOD | ProxyNode): void {
-    const path: Node[] = [node];
-    for (
-      let above = this.parent as Instance;
-      above.parent instanceof Instance;
-      above = above.parent
-    ) {
-      path.unshift(above.node);
-    }
     const { paged } = this.#scope.recording;
-    const entry = { node, path };
+    const entry = { node, path: this.#path() };
     paged.add(entry);
     this.#own.cleanups.push(() => paged.delete(entry));
   }

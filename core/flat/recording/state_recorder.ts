@@ -101,6 +101,11 @@ export class StateRecorder {
     if (--branch.holds === 0) this.#idle.push(branch);
   }
 
+  /** Notes that `user` no longer draws with the branch's state. */
+  dismiss(branch: StateBranch, user: StateUser): void {
+    if (branch.users.delete(user) && branch.users.size === 0) this.#idle.push(branch);
+  }
+
   /** The id of the branch's state. */
   idOf(branch: StateBranch): number {
     if (!branch.shared) this.#share([branch], this.#describe(branch));
@@ -128,15 +133,15 @@ export class StateRecorder {
     }
   }
 
-  /** Drops the branches that nothing hangs from. */
+  /** Drops the states that nothing draws with, and the branches that nothing hangs from. */
   sweep(): void {
     for (let branch = this.#idle.pop(); branch; branch = this.#idle.pop()) {
       const { parent, stateSet } = branch;
+      if (branch.users.size === 0) this.#unshare(branch);
       if (branch.holds > 0 || parent?.children.get(stateSet) !== branch) continue;
       parent.children.delete(stateSet);
       for (const relay of branch.relays) relay.stop();
       this.#edited.delete(branch);
-      this.#unshare(branch);
       this.leave(parent);
     }
   }
