@@ -1,0 +1,270 @@
+import { length, subtract } from "../../../core/base/math.ts";
+import { type DrawList, RUN, RUN_COLUMNS } from "../../../core/cull/viewpoint.ts";
+import { grown, IdSet } from "../../../core/flat/id_set.ts";
+import { ITEM, ITEM_COLUMNS, NONE } from "../../../core/flat/records.ts";
+import type { RenderScene } from "../../../core/flat/render_scene.ts";
+import { upload } from "../upload.ts";
+import { isExposed, type NearBall } from "./exposure.ts";
+import { type GeometryStore, PLACE, PLACE_COLUMNS } from "./geometry_store.ts";
+import type { Page } from "./page.ts";
+
+/** What a run's state allows, as bits. A run with none is not drawn. */
+export const TRAIT = {
+  drawn: 1,
+  /** Its items and their triangles may be drawn in any order. */
+  unordered: 2,
+  /** Nothing shows through its front faces, so the back faces of solids need no drawing. */
+  opaque: 4,
+  /** Its triangles are filled, and stay where the mesh has them. */
+  plain: 8,
+  /** Shifted left by a mesh's `corners`: the shader fetches such a mesh's vertices itself. */
+  pulled: 8,
+} as const;
+
+/** One draw call, or for a mesh in clusters a few. */
+export interface Draw {
+  page: Page;
+  /** Whether its back faces are hidden. */
+  isSolid: boolean;
+  /** Whether `first` counts in the plan's own index buffer, not the page's. */
+  isGathered: boolean;
+  /** In indices. */
+  first: number;
+  count: number;
+  /** For an instanced page: the stretch of the plan's buffer that has the transforms' ids. */
+  firstInstance: number;
+  instances: number;
+  /** The mesh, if it is to be drawn by clusters. */
+  clustered: number;
+}
+
+/** A stretch with fewer indices than this is cheaper to copy than to draw on its own. */
+const SHORT_STRETCH = 768;
+/** A mesh in clusters with more instances than this is drawn whole. */
+const MOST_CLUSTERED_INSTANCES = 16;
+
+/** The items of a run that can share draws. */
+interface Group {
+  /** Decides the order of groups, in the same way on every tile. */
+  rank: number;
+  count: number;
+  next: number;
+}
+
+/** The draws of one DrawList. They hold for as long as its items and their states stay the same. */
+export class DrawPlan implements Disposable {
+  /** The draws of run `n` are `draws[starts[n]]` up to `draws[starts[n + 1]]`. */
+  readonly draws: Draw[] = [];
+  starts: Int32Array = new Int32Array(1);
+  /** Gathered indices and instances' transform ids, and the buffer that has them. */
+  words: Uint32Array = new Uint32Array(0);
+  buffer: GPUBuffer | undefined;
+  /** The frame in which it was last used. */
+  frame = NONE;
+  #drawCount = 0;
+  #wordCount = 0;
+  #items = new Int32Array(0);
+  #itemCount = 0;
+  #runs = new Int32Array(0);
+  #traits = new Uint8Array(0);
+  #version = NONE;
+  /** The solid items of opaque runs, and those of them that were exposed to `#ball`. */
+  #solids = new Int32Array(0);
+  #solidCount = 0;
+  readonly #exposed = new IdSet();
+  #ball: NearBall = { center: [0, 0, 0], radius: 0 };
+  #motion = NONE;
+  /** For each item of a run: its page, mesh if instanced, and solidity, as one number. */
+  #keys = new Int32Array(0);
+  #sorted = new Int32Array(0);
+
+  constructor(
+    private readonly device: GPUDevice,
+    private readonly scene: RenderScene,
+    private readonly store: GeometryStore,
+  ) {}
+
+  /** Whether it was made for such a list. */
+  matches({ items, runs }: DrawList, traits: Uint8Array): boolean {
+    return items.length === this.#itemCount && runs.length === this.#runs.length &&
+      beginsWith(this.#runs, runs) && beginsWith(this.#traits, traits) &&
+      beginsWith(this.#items, items);
+  }
+
+  /** Takes on another list. */
+  assign({ items, runs }: DrawList, traits: Uint8Array): void {
+    (this.#items = grown(this.#items, this.#itemCount = items.length)).set(items);
+    this.#runs = runs.slice();
+    this.#traits = traits.slice();
+    this.#version = NONE;
+  }
+
+  /** Brings the draws up to date. `motion` is another number whenever a transform has moved. */
+  refresh(ball: NearBall, motion: number): void {
+    const isCurrent = this.#version === this.store.version;
+    const gap = length(subtract(ball.center, this.#ball.center));
+    if (isCurrent && motion === this.#motion && gap + ball.radius <= this.#ball.radius) return;
+    // The margin lets the other eye, and a camera that has hardly moved, use the same answer.
+    this.#ball = { center: ball.center, radius: 1.5 * ball.radius };
+    this.#motion = motion;
+    if (!isCurrent || this.#isExposureStale()) this.#build();
+  }
+
+  [Symbol.dispose](): void {
+    this.buffer?.destroy();
+  }
+
+  #isExposureStale(): boolean {
+    for (let i = 0; i < this.#solidCount; i++) {
+      const item = this.#solids[i];
+      if (isExposed(this.scene, item, this.#ball) !== this.#exposed.has(item)) return true;
+    }
+    return false;
+  }
+
+  #build(): void {
+    const runCount = this.#runs.length / RUN_COLUMNS;
+    this.#version = this.store.version;
+    this.#drawCount = this.#wordCount = this.#solidCount = 0;
+    this.#exposed.clear();
+    this.#solids = grown(this.#solids, this.#itemCount);
+    this.starts = grown(this.starts, runCount + 1);
+    for (let run = 0, start = 0; run < runCount; run++) {
+      const end = start + this.#runs[run * RUN_COLUMNS + RUN.count];
+      if (this.#traits[run]) this.#planRun(start, end, this.#traits[run]);
+      this.starts[run + 1] = this.#drawCount;
+      start = end;
+    }
+    this.draws.length = this.#drawCount;
+    this.store.upload();
+    if (this.#wordCount === 0) return;
+    if (!this.buffer || this.buffer.size < 4 * this.#wordCount) {
+      this.buffer?.destroy();
+      const usage = GPUBufferUsage.INDEX | GPUBufferUsage.VERTEX | GPUBufferUsage.COPY_DST;
+      this.buffer = this.device.createBuffer({ size: this.words.byteLength, usage });
+    }
+    upload(this.device.queue, this.buffer, 0, this.words.subarray(0, this.#wordCount));
+  }
+
+  #planRun(start: number, end: number, traits: number): void {
+    const { store, scene } = this;
+    const keys = this.#keys = grown(this.#keys, 2 * (end - start));
+    const items = this.#sorted = grown(this.#sorted, 2 * (end - start));
+    let count = 0, isMixed = false;
+    for (let i = start; i < end; i++) {
+      const item = this.#items[i];
+      const page = store.place(item);
+      if (!page) continue;
+      const mesh = scene.items[item * ITEM_COLUMNS + ITEM.mesh];
+      let isSolid = (traits & TRAIT.opaque) !== 0 && store.surveyor.isSolid(mesh);
+      if (isSolid) {
+        this.#solids[this.#solidCount++] = item;
+        isSolid = !isExposed(scene, item, this.#ball);
+        if (!isSolid) this.#exposed.add(item);
+      }
+      keys[count] = (page.instanced ? mesh << 2 | 2 : page.id << 2) | (isSolid ? 1 : 0);
+      isMixed ||= keys[count] !== keys[0];
+      items[count++] = item;
+    }
+    const first = isMixed && traits & TRAIT.unordered ? this.#group(count) : 0;
+    for (let from = first, to = first; from < first + count; from = to) {
+      while (to < first + count && keys[to] === keys[from]) to++;
+      if (keys[from] & 2) this.#planInstances(from, to, traits);
+      else this.#planMerged(from, to, traits);
+    }
+  }
+
+  /** Writes the items and keys again after themselves, equal keys together, and returns where. */
+  #group(count: number): number {
+    const keys = this.#keys, items = this.#sorted;
+    const groups = new Map<number, Group>();
+    for (let i = 0; i < count; i++) {
+      const key = keys[i];
+      let group = groups.get(key);
+      if (!group) {
+        const rank = key & 2 ? 2 ** 28 + key : 2 * this.store.pages[key >> 2]!.kind + (key & 1);
+        groups.set(key, group = { rank, count: 0, next: 0 });
+      }
+      group.count++;
+    }
+    let next = count;
+    for (const group of [...groups.values()].sort((a, b) => a.rank - b.rank)) {
+      group.next = next;
+      next += group.count;
+    }
+    for (let i = 0; i < count; i++) {
+      const to = groups.get(keys[i])!.next++;
+      keys[to] = keys[i];
+      items[to] = items[i];
+    }
+    return count;
+  }
+
+  #planInstances(from: number, to: number, traits: number): void {
+    const { shared, pages, clusters } = this.store;
+    const mesh = this.#keys[from] >> 2, row = mesh * PLACE_COLUMNS;
+    const page = pages[shared[row + PLACE.page]]!;
+    const first = shared[row + PLACE.primitive] * page.corners;
+    const draw = this.#add(page, from, first, shared[row + PLACE.primitiveCount] * page.corners);
+    draw.firstInstance = this.#wordCount;
+    draw.instances = to - from;
+    const words = this.words = grown(this.words, this.#wordCount + draw.instances);
+    for (let i = from; i < to; i++) {
+      words[this.#wordCount++] = this.scene.items[this.#sorted[i] * ITEM_COLUMNS + ITEM.transform];
+    }
+    const wanted = TRAIT.unordered | TRAIT.plain;
+    if ((traits & wanted) !== wanted || !clusters.has(mesh)) return;
+    if (draw.instances <= MOST_CLUSTERED_INSTANCES) draw.clustered = mesh;
+    else draw.first += draw.count;
+  }
+
+  /** Draws neighbours in the page together, and gathers the indices of those that are scattered. */
+  #planMerged(from: number, to: number, traits: number): void {
+    const { merged } = this.store;
+    const items = this.#sorted;
+    const page = this.store.pages[this.#keys[from] >> 2]!;
+    const canGather = (traits & TRAIT.pulled << page.corners) === 0;
+    let gathered: Draw | undefined;
+    for (let start = from, end = from; start < to; start = end) {
+      const first = merged[items[start] * PLACE_COLUMNS + PLACE.primitive];
+      let next = first;
+      for (; end < to && merged[items[end] * PLACE_COLUMNS + PLACE.primitive] === next; end++) {
+        next += merged[items[end] * PLACE_COLUMNS + PLACE.primitiveCount];
+      }
+      const count = (next - first) * page.corners;
+      if (count >= SHORT_STRETCH || !canGather || (end === to && !gathered)) {
+        this.#add(page, from, first * page.corners, count);
+        gathered = undefined;
+        continue;
+      }
+      gathered ??= this.#add(page, from, this.#wordCount, 0);
+      gathered.isGathered = true;
+      gathered.count += count;
+      const words = this.words = grown(this.words, this.#wordCount + count);
+      for (let i = start; i < end; i++) {
+        const row = items[i] * PLACE_COLUMNS;
+        this.store.copyIndices(page, merged, row, words, this.#wordCount);
+        this.#wordCount += merged[row + PLACE.primitiveCount] * page.corners;
+      }
+    }
+  }
+
+  /** Adds a draw, in an object from an earlier plan if there is one. `at` is its key's index. */
+  #add(page: Page, at: number, first: number, count: number): Draw {
+    const draw = this.draws[this.#drawCount++] ??= {} as Draw;
+    draw.page = page;
+    draw.isSolid = (this.#keys[at] & 1) === 1;
+    draw.isGathered = false;
+    draw.first = first;
+    draw.count = count;
+    draw.firstInstance = 0;
+    draw.instances = 1;
+    draw.clustered = NONE;
+    return draw;
+  }
+}
+
+function beginsWith(array: Int32Array | Uint8Array, start: Int32Array | Uint8Array): boolean {
+  for (let i = 0; i < start.length; i++) if (array[i] !== start[i]) return false;
+  return true;
+}

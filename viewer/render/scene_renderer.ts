@@ -1,0 +1,292 @@
+import type { FrameStamp } from "../../core/base/frame_stamp.ts";
+import { clamp, type Vec4 } from "../../core/base/math.ts";
+import { warnOnce } from "../../core/base/notify.ts";
+import {
+  type DrawList,
+  type Pass,
+  RUN,
+  RUN_COLUMNS,
+  type Viewpoint,
+} from "../../core/cull/viewpoint.ts";
+import { MAIN_STAGE, NONE } from "../../core/flat/records.ts";
+import type { RenderScene, SceneDamage } from "../../core/flat/render_scene.ts";
+import { DrawPlan, TRAIT } from "./geometry/draw_plan.ts";
+import { GeometryStore } from "./geometry/geometry_store.ts";
+import type { Gpu } from "./gpu.ts";
+import { MatrixTable } from "./matrix_table.ts";
+import { Pipelines } from "./pipelines.ts";
+import { type DrawStatistics, RunWriter } from "./run_writer.ts";
+import { Attachments } from "./stages/attachments.ts";
+import { type Clearing, clears, PassWriter } from "./stages/pass_writer.ts";
+import { RectangleClearer } from "./stages/rectangle_clearer.ts";
+import { type PlacedStage, StageBinder, StageBuffers } from "./stages/stage_binder.ts";
+import type { Times } from "./stages/stage_block.ts";
+import { nearBall } from "./stages/stage_view.ts";
+import { type Look, LookStore } from "./state/look_store.ts";
+import { Blitter } from "./textures/blitter.ts";
+import { TextureStore } from "./textures/texture_store.ts";
+
+/** One picture to draw. */
+export interface DrawRequest {
+  readonly viewpoint: Viewpoint;
+  readonly stamp: FrameStamp;
+  /** What a cull of the scene, as it is now, found for this pass and perhaps others. */
+  readonly list: DrawList;
+  readonly pass: Pass;
+  /** `rgba8unorm` or `bgra8unorm`, with `RENDER_ATTACHMENT` usage. All of it is filled. */
+  readonly target: GPUTexture;
+  /** More than 1 gives four samples a pixel. */
+  readonly samples?: number;
+  /** Larger images are shrunk to this. */
+  readonly maxTextureSize?: number;
+}
+
+/** The most lists whose plans are kept from frame to frame. */
+const MOST_PLANS = 32;
+
+/**
+ * Draws one flat scene with WebGPU. It keeps the scene's data on the GPU and uploads only edits, so
+ * all the pictures of a frame (eyes, cube faces, windows) should come from the same renderer.
+ */
+export class SceneRenderer implements Disposable {
+  readonly #device: GPUDevice;
+  readonly #scene: RenderScene;
+  readonly #damage: SceneDamage;
+  readonly #owned = new DisposableStack();
+  readonly #pipelines: Pipelines;
+  readonly #blitter: Blitter;
+  readonly #matrices: MatrixTable;
+  readonly #geometry: GeometryStore;
+  readonly #textures: TextureStore;
+  readonly #looks: LookStore;
+  readonly #attachments: Attachments;
+  readonly #buffers: StageBuffers;
+  readonly #clearer: RectangleClearer;
+  /** The one used longest ago comes first. */
+  readonly #plans: DrawPlan[] = [];
+  #stamp: FrameStamp | undefined;
+  #times: Times = { frameNumber: 0, seconds: [] };
+  /** Counts the frames drawn, and those in which a transform moved. */
+  #frame = 0;
+  #motion = 0;
+  /** The stages that have drawn into their textures since anything changed, and from where. */
+  readonly #finished = new Set<number>();
+  #viewpoint: Viewpoint | undefined;
+
+  constructor({ device }: Gpu, scene: RenderScene) {
+    const owned = this.#owned;
+    this.#device = device;
+    this.#scene = scene;
+    this.#damage = owned.adopt(scene.track(), (damage) => scene.untrack(damage));
+    this.#pipelines = Pipelines.of(device);
+    this.#blitter = new Blitter(device);
+    this.#matrices = owned.use(new MatrixTable(device, scene.transforms));
+    this.#geometry = owned.use(new GeometryStore(device, scene));
+    this.#textures = owned.use(new TextureStore(device, scene, this.#blitter));
+    this.#looks = owned.use(new LookStore(device, scene, this.#textures, this.#pipelines));
+    this.#attachments = owned.use(new Attachments(device));
+    this.#buffers = owned.use(new StageBuffers(device, this.#pipelines.stageLayout));
+    this.#clearer = owned.use(new RectangleClearer(device));
+    owned.defer(() => this.#plans.forEach((plan) => plan[Symbol.dispose]()));
+  }
+
+  /** Whether coming frames will spend time on studying meshes, to draw them faster afterwards. */
+  get isWarmingUp(): boolean {
+    return this.#geometry.surveyor.isBusy;
+  }
+
+  /** Draws a picture and submits the work, without waiting for the GPU. */
+  draw(request: DrawRequest): DrawStatistics {
+    const { list } = request;
+    this.#catchUp(request);
+    const looks: (Look | undefined)[] = [];
+    for (let row = 0; row < list.runs.length; row += RUN_COLUMNS) {
+      looks.push(this.#looks.get(list.runs[row + RUN.state]));
+    }
+    this.#looks.flush();
+    const stages = new StageBinder(request, {
+      scene: this.#scene,
+      textures: this.#textures,
+      attachments: this.#attachments,
+      pipelines: this.#pipelines,
+      buffers: this.#buffers,
+      matrices: this.#matrices.view,
+      depthFormat: this.#depthFormat(looks),
+      times: this.#times,
+    });
+    const plan = this.#planFor(list, traitsOf(request, looks, stages));
+    plan.refresh(nearBall(request), this.#motion);
+    return this.#write(request, looks, stages, plan);
+  }
+
+  [Symbol.dispose](): void {
+    this.#owned.dispose();
+  }
+
+  /** Takes the scene's edits, and does what is done once a frame. */
+  #catchUp({ viewpoint, stamp, maxTextureSize }: DrawRequest): void {
+    const damage = this.#damage;
+    this.#scene.update(viewpoint);
+    this.#matrices.update(damage.transforms.ids);
+    if (damage.transforms.size > 0) this.#motion++;
+    this.#geometry.update(damage);
+    const maxSize = maxTextureSize! >= 1 ? maxTextureSize! : Infinity;
+    this.#textures.update(damage, maxSize, (id) => this.#looks.textureChanged(id));
+    this.#looks.update(damage.states.ids, viewpoint.settings.lightingMode !== "NO_LIGHT");
+    for (const ids of Object.values(damage)) {
+      if (ids.size > 0) this.#finished.clear();
+      ids.clear();
+    }
+    if (viewpoint !== this.#viewpoint) this.#finished.clear();
+    this.#viewpoint = viewpoint;
+
+    if (stamp.frameNumber === this.#stamp?.frameNumber) return;
+    const last = this.#stamp ?? stamp;
+    const frames = Math.max(1, stamp.frameNumber - last.frameNumber);
+    const seconds = (["referenceTime", "simulationTime"] as const)
+      .flatMap((name) => [stamp[name], (stamp[name] - last[name]) / frames]);
+    this.#times = { frameNumber: stamp.frameNumber, seconds };
+    this.#stamp = stamp;
+    this.#frame++;
+    this.#finished.clear();
+    this.#attachments.advance();
+    this.#geometry.survey();
+    // Plans are dropped once their window or eye has gone.
+    while (this.#plans.length > 0 && this.#plans[0].frame < this.#frame - 2) {
+      this.#plans.shift()![Symbol.dispose]();
+    }
+  }
+
+  #depthFormat(looks: readonly (Look | undefined)[]): GPUTextureFormat {
+    if (!looks.some((look) => look?.technique.raster.stencil)) return "depth32float";
+    const isPrecise = this.#device.features.has("depth32float-stencil8");
+    return isPrecise ? "depth32float-stencil8" : "depth24plus-stencil8";
+  }
+
+  /** The plan of such a list if there is one; else the one that its window had in the last frame. */
+  #planFor(list: DrawList, traits: Uint8Array): DrawPlan {
+    const plans = this.#plans;
+    const found = plans.findIndex((plan) => plan.matches(list, traits));
+    const canReuse = plans.length >= MOST_PLANS || plans[0]?.frame < this.#frame;
+    const plan = found >= 0 || canReuse
+      ? plans.splice(Math.max(found, 0), 1)[0]
+      : new DrawPlan(this.#device, this.#scene, this.#geometry);
+    if (found < 0) plan.assign(list, traits);
+    plan.frame = this.#frame;
+    plans.push(plan);
+    return plan;
+  }
+
+  #write(
+    { list, viewpoint }: DrawRequest,
+    looks: readonly (Look | undefined)[],
+    stages: StageBinder,
+    plan: DrawPlan,
+  ): DrawStatistics {
+    const passes = new PassWriter(this.#device);
+    const context = { scene: this.#scene, geometry: this.#geometry, pipelines: this.#pipelines };
+    const runs = new RunWriter(passes, plan, context);
+    const { screen } = stages;
+    const onScreen = list.stages.filter((id) => stages.place(id)?.surface === screen);
+    const background = { color: viewpoint.settings.clearColor, depth: true, stencil: true };
+    this.#clearer.reset();
+    if (onScreen.length === 0) passes.begin(screen, onOpaque(background), true);
+
+    let run = 0;
+    for (const id of list.stages) {
+      const first = run;
+      for (; run < looks.length; run++) {
+        const host = stages.place(list.runs[run * RUN_COLUMNS + RUN.stage])?.lineage.host;
+        if (host !== undefined && host !== id) break;
+      }
+      const placed = stages.place(id);
+      if (!placed || this.#finished.has(id)) continue;
+      const { surface, lineage: { viewport } } = placed;
+      const own = clearingOf(placed, stages, background);
+      const isPartial = viewport !== undefined &&
+        `${viewport}` !== `0,0,${surface.placement.canvasPixels}`;
+      const whole = { ...id === onScreen[0] && background, ...!isPartial && own };
+      if (first === run && !clears(own) && !clears(whole) && !surface.resolved) continue;
+      passes.begin(surface, surface === screen ? onOpaque(whole) : whole, id === onScreen.at(-1));
+      if (isPartial && clears(own)) {
+        this.#clearer.clear(
+          passes.pass,
+          surface,
+          viewport,
+          surface === screen ? onOpaque(own) : own,
+        );
+        runs.forget();
+      }
+      for (let n = first; n < run; n++) {
+        if (plan.starts[n] === plan.starts[n + 1]) continue;
+        const stage = stages.bind(list.runs[n * RUN_COLUMNS + RUN.stage]);
+        if (stage) runs.write(n, stage, looks[n]!);
+      }
+      if (surface !== screen) this.#finishTextures(id, placed, passes);
+    }
+    passes.submit();
+    return runs.statistics;
+  }
+
+  /** Makes what a stage drew readable. Other pictures of the same frame need not draw it again. */
+  #finishTextures(id: number, { surface, lineage }: PlacedStage, passes: PassWriter): void {
+    const { depthTexture, textureLayer } = lineage.target!;
+    const { textures, depth } = surface;
+    if (depthTexture !== NONE) {
+      this.#blitter.copyDepth(passes.encoder, depth.texture, textures.at(-1)!, textureLayer);
+    }
+    for (const texture of textures) {
+      this.#blitter.makeMipmaps(passes.encoder, texture, textureLayer);
+    }
+    this.#finished.add(id);
+  }
+}
+
+/** The `TRAIT` bits of each run. */
+function traitsOf(
+  { list: { runs }, viewpoint }: DrawRequest,
+  looks: readonly (Look | undefined)[],
+  stages: StageBinder,
+): Uint8Array {
+  const traits = new Uint8Array(looks.length);
+  let stageId = NONE;
+  let stage: PlacedStage | undefined;
+  let followsPass = false;
+  for (let run = 0; run < looks.length; run++) {
+    if (runs[run * RUN_COLUMNS + RUN.stage] !== stageId) {
+      stage = stages.place(stageId = runs[run * RUN_COLUMNS + RUN.stage]);
+      followsPass = !!stage && !!stages.bind(stageId)?.view.followsPass;
+    }
+    const look = looks[run];
+    if (!look || !stage) continue;
+    if (stage.surface.color && look.textures.includes(stage.surface.textures[0])) {
+      warnOnce("What reads a texture is left out of the Camera that draws into that texture");
+      continue;
+    }
+    const isByState = (look.sortMode ?? viewpoint.settings.defaultSortMode) === "SORT_BY_STATE";
+    traits[run] = look.traits & ~(isByState ? 0 : TRAIT.unordered) &
+      ~(followsPass ? 0 : TRAIT.opaque);
+  }
+  return traits;
+}
+
+/** What a stage clears. Buffers that it leaves alone are absent. */
+function clearingOf({ lineage }: PlacedStage, stages: StageBinder, main: Clearing): Clearing {
+  const { record, host } = lineage;
+  const mask = Array.isArray(record?.clearMask) ? record.clearMask : [];
+  const has = (buffer: string): boolean => host === MAIN_STAGE || mask.includes(buffer);
+  const { clear } = stages.fixturesOf(host);
+  const color = clear?.color ?? record?.clearColor ?? main.color;
+  const parts = [0, 1, 2, 3].map((i) => clamp(Number(color?.[i]) || 0, 0, 1));
+  return {
+    ...(clear ? clear.requiresClear : has("COLOR")) && { color: parts as unknown as Vec4 },
+    ...has("DEPTH") && { depth: true },
+    ...has("STENCIL") && { stencil: true },
+  };
+}
+
+/** A screen has no alpha. */
+function onOpaque(clearing: Clearing): Clearing {
+  const { color } = clearing;
+  return color ? { ...clearing, color: [color[0], color[1], color[2], 1] } : clearing;
+}

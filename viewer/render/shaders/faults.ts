@@ -1,0 +1,57 @@
+import { mentions } from "../state/read_program.ts";
+import type { ProgramShading } from "../state/shading.ts";
+
+const STAGES = ["vertex", "fragment"] as const;
+const SIGNATURES = {
+  vertex: "fn vertex(in: Vertex) -> Varyings",
+  fragment: "fn fragment(in: Varyings) -> vec4f",
+};
+const LONGEST_QUOTE = 160;
+
+/** Says why a Program failed, by the lines of the user's own text. `modules` are by stage. */
+export async function describeFault(
+  program: ProgramShading,
+  modules: readonly GPUShaderModule[],
+  error: GPUError,
+): Promise<string> {
+  const lead = "A Program is not drawn";
+  for (const [index, stage] of STAGES.entries()) {
+    const { messages } = await modules[index].getCompilationInfo();
+    const fault = messages.find(({ type }) => type === "error");
+    if (!fault) continue;
+    const sources = program[stage];
+    const name = `${stage.toUpperCase()} shader`;
+    // Each place that the message points at; a fault of types leads with the whole function.
+    const shown = [...fault.message.matchAll(/^\s*(\d+) │.*\n\s*│[ │]*\^/gm)];
+    for (let line of [...shown.map((match) => Number(match[1])).reverse(), fault.lineNum]) {
+      for (const [place, source] of sources.entries()) {
+        const lines = source.split("\n");
+        if (line >= 1 && line <= lines.length) {
+          const which = sources.length > 1 ? `${name} ${place + 1}` : name;
+          return `${lead}: ${which}, line ${line}: ${reasonOf(fault.message)}\n    ${
+            printable(lines[line - 1])
+          }`;
+        }
+        line -= lines.length;
+      }
+    }
+    const hint = mentions(sources, stage)
+      ? `Close each bracket and comment, and declare ${SIGNATURES[stage]}`
+      : `It must declare ${SIGNATURES[stage]}`;
+    return `${lead}: ${name}: ${reasonOf(fault.message)}. ${hint}`;
+  }
+  return `${lead}: ${reasonOf(error.message)}`;
+}
+
+/** The compiler's words, without its drawing of the source. */
+function reasonOf(message: string): string {
+  return message.split("\n")
+    .filter((line) => !/[┌│·]/.test(line))
+    .map((line) => printable(line.replace(/^Shader '[^']*' \w+ error:|^\s*=/, "")))
+    .filter(Boolean)
+    .join("; ");
+}
+
+function printable(text: string): string {
+  return text.replace(/\p{Cc}/gu, " ").trim().slice(0, LONGEST_QUOTE);
+}

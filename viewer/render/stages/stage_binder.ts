@@ -1,0 +1,204 @@
+import { messageOf } from "../../../core/base/errors.ts";
+import { scaling } from "../../../core/base/math.ts";
+import { warnOnce } from "../../../core/base/notify.ts";
+import {
+  type FixtureRecord,
+  MAIN_STAGE,
+  NONE,
+  type StageRecord,
+} from "../../../core/flat/records.ts";
+import type { RenderScene } from "../../../core/flat/render_scene.ts";
+import type { Pipelines } from "../pipelines.ts";
+import type { BoundStage } from "../run_writer.ts";
+import type { DrawRequest } from "../scene_renderer.ts";
+import { wholeNumber } from "../state/checks.ts";
+import { layerView } from "../textures/blitter.ts";
+import type { TextureStore } from "../textures/texture_store.ts";
+import { upload } from "../upload.ts";
+import type { Attachments } from "./attachments.ts";
+import { type Fixtures, viewFixtures, withFixtures } from "./fixtures.ts";
+import type { Surface } from "./pass_writer.ts";
+import { packStage, STAGE_FLOATS, type Times } from "./stage_block.ts";
+import { type Lineage, lineageOf, Placement, stageView } from "./stage_view.ts";
+
+/** The uniform buffers of stages. Each picture takes them from the first on. */
+export class StageBuffers implements Disposable {
+  readonly #slots: { buffer: GPUBuffer; group?: GPUBindGroup; matrices?: GPUTextureView }[] = [];
+
+  constructor(private readonly device: GPUDevice, private readonly layout: GPUBindGroupLayout) {}
+
+  /** Uploads a block, and returns the group that has it and the transforms. */
+  write(index: number, block: Float32Array, matrices: GPUTextureView): GPUBindGroup {
+    const { device, layout } = this;
+    const usage = GPUBufferUsage.UNIFORM | GPUBufferUsage.COPY_DST;
+    const slot = this.#slots[index] ??= {
+      buffer: device.createBuffer({ size: 4 * STAGE_FLOATS, usage }),
+    };
+    upload(device.queue, slot.buffer, 0, block);
+    if (slot.matrices !== matrices) {
+      slot.matrices = matrices;
+      const entries = [{ buffer: slot.buffer }, matrices]
+        .map((resource, binding) => ({ binding, resource }));
+      slot.group = device.createBindGroup({ layout, entries });
+    }
+    return slot.group!;
+  }
+
+  [Symbol.dispose](): void {
+    for (const { buffer } of this.#slots) buffer.destroy();
+  }
+}
+
+/** What a StageBinder works with. */
+export interface StageContext {
+  readonly scene: RenderScene;
+  readonly textures: TextureStore;
+  readonly attachments: Attachments;
+  readonly pipelines: Pipelines;
+  readonly buffers: StageBuffers;
+  readonly matrices: GPUTextureView;
+  readonly depthFormat: GPUTextureFormat;
+  readonly times: Times;
+}
+
+/** A stage that can be drawn, and what it draws on. */
+export interface PlacedStage {
+  readonly lineage: Lineage;
+  readonly surface: Surface;
+}
+
+/** A texture's first row is its bottom one, but the first row drawn is the top one. */
+const UPSIDE_DOWN = scaling([1, -1, 1]);
+
+/** Works out, for one picture, where each stage draws and with what matrices and fixtures. */
+export class StageBinder {
+  readonly screen: Surface;
+  readonly #placed = new Map<number, PlacedStage | undefined>();
+  readonly #bound = new Map<number, BoundStage | undefined>();
+  readonly #surfaces = new Map<StageRecord, Surface | undefined>();
+  readonly #fixtures = new Map<number, Fixtures>();
+  readonly #fixturesByHost = new Map<number, FixtureRecord[]>();
+
+  constructor(private readonly request: DrawRequest, private readonly context: StageContext) {
+    const { target, pass, viewpoint, list } = request;
+    const { attachments, depthFormat, scene } = context;
+    const samples = (request.samples ?? 1) > 1 ? 4 : 1;
+    const view = target.createView();
+    const { canvasPixels } = viewpoint.settings;
+    this.screen = {
+      color: samples > 1 ? attachments.get("", target, target.format, samples).view : view,
+      colorFormat: target.format,
+      resolved: samples > 1 ? view : undefined,
+      depth: attachments.get("", target, depthFormat, samples),
+      samples,
+      placement: new Placement(pass.canvasToClip, canvasPixels, target.width, target.height),
+      textures: [],
+    };
+    for (const id of list.fixtures) {
+      const record = scene.records.fixtures.get(id);
+      const host = record && this.place(record.stage)?.lineage.host;
+      if (host !== undefined) this.#fixturesByHost.getOrInsert(host, []).push(record!);
+    }
+  }
+
+  /** A stage, unless it is malformed or its textures have not arrived. */
+  place(id: number): PlacedStage | undefined {
+    return remembered(this.#placed, id, () => {
+      const lineage = lineageOf(this.context.scene.records.stages, id);
+      const { target } = lineage;
+      const surface = target
+        ? remembered(this.#surfaces, target, () => this.#textureSurface(target))
+        : this.screen;
+      return surface && { lineage, surface };
+    });
+  }
+
+  /** Uploads a stage's block, the first time that it is asked for. */
+  bind(id: number): BoundStage | undefined {
+    return this.#bound.get(id) ?? remembered(this.#bound, id, () => {
+      const { lineage, surface } = this.place(id)!;
+      const { pipelines, buffers, matrices, depthFormat, times } = this.context;
+      const { placement, colorFormat, samples } = surface;
+      const view = stageView(lineage, placement, this.request);
+      const fixtures = this.fixturesOf(lineage.host);
+      const setting = {
+        lights: fixtures.lights.map((light) => light?.kind),
+        texGens: fixtures.texGens.map((texGen) => texGen?.mode),
+        askew: placement.askew,
+        bounded: view.rectangle !== undefined,
+        flipped: view.flipped,
+        keepsAlpha: surface !== this.screen,
+        colorFormat,
+        depthFormat,
+        samples,
+      };
+      return {
+        view,
+        setting,
+        settingId: pipelines.idOf(setting),
+        group: buffers.write(this.#bound.size, packStage(view, fixtures, times), matrices),
+        scissor: placement.scissor(view.rectangle),
+      };
+    });
+  }
+
+  /** The fixtures in force for a stage that is not `NESTED_RENDER`, and for those nested in it. */
+  fixturesOf(host: number): Fixtures {
+    let fixtures = this.#fixtures.get(host);
+    if (fixtures) return fixtures;
+    const { scene } = this.context;
+    const { viewpoint } = this.request;
+    const { stages } = scene.records;
+    const above = host === MAIN_STAGE
+      ? viewFixtures(viewpoint)
+      : this.fixturesOf(lineageOf(stages, stages.get(host)!.parent).host);
+    fixtures = withFixtures(above, this.#fixturesByHost.get(host) ?? [], scene, viewpoint);
+    this.#fixtures.set(host, fixtures);
+    return fixtures;
+  }
+
+  #textureSurface({ colorTexture, depthTexture, textureLayer }: StageRecord): Surface | undefined {
+    const { textures: store, attachments, depthFormat } = this.context;
+    const textures = [];
+    for (const id of [colorTexture, depthTexture].filter((id) => id !== NONE)) {
+      const bound = store.get(id);
+      if (typeof bound === "string") return undefined;
+      wholeNumber(textureLayer, 0, bound.texture.depthOrArrayLayers - 1);
+      if ((bound.format === "DEPTH") !== (textures.length > 0 || colorTexture === NONE)) {
+        throw new RangeError("one texture cannot take both colours and depths");
+      }
+      textures.push(bound.texture);
+    }
+    const [first, second = first] = textures;
+    const { width, height } = first;
+    if (second.width !== width || second.height !== height) {
+      throw new RangeError("its colorTexture and depthTexture differ in size");
+    }
+    const hasColor = colorTexture !== NONE;
+    return {
+      color: hasColor ? layerView(first, textureLayer) : undefined,
+      colorFormat: hasColor ? first.format : undefined,
+      depth: attachments.get(`${colorTexture} ${depthTexture}`, first, depthFormat, 1),
+      samples: 1,
+      placement: new Placement(UPSIDE_DOWN, [width, height], width, height),
+      textures,
+    };
+  }
+}
+
+/** What `make` gave for the key before, or gives now; nothing, with a warning, if it throws. */
+function remembered<Key, T>(
+  memory: Map<Key, T | undefined>,
+  key: Key,
+  make: () => T | undefined,
+): T | undefined {
+  if (memory.has(key)) return memory.get(key);
+  let value: T | undefined;
+  try {
+    value = make();
+  } catch (error) {
+    warnOnce(`A Camera in the scene is not drawn: ${messageOf(error)}`);
+  }
+  memory.set(key, value);
+  return value;
+}

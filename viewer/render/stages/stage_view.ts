@@ -1,0 +1,214 @@
+/** How each stage is seen in one picture. */
+import { mat3, mat4 } from "gl-matrix";
+import {
+  identity,
+  invert,
+  length,
+  type Mat4,
+  multiply,
+  scaling,
+  transformPoint,
+  translation,
+  type Vec2,
+  type Vec3,
+  type Vec4,
+} from "../../../core/base/math.ts";
+import type { DrawList, Pass, Viewpoint } from "../../../core/cull/viewpoint.ts";
+import { MAIN_STAGE, NONE, type StageRecord } from "../../../core/flat/records.ts";
+import type { NearBall } from "../geometry/exposure.ts";
+import { finite, four } from "../state/checks.ts";
+
+/** The deepest that cameras, projections and absolute transforms can nest. */
+export const MOST_NESTED_STAGES = 1024;
+
+/** A stage with all that it inherits. */
+export interface Lineage {
+  /** Its id, then those of the stages above it, up to the main one. */
+  readonly ids: readonly number[];
+  /** The stage in whose turn it is drawn: itself, unless it is `NESTED_RENDER`. */
+  readonly host: number;
+  readonly record?: StageRecord;
+  /** The stage that names the textures that it draws into, if any. */
+  readonly target?: StageRecord;
+  readonly viewport?: Vec4;
+}
+
+/** Follows a stage up to the main one. Throws a RangeError if it does not get there. */
+export function lineageOf(stages: ReadonlyMap<number, StageRecord>, id: number): Lineage {
+  const ids = [];
+  let host: number | undefined, target: StageRecord | undefined, viewport: Vec4 | undefined;
+  for (let at = id; at !== MAIN_STAGE;) {
+    const record = stages.get(at);
+    if (!record || ids.push(at) > MOST_NESTED_STAGES) {
+      throw new RangeError("it does not hang from the view's camera");
+    }
+    if (record.renderOrder !== "NESTED_RENDER") host ??= at;
+    if (!target) viewport ??= record.viewport && four(record.viewport);
+    if (record.colorTexture !== NONE || record.depthTexture !== NONE) target ??= record;
+    at = record.parent;
+  }
+  const record = stages.get(id);
+  return { ids: [...ids, MAIN_STAGE], host: host ?? MAIN_STAGE, record, target, viewport };
+}
+
+/** Where a picture lies on its canvas: the whole display, or a texture that is drawn into. */
+export class Placement {
+  /** From the picture's pixels, from its top left, to the canvas's, from its bottom left. */
+  readonly pixelToCanvas: Float64Array;
+  /** Whether the canvas's rectangles are no upright rectangles in the picture. */
+  readonly askew: boolean;
+  /** The least that `canvasToClip` multiplies w by, anywhere in the picture. */
+  readonly leastW: number;
+  readonly #canvasToPixel = new Float64Array(9);
+
+  constructor(
+    readonly canvasToClip: Mat4,
+    readonly canvasPixels: Vec2,
+    readonly width: number,
+    readonly height: number,
+  ) {
+    const m = canvasToClip;
+    const [w, h] = canvasPixels;
+    const toPixel = this.#canvasToPixel;
+    mat3.multiply(toPixel, [m[0], m[1], m[3], m[4], m[5], m[7], m[12], m[13], m[15]], [
+      2 / w,
+      0,
+      0,
+      0,
+      2 / h,
+      0,
+      -1,
+      -1,
+      1,
+    ]);
+    mat3.multiply(toPixel, [width / 2, 0, 0, 0, -height / 2, 0, width / 2, height / 2, 1], toPixel);
+    const back = this.pixelToCanvas = new Float64Array(9);
+    const isInvertible = mat3.invert(back, toPixel) !== null;
+    const isNil = (a: number, b: number, size: number): boolean =>
+      Math.abs(a) + Math.abs(b) < 1e-9 * Math.abs(size);
+    this.askew = !isInvertible || m[15] <= 0 || !isNil(m[3], m[7], m[15]) ||
+      !(isNil(m[1], m[4], m[0]) || isNil(m[0], m[5], m[1]));
+    const greatest = back[8] + Math.max(0, back[2] * width) + Math.max(0, back[5] * height);
+    this.leastW = greatest > 0 ? 1 / greatest : 0;
+  }
+
+  /** The picture's pixels whose centres are in all the rectangles, as x, y, width and height. */
+  scissor(...rectangles: (Vec4 | undefined)[]): Vec4 {
+    const m = this.#canvasToPixel;
+    let [left, top, right, bottom] = [0, 0, this.width, this.height];
+    for (const rectangle of this.askew ? [] : rectangles) {
+      if (!rectangle) continue;
+      const [x, y, w, h] = rectangle;
+      const corners = [[x, y], [x + Math.max(0, w), y + Math.max(0, h)]];
+      const [xs, ys] = [0, 1].map((row) =>
+        corners.map(([x, y]) => Math.round((m[row] * x + m[3 + row] * y + m[6 + row]) / m[8]))
+      );
+      [left, right] = [Math.max(left, Math.min(...xs)), Math.min(right, Math.max(...xs))];
+      [top, bottom] = [Math.max(top, Math.min(...ys)), Math.min(bottom, Math.max(...ys))];
+    }
+    return left < right && top < bottom ? [left, top, right - left, bottom - top] : [0, 0, 0, 0];
+  }
+
+  /** Takes an OpenGL clip space that spans `rectangle` to the picture's, with reversed depth. */
+  spanning([x, y, width, height]: Vec4): Mat4 {
+    const [w, h] = this.canvasPixels;
+    const out = multiply(
+      this.canvasToClip,
+      translation([(2 * x + width) / w - 1, (2 * y + height) / h - 1, 0]),
+      scaling([width / w, height / h, 0]),
+    );
+    [out[2], out[6], out[10], out[14]] = [0, 0, -this.leastW / 2, this.leastW / 2];
+    return out;
+  }
+}
+
+/** One picture of a frame. */
+export interface Sight {
+  readonly viewpoint: Viewpoint;
+  readonly pass: Pass;
+  readonly list: Pick<DrawList, "near" | "far">;
+}
+
+/** A stage's matrices in one picture. */
+export interface StageView {
+  /** From the space of its items' world matrices to the room. */
+  readonly view: Mat4;
+  readonly roomToClip: Mat4;
+  readonly head: Vec3;
+  readonly placement: Placement;
+  /** The part of the canvas that it keeps to, if any. */
+  readonly rectangle?: Vec4;
+  /** Whether the picture is a mirror image. */
+  readonly flipped: boolean;
+  /** Whether it is seen as the main stage is. */
+  readonly followsPass: boolean;
+}
+
+/** Finds a stage's matrices. Throws a RangeError on a malformed record. */
+export function stageView(lineage: Lineage, placement: Placement, sight: Sight): StageView {
+  const { record, target, viewport } = lineage;
+  const { viewpoint: { viewMatrix, head, settings }, pass, list } = sight;
+  const isInWorld = record?.space !== "eye";
+  const view = isInWorld ? viewMatrix : identity();
+  if (!record?.projection && !target && !viewport) {
+    const projection = withDepth(pass.projection, list, settings.nearFar);
+    const roomToClip = multiply(projection, pass.roomToEye);
+    const flipped = mat4.determinant(roomToClip) < 0;
+    return { view, roomToClip, head, placement, flipped, followsPass: isInWorld };
+  }
+  const rectangle = viewport ?? [0, 0, ...placement.canvasPixels];
+  const spanning = placement.spanning(rectangle);
+  const projection = record?.projection
+    ? Float64Array.from({ length: 16 }, (_, i) => finite(record.projection![i]))
+    : toOpenGl(withDepth(settings.projection, list, settings.nearFar));
+  return {
+    view,
+    roomToClip: multiply(spanning, projection),
+    head: isInWorld || !record?.projection ? head : [0, 0, 0],
+    placement,
+    rectangle,
+    flipped: mat3.determinant(placement.pixelToCanvas) > 0,
+    followsPass: false,
+  };
+}
+
+/** The ball of a picture; infinite if front faces may not be what its rays meet first. */
+export function nearBall({ viewpoint: { viewMatrix, head }, pass, list }: Sight): NearBall {
+  const toWorld = invert(viewMatrix);
+  const center = transformPoint(toWorld, head);
+  if (!isPerspective(pass.projection) || !(mat4.determinant(viewMatrix) > 0)) {
+    return { center, radius: Infinity };
+  }
+  const eyeToWorld = multiply(toWorld, invert(pass.roomToEye));
+  const clipToWorld = multiply(eyeToWorld, invert(withDepth(pass.projection, list, [0, 1])));
+  const points = [-1, 1].flatMap((x) => [-1, 1].map((y) => transformPoint(clipToWorld, [x, y, 1])));
+  points.push(transformPoint(eyeToWorld, [0, 0, 0]));
+  const distances = points.map(([x, y, z]) =>
+    length([x - center[0], y - center[1], z - center[2]])
+  );
+  return { center, radius: Math.max(...distances) };
+}
+
+function isPerspective(m: Mat4): boolean {
+  return m[3] !== 0 || m[7] !== 0 || m[11] !== 0;
+}
+
+/** The projection with depth running from 1 at `near` to 0 at `far`. */
+function withDepth(projection: Mat4, range: Sight["list"], fallback: Vec2): Mat4 {
+  const m = projection.slice();
+  let { near, far } = range;
+  if (!isPerspective(m)) {
+    if (far === Infinity) [near, far] = fallback;
+    [m[2], m[6], m[10], m[14]] = [0, 0, m[15] / (far - near), m[15] * far / (far - near)];
+    return m;
+  }
+  const share = near / (far - near);
+  for (let i = 2; i < 16; i += 4) m[i] = -share * m[i + 1];
+  m[14] += length([m[3], m[7], m[11]]) * near * (1 + share);
+  return m;
+}
+
+/** Turns reversed depth into OpenGL's. */
+function toOpenGl(projection: Mat4): Mat4 {
+  return multiply(translation([0, 0, 1]), scaling([1, 1, -2]), projection);
+}

@@ -1,0 +1,119 @@
+import type { StateRecord } from "../../../core/flat/records.ts";
+import type { UniformType } from "../../../core/state/program.ts";
+import { oneOf, pick } from "./checks.ts";
+import type { ProgramShading } from "./shading.ts";
+
+/** The most characters in the shaders of one Program. */
+export const MAX_PROGRAM_LENGTH = 256 * 1024;
+/** The most operators in one statement. The compiler recurses on each, and can run out of stack. */
+export const MAX_OPERATORS = 500;
+/** The most numbers in one Uniform. */
+export const MAX_UNIFORM_LENGTH = 1 << 20;
+
+const REMEMBERED_SOURCES = 256;
+
+/** The columns and rows of each uniform type. */
+const SHAPES: Record<UniformType, readonly [number, number]> = {
+  f32: [1, 1],
+  i32: [1, 1],
+  u32: [1, 1],
+  vec2f: [1, 2],
+  vec2i: [1, 2],
+  vec2u: [1, 2],
+  vec3f: [1, 3],
+  vec3i: [1, 3],
+  vec3u: [1, 3],
+  vec4f: [1, 4],
+  vec4i: [1, 4],
+  vec4u: [1, 4],
+  mat2x2f: [2, 2],
+  mat3x3f: [3, 3],
+  mat4x4f: [4, 4],
+};
+
+const namesBySource = new Map<string, ReadonlySet<string>>();
+
+/** The identifiers in a user's WGSL. Throws a RangeError if the text is past the limits. */
+export function namesIn(source: string): ReadonlySet<string> {
+  let names = namesBySource.get(source);
+  if (names) return names;
+  const code = withoutComments(source);
+  for (const statement of code.split(";")) {
+    if (statement.replace(/[^-+*/%&|^<>!~.[]|\.\d|(?<=\d)\./g, "").length > MAX_OPERATORS) {
+      throw new RangeError(`a shader has a statement with over ${MAX_OPERATORS} operators`);
+    }
+  }
+  if (namesBySource.size >= REMEMBERED_SOURCES) namesBySource.clear();
+  namesBySource.set(source, names = new Set(code.match(/[\p{XID_Start}_]\p{XID_Continue}*/gu)));
+  return names;
+}
+
+/** Whether any of the sources has the identifier. */
+export function mentions(sources: readonly string[], name: string): boolean {
+  return sources.some((source) => namesIn(source).has(name));
+}
+
+/** A state's Program, if it has shaders, and the bytes of the uniforms that they name. */
+export function readProgram(
+  record: StateRecord,
+): { program: ProgramShading; words: Uint32Array } | undefined {
+  const shaders = record.attributes.Program?.shaders ?? [];
+  if (shaders.length === 0) return undefined;
+  const stages = { VERTEX: [] as string[], FRAGMENT: [] as string[] };
+  let length = 0;
+  for (const { type, source } of shaders) {
+    if (typeof source !== "string") throw new RangeError("a shader's source is not text");
+    if ((length += source.length) > MAX_PROGRAM_LENGTH) {
+      throw new RangeError(`a Program has over ${MAX_PROGRAM_LENGTH} characters`);
+    }
+    const text = source.replace(/^\uFEFF/, "");
+    namesIn(text);
+    stages[oneOf(["VERTEX", "FRAGMENT"], type)].push(text);
+  }
+  const sources = [...stages.VERTEX, ...stages.FRAGMENT];
+  const used = record.uniforms.filter(({ name }) => mentions(sources, name));
+
+  // The layout is that of a WGSL struct in the storage address space.
+  let end = 0;
+  const placed = used.map(({ name, type, value }) => {
+    const [columns, rows] = pick(SHAPES, type);
+    const count = value.length / (columns * rows);
+    if (!Number.isInteger(count) || count < 1 || value.length > MAX_UNIFORM_LENGTH) {
+      throw new RangeError(`uniform "${name}" has ${value.length} numbers for its type, ${type}`);
+    }
+    const stride = rows === 3 ? 4 : rows;
+    const start = Math.ceil(end / stride) * stride;
+    end = start + (count * columns === 1 ? rows : count * columns * stride);
+    return { name, type, value, count, start, rows, stride };
+  });
+  const words = new Uint32Array(Math.ceil(end / 4) * 4);
+  const floats = new Float32Array(words.buffer);
+  for (const { type, value, start, rows, stride } of placed) {
+    const target = /^f|f$/.test(type) ? floats : words;
+    for (let i = 0; i < value.length; i++) {
+      target[start + Math.floor(i / rows) * stride + i % rows] = value[i];
+    }
+  }
+  const uniforms = placed.map(({ name, type, count }) => ({ name, type, count }));
+  return { program: { vertex: stages.VERTEX, fragment: stages.FRAGMENT, uniforms }, words };
+}
+
+/** WGSL's block comments nest. */
+function withoutComments(source: string): string {
+  const marks = /\/\*|\*\/|\/\//g;
+  const lineEnd = /[\n-\r\u0085\u2028\u2029]|$/g;
+  let code = "";
+  let depth = 0;
+  let from = 0;
+  for (let mark = marks.exec(source); mark; mark = marks.exec(source)) {
+    if (depth === 0 && mark[0] !== "*/") code += source.slice(from, mark.index) + " ";
+    if (mark[0] === "/*") depth++;
+    else if (mark[0] === "*/" && depth > 0) {
+      if (--depth === 0) from = marks.lastIndex;
+    } else if (mark[0] === "//" && depth === 0) {
+      lineEnd.lastIndex = mark.index;
+      from = marks.lastIndex = lineEnd.exec(source)!.index;
+    } else marks.lastIndex = mark.index + 1;
+  }
+  return depth === 0 ? code + source.slice(from) : code;
+}
