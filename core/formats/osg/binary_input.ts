@@ -18,6 +18,10 @@ function viewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
+function startsObjectName(bytes: Uint8Array, at: number): boolean {
+  return bytes[at] === 0x6f && bytes[at + 1] === 0x73 && bytes[at + 2] === 0x67;
+}
+
 /** Whether a file starts as an `.osgb` file does, in either byte order. */
 export function isBinaryFile(bytes: Uint8Array): boolean {
   if (bytes.length < 8) return false;
@@ -151,6 +155,10 @@ export class BinaryInput extends Input {
 
   label(): void {}
 
+  get isAtObject(): boolean {
+    return startsObjectName(this.bytes, this.position + 4);
+  }
+
   open(): number {
     if (this.#bracketSize === 0) return UNKNOWN_END;
     const start = this.position;
@@ -199,7 +207,7 @@ export class BinaryInput extends Input {
   #noteObjects(end: number): void {
     const { bytes, littleEndian } = this;
     for (let at = Math.max(this.position, this.#scannedTo) + 4; at + 8 < end; at++) {
-      if (bytes[at] !== 0x6f || bytes[at + 1] !== 0x73 || bytes[at + 2] !== 0x67) continue;
+      if (!startsObjectName(bytes, at)) continue;
       const length = this.#view.getUint32(at - 4, littleEndian);
       if (length > 64 || at + length > end) continue;
       const className = this.wordAt(at, at + length);

@@ -1,4 +1,4 @@
-import { BOOL, type Codec } from "./codecs.ts";
+import type { Codec } from "./codecs.ts";
 import type { SceneReader } from "./scene_reader.ts";
 import type { SceneWriter } from "./scene_writer.ts";
 
@@ -167,20 +167,22 @@ export function counted<T>(
   return field({ name, read, write, idleSize: 4 });
 }
 
-/** Something that may be missing, and is otherwise in a block. */
+/** Something that may be missing, and is otherwise in a block, which binary has only if asked. */
 export function enclosed<T>(
   name: string,
   read: Field<T>["read"],
   write?: Field<T>["write"],
+  binaryBlock = false,
 ): Field<T> {
   return field({
     name,
     idleSize: 1,
     read(reader, target): void {
-      if (!BOOL.read(reader.input)) return;
-      reader.input.open();
+      const { input } = reader;
+      if (!input.bool()) return;
+      if (binaryBlock || !input.binary) input.open();
       read(reader, target);
-      reader.input.close();
+      input.close();
     },
     write,
   });

@@ -60,6 +60,8 @@ export abstract class Input {
   abstract symbol(): string | number;
   /** Passes a word that only text has. */
   abstract label(word: string): void;
+  /** Whether an object of OSG's own comes next. */
+  abstract get isAtObject(): boolean;
   /** Enters a block. The result is for `leave`. */
   abstract open(): number;
   /** Ends a block whose contents have all been read. */

@@ -105,6 +105,10 @@ export class TextInput extends Input {
     return this.#peek() === OPEN;
   }
 
+  get isAtObject(): boolean {
+    return this.#peek() === 0x6f;
+  }
+
   /** Whether a quoted string comes next. */
   get isAtString(): boolean {
     return this.#peek() === QUOTE;

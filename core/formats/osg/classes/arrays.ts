@@ -107,6 +107,11 @@ export function readArrayOfType(reader: SceneReader, symbol: string | number): O
 /** Reads an array in the form from before arrays were objects, which some fields still have. */
 export function readBareArray(reader: SceneReader): OsgArray {
   const { input, arrays } = reader;
+  // OSG 3.6 writes an object in some of these places, though it cannot read one there.
+  if (input.isAtObject) {
+    const object = reader.object();
+    return object instanceof OsgArray ? object : input.fail("expected an array");
+  }
   input.label("ArrayID");
   const id = input.int();
   if (!arrays.has(id)) arrays.set(id, readArrayOfType(reader, input.symbol()));

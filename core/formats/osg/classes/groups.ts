@@ -15,6 +15,7 @@ import { Node } from "../../../scene/node.ts";
 import { Sequence, Switch } from "../../../scene/switch.ts";
 import { Light } from "../../../state/lighting.ts";
 import { ClipPlane } from "../../../state/rasterization.ts";
+import { ON } from "../../../state/state_set.ts";
 import { TexGen } from "../../../state/texturing.ts";
 import { Text } from "../../../text/text.ts";
 import {
@@ -133,7 +134,16 @@ export const GROUP_CLASSES: readonly AnyClass[] = [
     ...GROUP,
     link("Light", Light, (source, light) => source.light = light, (source) => source.light),
     REFERENCE_FRAME,
-  ]),
+  ], {
+    finish(source): LightSource {
+      // Loading a light in OSG turns it on for the node's children. The first is on anyway.
+      const { lightNum, modes: [mode] } = source.light;
+      if (lightNum > 0 && source.stateSet?.getMode(mode) === undefined) {
+        source.getOrCreateStateSet().setMode(mode, ON);
+      }
+      return source;
+    },
+  }),
   sceneClass("ClipNode", ClipNode, [
     ...GROUP,
     counted("ClipPlaneList", (reader, node) => {

@@ -171,6 +171,11 @@ function finish(text: Text, reader: SceneReader): Text {
     text.backgroundColor = color;
     text.backgroundMargin = margin / (text.characterSize || 1);
   }
+  // osgText saves the state that it draws with: two modes, a bin and its sampler.
+  const { stateSet } = text;
+  if (stateSet?.getUniform("glyphTexture") && stateSet.entries.length <= 4) {
+    text.stateSet = undefined;
+  }
   return text;
 }
 

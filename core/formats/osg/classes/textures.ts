@@ -79,13 +79,14 @@ function finishTexture(texture: Texture, reader: SceneReader): Texture {
   return texture;
 }
 
-function imageField(name: string, index: number): Field<Texture> {
+function imageField(name: string, index: number, binaryBlock = false): Field<Texture> {
   return enclosed(
     name,
     (reader, texture) => noteImage(reader, texture, readImage(reader), index),
     (writer, { images: { [index]: image } }) => {
       if (image) writer.block(`${name} TRUE`, () => writeImage(writer, image));
     },
+    binaryBlock,
   );
 }
 
@@ -152,7 +153,7 @@ const LAYERS = custom<Texture>("Images", (reader, texture) => {
 });
 
 const FACES = ["PosX", "NegX", "PosY", "NegY", "PosZ", "NegZ"].map((name, face) =>
-  optional(imageField(name, face))
+  optional(imageField(name, face, true))
 );
 
 function textureClass(type: new () => Texture, ...fields: Field<Texture>[]): AnyClass {

@@ -143,7 +143,7 @@ const GLSL_PREFIXES: Record<string, string> = {
 const readUniform: Handler<UniformDraft> = (reader, uniform) => {
   const { input } = reader;
   const type = input.matches("unsigned") ? `u${input.word()}` : input.word();
-  const [, prefix, shape] = /^([iub]?)((?:vec|mat)\d)$/.exec(type) ?? [];
+  const [, prefix, shape] = /^([iub]?)i?((?:vec|mat)\d)$/.exec(type) ?? [];
   uniform.type = shape
     ? `${GLSL_PREFIXES[prefix]}_${shape.toUpperCase()}`
     : type.toUpperCase().replace("UINT", "UNSIGNED_INT");
