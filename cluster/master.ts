@@ -55,6 +55,9 @@ const TIMES = {
   quit: 3000,
 } as const;
 const MOST_QUEUED_EVENTS = 8192;
+/** The reasons for a loss that somebody asked for. */
+const RECONFIGURED = "its node was removed or moved";
+const RESTARTED = "it was restarted";
 
 /** Shows frames on a cluster of slaves. */
 export class Master implements Display {
@@ -77,7 +80,6 @@ export class Master implements Display {
   #events: InputEvent[] = [];
   #heartbeatAt = 0;
   #arrivalAt = 0;
-  #dataArrived = false;
   #failure: RunError | undefined;
   #disposal: Promise<void> | undefined;
 
@@ -113,7 +115,6 @@ export class Master implements Display {
     this.#listener = {
       onReady: (peer, drawn) => roster.onReady(peer, drawn),
       onSwapped: (peer, swapped) => trace?.({ event: "swap", node: peer.name, ...swapped }),
-      onStocked: () => this.#dataArrived = true,
       onInput: (peer, events) => this.#takeInput(peer, events),
     };
     this.#launcher = !launch ? undefined : new Launcher({
@@ -166,14 +167,13 @@ export class Master implements Display {
   }
 
   get wantsFrame(): boolean {
-    return this.#dataArrived || this.#failure !== undefined || this.#roster.wantsFrame;
+    return this.#failure !== undefined || this.#roster.wantsFrame;
   }
 
   /** Rejects with a RunError if the slaves cannot start. Disposing resolves a pending call. */
   async show(frame: Frame): Promise<void> {
     if (frame.layout && !this.#disposal) this.#follow(frame.layout);
     if (!this.replica.ready) await this.#gather();
-    this.#dataArrived = false;
     if (!this.#disposal && !this.#failure) await this.#roster.show(frame);
     if (this.#failure) throw this.#failure;
   }
@@ -218,7 +218,7 @@ export class Master implements Display {
     const supervisor = this.#launcher?.supervisorOf(name);
     const peer = this.#peers.get(name);
     if (peer && supervisor) peer.send(["quit"]);
-    if (peer) this.#drop(peer, "it was restarted");
+    if (peer) this.#drop(peer, RESTARTED);
     supervisor?.restart();
   }
 
@@ -258,7 +258,7 @@ export class Master implements Display {
     for (const peer of this.#peers.values()) {
       if (names.has(peer.name)) continue;
       peer.send(["quit"]);
-      this.#drop(peer, "its node was removed or moved");
+      this.#drop(peer, RECONFIGURED);
     }
   }
 
@@ -324,6 +324,9 @@ export class Master implements Display {
 
   #noteLoss(node: string, reason: string): void {
     this.#lastLost.set(node, { reason, time: now() });
+    if (reason === RECONFIGURED || reason === RESTARTED) {
+      return notify("NOTICE", `Node ${node} has left: ${reason}`);
+    }
     // A slave that fails in the first frame is about to give its reason through the launcher.
     const told = this.#roster.started || !this.#launcher;
     notify(told ? "WARN" : "INFO", `Lost node ${node}: ${reason}`);

@@ -182,6 +182,9 @@ class Slave {
     this.#link?.session.report(events);
     const orphaned = !this.#link || silence > TIMES.suspect;
     if (orphaned && events.some(asksToClose)) return this.#end("its window was closed");
+    if (orphaned && events.some(({ type }) => type === "expose" || type === "resize")) {
+      this.#display?.redraw?.().catch((error) => notify("WARN", messageOf(error)));
+    }
     if (this.#link && silence > TIMES.suspect) this.#checkConnection(this.#link.channel);
     if (gracePeriod === undefined || !orphaned) return;
     const grace = Math.max(

@@ -26,6 +26,8 @@ export interface SlaveDisplay extends AsyncDisposable {
   /** Takes a frame and draws it out of sight. */
   draw(frame: Frame): void | Promise<void>;
   swap(): void | Promise<void>;
+  /** Shows the latest frame again. */
+  redraw?(): Promise<void>;
   takeEvents(): InputEvent[];
   capture(options?: { maxSize?: number }): Promise<WindowPicture[]>;
 }
@@ -61,6 +63,7 @@ export class SlaveSession {
   #captures = new Set<Promise<void>>();
   #drawn: { sequence: number; stamp: FrameStamp; time: number } | undefined;
   #alone = false;
+  #onBytes: (() => void) | undefined;
 
   constructor(options: SessionOptions) {
     this.#options = options;
@@ -77,9 +80,11 @@ export class SlaveSession {
       onBytes: () => {
         busy[0] = 1;
         this.onHeard();
+        this.#onBytes?.();
       },
     });
     const reason = await channel.closed;
+    this.#onBytes?.();
     this.#options.side.hangUp();
     await this.#working;
     await Promise.all(this.#captures);
@@ -150,7 +155,11 @@ export class SlaveSession {
         began ??= performance.now();
         const frame = await this.#decode(order);
         if (!frame) break;
-        if (this.#isStale()) {
+        // A slave that is behind would never catch up if it drew between every two reads.
+        while (this.#orders.length === 0 && channel.receiving && channel.open) {
+          await new Promise<void>((resolve) => this.#onBytes = resolve);
+        }
+        if (this.#orders[0]?.[0] === "frame") {
           await display.skip(frame);
           continue;
         }
@@ -168,11 +177,6 @@ export class SlaveSession {
     }
     this.#working = undefined;
     this.#noteWork();
-  }
-
-  /** Whether a later frame has come with nothing before it that needs this one drawn. */
-  #isStale(): boolean {
-    return this.#orders[0]?.[0] === "frame";
   }
 
   /** Data that cannot be had ends the connection, and is no fault of the display's. */

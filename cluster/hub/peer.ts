@@ -39,7 +39,6 @@ export interface Swapped {
 export interface PeerListener {
   onReady(peer: Peer, drawn: Drawn): void;
   onSwapped(peer: Peer, swapped: Swapped): void;
-  onStocked(peer: Peer): void;
   onInput(peer: Peer, events: readonly InputEvent[]): void;
 }
 
@@ -245,8 +244,7 @@ export class Peer {
         const parcel = this.#fetching.get(message[1]);
         if (!parcel) return;
         this.#fetching.delete(parcel.id);
-        this.side.withdraw(parcel);
-        return this.#listener.onStocked(this);
+        return this.side.withdraw(parcel);
       }
       case "input":
         return this.#listener.onInput(this, message[1]);

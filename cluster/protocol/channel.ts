@@ -136,5 +136,10 @@ export class Channel {
     else this.#onDrained?.();
   };
 
-  readonly #writeFailed = (error: unknown): void => this.fail(error);
+  /** The reader closes the channel, once it has had the other side's last words. */
+  readonly #writeFailed = (): void => {
+    this.#queue = [];
+    this.queuedBytes = 0;
+    this.#onDrained?.();
+  };
 }

@@ -1,5 +1,5 @@
 import type { Address } from "../../config/address.ts";
-import { messageOf, RunError } from "../../core/base/errors.ts";
+import { InputError, messageOf, RunError } from "../../core/base/errors.ts";
 
 /** An ordered stream of bytes in each direction. */
 export interface Connection {
@@ -38,6 +38,10 @@ export const TCP: Transport = {
       const options = { hostname: host, port };
       listener = tls ? Deno.listenTls({ ...options, ...tls }) : Deno.listen(options);
     } catch (error) {
+      if (tls && /\bkeys?\b|certificate/i.test(messageOf(error))) {
+        const reason = `the certificate and its key cannot be used: ${messageOf(error)}`;
+        throw new InputError(reason, { source: "cluster.tls" });
+      }
       const hint = error instanceof Deno.errors.AddrInUse
         ? "the port is in use. Stop the program that has it, or choose another with --listen"
         : messageOf(error);

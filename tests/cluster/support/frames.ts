@@ -10,7 +10,7 @@ import { defaultViewSettings } from "../../../viewer/view_settings.ts";
 import { denoCommand } from "../../support/process.ts";
 
 /** For `MasterOptions.slaveCommand`: real slave processes that draw nothing. */
-export const BLIND_SLAVE = denoCommand("tests/cluster/support/blind_slave.ts");
+export const BLIND_SLAVE = denoCommand("tests/cluster/support/blind_slave.ts", "--cache-size", "0");
 
 /** Nodes with these names, each with one window of the same name. */
 export function layoutOf(names: readonly string[], cluster: Partial<ClusterLayout> = {}): Layout {
