@@ -17,10 +17,12 @@ import {
 import type { Canvas, NodeLayout, OffsetProjection, Plane, Projection } from "./layout.ts";
 import {
   DEGREE,
+  DOME_RADIUS,
   frustumPlane,
   orientationMatrix,
   planeAxes,
   planeCorners,
+  range,
   viewportPixels,
 } from "./room.ts";
 
@@ -28,8 +30,6 @@ import {
 const FRONT_COSINE = 0.5 + 1e-6;
 /** The widest that a canvas over angled screens gets on each side of its axis. */
 const MAX_TANGENT = Math.tan(70 * DEGREE);
-/** Metres to the canvas of a projection that has no size of its own. */
-const DOME_RADIUS = 2;
 
 interface Screen {
   readonly plane: Plane;
@@ -52,10 +52,6 @@ function screenOf(plane: Plane, pixels: Vec2, head: Vec3): Screen {
 
 function wholePixels([width, height]: readonly number[]): Vec2 {
   return [Math.max(1, Math.round(width)), Math.max(1, Math.round(height))];
-}
-
-function range(values: number[]): Vec2 {
-  return [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))];
 }
 
 /** Pixels in a metre of `screen` along `axis`. */

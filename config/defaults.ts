@@ -1,5 +1,5 @@
 /** Builders that fill in a Layout's defaults, for programs and tests that need no config file. */
-import { identity } from "../core/base/math.ts";
+import { identity, multiply, scaling, translation, type Vec4 } from "../core/base/math.ts";
 import { canvasOf } from "./canvas.ts";
 import type {
   ClusterLayout,
@@ -151,4 +151,10 @@ export function makeSphere(
     collar: 0.45,
     projectorMatrix: identity(),
   }, options);
+}
+
+/** The slave camera that shows this part of the master's view, as fractions from the top left. */
+export function makeSlice([x, y, width, height]: Vec4): OffsetProjection {
+  const centred = translation([1 - 2 * x - width, 2 * y + height - 1, 0]);
+  return makeOffset({ projectionOffset: multiply(scaling([1 / width, 1 / height, 1]), centred) });
 }

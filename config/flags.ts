@@ -239,8 +239,11 @@ export function viewHelp(): string {
   ].join("\n\n");
 }
 
-/** Reads the arguments of `view`. Bad ones throw an InputError. No file is opened. */
-export function parseViewArguments(args: readonly string[]): ViewArguments {
+/** Reads the arguments of `view`, and any `extra` flags. Bad ones throw an InputError. */
+export function parseViewArguments(
+  args: readonly string[],
+  extra: readonly ViewFlag[] = [],
+): ViewArguments {
   const parsed: ViewArguments = {
     headless: false,
     launch: true,
@@ -255,6 +258,7 @@ export function parseViewArguments(args: readonly string[]): ViewArguments {
     warnings: [],
   };
   const flags = [
+    ...extra,
     ...RUN_FLAGS,
     ...PLACEMENT_FLAGS,
     ...SETTING_FLAGS,

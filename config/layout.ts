@@ -45,6 +45,8 @@ export interface FisheyeProjection extends CurvedOptions {
   readonly fov: number;
   /** Leans the centre from +y towards −z. */
   readonly tilt: number;
+  /** Unset, the distance from the centre follows the angle; here it follows the sine of half of it. */
+  readonly mapping?: "equisolid";
   /** The dome's radius around the room's origin; unset, it is infinitely far. */
   readonly radius?: number;
   /** The share of the circle's diameter cut from the left, right, bottom and top. */

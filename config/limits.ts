@@ -14,5 +14,5 @@ export const LIMITS = {
   /** Metres from the room's origin. */
   roomExtent: 1e6,
   calibrationBytes: 512 << 20,
-  meshVertices: 1 << 24,
+  meshVertices: 1 << 22,
 } as const;

@@ -1,4 +1,5 @@
 /** What a config of any format contributes to a Layout, before flags and variables have their say. */
+import type { Config } from "./file/schema.ts";
 import type { Layout, NodeLayout } from "./layout.ts";
 import type { Placement } from "./placement.ts";
 import type { SettingLayer } from "./settings/layers.ts";
@@ -12,6 +13,8 @@ export interface NodePart {
 /** A config's contents. With neither `nodes` nor `placement`, flags and variables place the view. */
 export interface ConfigParts {
   readonly nodes?: readonly NodePart[];
+  /** A foreign config in our form, with absolute paths. */
+  readonly converted?: Config;
   readonly placement?: Placement;
   readonly settings: SettingLayer;
   /** As written: relative to `folder`. */

@@ -1,7 +1,6 @@
 /** Makes the windows of a view that no config lays out, as osgviewer would. */
 import { InputError } from "../core/base/errors.ts";
-import { multiply, scaling, translation } from "../core/base/math.ts";
-import { makeOffset, makeSphere, makeViewport, makeWindow } from "./defaults.ts";
+import { makeOffset, makeSlice, makeSphere, makeViewport, makeWindow } from "./defaults.ts";
 import type { Projection, WindowLayout } from "./layout.ts";
 import type { Placement, ScreenSize } from "./placement.ts";
 import type { DisplaySettings } from "./settings.ts";
@@ -25,17 +24,14 @@ function acrossAllScreens(
   const leftScreen = display.splitStereoHorizontalEyeMapping === "LEFT_EYE_LEFT_VIEWPORT" ? 0 : 1;
   const aspects = screens.map(({ width, height }) => width / height);
   const total = aspects.reduce((a, b) => a + b);
-  let left = -1;
+  let left = 0;
   return screens.map((screen, index) => {
     const share = aspects[index] / total;
-    const projectionOffset = multiply(
-      scaling([1 / share, 1, 1]),
-      translation([-left - share, 0, 0]),
-    );
-    left += 2 * share;
+    const projection = makeSlice([left, 0, share, 1]);
+    left += share;
     const viewport = eyeEach
       ? { eye: index === leftScreen ? "left" as const : "right" as const }
-      : { projection: makeOffset({ projectionOffset }) };
+      : { projection };
     return { ...fullScreen(`screen${index}`, index, screen), viewports: [makeViewport(viewport)] };
   });
 }

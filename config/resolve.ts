@@ -45,6 +45,8 @@ export interface Resolution {
   readonly layout: Layout;
   /** The config's absolute path, if there is one. */
   readonly configFile?: string;
+  /** An SGCT or MPCDI config in our form, with absolute paths. */
+  readonly converted?: Config;
   /** Every file that was read: the config, its meshes and its masks. */
   readonly files: readonly string[];
   /** Where each of the master's settings came from. Those that are absent have their defaults. */
@@ -68,9 +70,23 @@ async function readConfig(
   const empty = { settings: emptyLayer(), scene: [], folder, layout: {} };
   if (given === undefined && !path) return empty;
   const source = path ?? "config";
+  const context = { source, folder, files, warn };
+  if (given === undefined && /\.mpcdi$/i.test(source)) {
+    return await (await import("./file/load.ts")).loadMpcdi(context);
+  }
   const config = given ?? decodeText(await readInputFile(source, { maxBytes: LIMITS.configBytes }));
-  const { loadConfig } = await import("./file/load.ts");
-  return await loadConfig(config, source, folder, files);
+  const start = typeof config === "string" ? config.trimStart() : "";
+  if (start.startsWith("<")) {
+    throw new InputError(
+      "expected JSON, found XML; SGCT's config converter turns its older XML configs into JSON",
+      { source },
+    );
+  }
+  if (typeof config === "string" && (/\.view$/i.test(source) || start.startsWith("osgViewer::"))) {
+    const { readOsgView } = await import("./importers/osg_view.ts");
+    return { ...empty, placement: readOsgView(config, source) };
+  }
+  return await (await import("./file/load.ts")).loadConfig(config, context);
 }
 
 /** A model as the user named it, from `folder` or else from OSG_FILE_PATH. */
@@ -157,17 +173,17 @@ export async function resolveLayout(options: ResolveOptions = {}): Promise<Resol
   const env = readEnvironment(options.env ?? Deno.env.toObject());
   const warnings = new Set([...flags.warnings, ...env.warnings]);
   const warn = (message: string) => void warnings.add(message);
-  const files = new CalibrationFiles();
+  const files = new CalibrationFiles(warn);
   const listScreens = async () => typeof screens === "function" ? await screens() : screens;
 
   const given = mergeLayers(env.settings, flags.settings);
-  const overridden = options.configFile !== undefined || options.config !== undefined ||
-    placementOrigins(flags.placement).length > 0;
-  if (overridden && env.placement.config) {
+  const commanded = options.configFile ?? options.config ?? placementOrigins(flags.placement)[0];
+  const fallback = env.placement.config?.file;
+  const typed = options.configFile ?? flags.placement.config?.file ??
+    (commanded === undefined ? fallback : undefined);
+  if (fallback && typed !== fallback) {
     warn("OSG_CONFIG_FILE has no effect: the command places the view");
   }
-  const typed = options.configFile ?? flags.placement.config?.file ??
-    (overridden ? undefined : env.placement.config?.file);
   const configFile = typed &&
     (findFile(typed, [userPath("."), ...given.values.filePath ?? []]) ?? userPath(typed));
   const parts = await readConfig(configFile, options.config, files, warn);
@@ -207,6 +223,14 @@ export async function resolveLayout(options: ResolveOptions = {}): Promise<Resol
     cluster: { ...layout.cluster, ...(listen && { listen }), ...(keyFile && { keyFile }) },
   };
   layout = await applyKeystoneFiles(layout, { ...env.placement, ...flags.placement }, files, warn);
+  if (placement.sphere?.kind === "sphericalPanoramic") {
+    // osgviewer leaves this view's shape at that of the screen's settings, whatever the window's.
+    const height = layout.canvas.pixels[1];
+    layout = {
+      ...layout,
+      canvas: { pixels: [Math.round(height * display.screenWidth / display.screenHeight), height] },
+    };
+  }
   if (flags.preview) {
     const { previewLayout } = await import("./preview.ts");
     layout = previewLayout(layout, (await listScreens())[0] ?? OFFSCREEN);
@@ -223,9 +247,12 @@ export async function resolveLayout(options: ResolveOptions = {}): Promise<Resol
   return {
     layout,
     configFile,
-    files: [...configFile ? [configFile] : [], ...files.paths],
+    converted: parts.converted,
+    files: [...new Set(configFile ? [configFile] : []).union(files.paths)],
     origins: master.origins,
-    nodeOrigins: ownLayers.map((layer) => layer.origins),
+    nodeOrigins: layout.nodes.map(({ name }) =>
+      ownLayers[nodeParts.findIndex(({ node }) => node.name === name)].origins
+    ),
     warnings: [...warnings],
     notes: env.notes,
   };

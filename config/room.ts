@@ -17,6 +17,8 @@ import type { Plane, ViewportLayout, WindowLayout } from "./layout.ts";
 
 /** Radians in a degree. */
 export const DEGREE = Math.PI / 180;
+/** The radius in metres that is assumed for a curved projection with none of its own. */
+export const DOME_RADIUS = 2;
 
 /** Turns by yaw to the right, pitch up and roll clockwise, in degrees. */
 export function orientationMatrix([yaw, pitch, roll]: Vec3): Mat4 {
@@ -70,4 +72,23 @@ export function frustumPlane({ left, right, down, up, turn, distance, position }
 /** A viewport's width and height in pixels. */
 export function viewportPixels(window: WindowLayout, { rect }: ViewportLayout): Vec2 {
   return [window.width * rect[2], window.height * rect[3]];
+}
+
+/** The yaw, pitch and roll from which `orientationMatrix` makes this turn. */
+export function anglesOf(m: Mat4): Vec3 {
+  const level = Math.hypot(m[8], m[10]);
+  const pitch = Math.atan2(-m[9], level);
+  // Straight up or down, yaw and roll turn about the same axis.
+  const [yaw, roll] = level < 1e-9
+    ? [Math.atan2(m[2], m[0]), 0]
+    : [-Math.atan2(m[8], m[10]), -Math.atan2(m[1], m[5])];
+  return scale([yaw, pitch, roll], 1 / DEGREE);
+}
+
+/** The least and the greatest of any number of values. */
+export function range(values: readonly number[]): Vec2 {
+  return [
+    values.reduce((a, b) => Math.min(a, b), Infinity),
+    values.reduce((a, b) => Math.max(a, b), -Infinity),
+  ];
 }

@@ -1,5 +1,6 @@
 /** Turns a config's viewport into a Layout's, reading the files that it names. */
 import { mat4 } from "gl-matrix";
+import { findFile } from "../../core/base/files.ts";
 import {
   identity,
   length,
@@ -8,7 +9,6 @@ import {
   scaling,
   translation,
   type Vec2,
-  type Vec3,
   type Vec4,
 } from "../../core/base/math.ts";
 import type { CalibrationFiles } from "../calibration/files.ts";
@@ -78,11 +78,11 @@ function frustumToPlane(
 }
 
 function locate(
-  { files, document, pathOf }: ViewportContext,
+  { document, pathOf }: ViewportContext,
   name: string,
   ...keys: KeyPath
 ): string {
-  const path = files.find(name, document.folder);
+  const path = findFile(name, [document.folder]);
   if (path) return path;
   throw document.error(
     pathOf(...keys),
@@ -112,8 +112,12 @@ async function buildProjection(
     return { kind: "equirectangular", ...filled(DEFAULT_CURVED, config.equirectangular) };
   }
   if (config.fisheye) {
-    const { crop: { left = 0, right = 0, bottom = 0, top = 0 } = {}, background, ...rest } =
-      config.fisheye;
+    const {
+      crop: { left = 0, right = 0, bottom = 0, top = 0 } = {},
+      background,
+      mapping,
+      ...rest
+    } = config.fisheye;
     if (left + right >= 1 || bottom + top >= 1) {
       throw document.error(
         pathOf("fisheye", "crop"),
@@ -129,6 +133,7 @@ async function buildProjection(
     return {
       kind: "fisheye",
       ...filled(defaults, rest),
+      ...(mapping === "equisolid" && { mapping }),
       crop: [left, right, bottom, top],
       background: toColor(background),
     };
@@ -194,6 +199,7 @@ async function buildProjection(
 
 async function buildCorrection(
   config: CorrectionConfig,
+  rect: Vec4,
   aspect: number,
   context: ViewportContext,
 ): Promise<Correction> {
@@ -215,13 +221,18 @@ async function buildCorrection(
       ? await files.keystone(locate(context, keystone, "correction", "keystone"))
       : keystone,
     warp: mesh &&
-      await files.warp(locate(context, mesh.file, "correction", "warp"), { ...mesh, aspect }),
+      await files.warp(locate(context, mesh.file, "correction", "warp"), {
+        region: mesh.region,
+        holds: mesh.holds,
+        aspect,
+        within: mesh.spans === "window" ? rect : undefined,
+      }),
     edgeBlend: left + right + top + bottom > 0 ? [left, right, top, bottom] : undefined,
     blendMask: await mask("blendMask"),
     blackLevelMask: await mask("blackLevelMask"),
     projectorGamma: config.projectorGamma,
     gamma: config.gamma,
-    gain: config.gain as Vec3 | undefined,
+    gain: config.gain,
   });
 }
 
@@ -240,10 +251,10 @@ export async function buildViewport(
   const { rect = [0, 0, 1, 1], eye, tracked, view, mpcdi } = config;
   const aspect = width * rect[2] / (height * rect[3]);
   const region = mpcdi &&
-    await files.mpcdiRegion(locate(context, mpcdi.file, "mpcdi", "file"), mpcdi.region);
+    await files.mpcdiRegion(locate(context, mpcdi.file, "mpcdi", "file"), mpcdi);
   const correction = {
     ...region?.correction,
-    ...await buildCorrection(config.correction ?? {}, aspect, context),
+    ...await buildCorrection(config.correction ?? {}, rect, aspect, context),
   };
   return makeViewport({
     rect,

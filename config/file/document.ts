@@ -58,6 +58,7 @@ export class ConfigDocument {
 
   /** The line, column and path of a key; for a missing one, the line of what should hold it. */
   placeOf(path: KeyPath): string {
+    if (path.length === 0) return "";
     let node: Node | undefined;
     for (let length = path.length; !node && this.#root && length >= 0; length--) {
       node = findNodeAtLocation(this.#root, path.slice(0, length));
@@ -138,4 +139,13 @@ export class ConfigDocument {
       this.#refuseRepeatedKeys(child);
     }
   }
+}
+
+/** Whether a config's value is SGCT's rather than ours, by keys that only SGCT has. */
+export function isSgct(value: unknown): boolean {
+  const has = (object: unknown, ...keys: string[]) =>
+    typeof object === "object" && object !== null && keys.some((key) => key in object);
+  const nodes = (value as { nodes?: unknown } | null)?.nodes;
+  return has(value, "masteraddress", "serveraddress") ||
+    Array.isArray(nodes) && nodes.some((node) => has(node, "address") && !has(node, "name"));
 }

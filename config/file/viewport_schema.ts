@@ -46,13 +46,20 @@ const halfAngle = number({ above: -90, below: 90 });
 const fullAngle = number({ above: 0, below: 180 });
 const gamma = number({ min: 0.1, max: 10 });
 
+const gridFile = {
+  file: fileName,
+  region: text("the id of a region").optional().describe("Which region of an MPCDI file."),
+  holds: choice(["sources", "offsets", "sgctPerEye"]).optional().describe(
+    "What the cells of a PFM or MPCDI grid mean.",
+  ),
+};
+
 const warp = z.union([
   fileName,
   object({
-    file: fileName,
-    region: text("the id of a region").optional().describe("Which region of an MPCDI file."),
-    holds: choice(["sources", "places"]).optional().describe(
-      "For a PFM file: whether a cell holds the part of the picture that it shows, or where that part lands.",
+    ...gridFile,
+    spans: choice(["viewport", "window"]).optional().describe(
+      "What the mesh's coordinates span; the viewport by default.",
     ),
   }),
 ], "a file name, or an object with file");
@@ -119,6 +126,7 @@ const projections = {
   fisheye: object({
     fov: number({ above: 0, max: 360 }).optional(),
     tilt: degrees.optional().describe("Leans the centre from +y towards -z."),
+    mapping: choice(["equidistant", "equisolid"]).optional(),
     radius: extent.optional().describe(
       "The dome's radius in metres; by default it is infinitely far.",
     ),
@@ -128,7 +136,7 @@ const projections = {
     keepAspectRatio: boolean.optional(),
     background: color.optional(),
     ...curved,
-  }).describe("An equidistant fisheye, with +y at the centre and -z at the bottom."),
+  }).describe("A fisheye, with +y at the centre and -z at the bottom."),
   equirectangular: object(curved).describe("Longitude across and latitude up."),
   cylindrical: object({
     fov: number({ above: 0, max: 360 }).optional(),
@@ -145,7 +153,7 @@ const projections = {
   }).describe("SGCT's mirror dome: four views, each through its own mesh."),
   spherical3d: osgSphere.describe("OSG's 3D spherical display."),
   sphericalPanoramic: osgSphere.describe("OSG's panoramic spherical display."),
-  mpcdi: object({ file: fileName, region: text("the id of a region").optional() })
+  mpcdi: object(gridFile)
     .describe("The frustum, warp and masks of one region of an MPCDI file."),
 };
 
