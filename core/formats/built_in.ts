@@ -39,3 +39,17 @@ export const BUILT_IN_ALIASES: Readonly<Record<string, string>> = {
   bw: "rgb",
   osgz: "osg",
 };
+
+const SIGNATURES: readonly (readonly [RegExp, string])[] = [
+  [/^glTF/, "glb"],
+  [/^\s*\{.*"asset"/s, "gltf"],
+  [/^ply\s/, "ply"],
+  [/^\s*solid\s.*facet/s, "stl"],
+  [/^#Ascii Scene/, "osgt"],
+];
+
+/** The format that a file's first bytes give away, for one whose name does not. */
+export function sniffExtension(bytes: Uint8Array): string | undefined {
+  const start = String.fromCharCode(...bytes.subarray(0, 512));
+  return SIGNATURES.find(([pattern]) => pattern.test(start))?.[1];
+}

@@ -5,6 +5,7 @@ import { quote } from "../base/text.ts";
 import type { Node } from "../scene/node.ts";
 import type { Image } from "../state/image.ts";
 import { startsWith } from "./byte_reader.ts";
+import { sniffExtension } from "./built_in.ts";
 import { fileContext } from "./file_context.ts";
 import type { FileStore, FoundFile } from "./file_store.ts";
 import { baseNameOf, extensionOf, isRooted, isUrl, joinLocation } from "./locations.ts";
@@ -87,13 +88,15 @@ export class Reading {
     if (this.#registry.supports(context.extension, "openArchive")) {
       return await this.node(await this.#masterOf(file), chain);
     }
-    const reader = await this.#registry.readerWriterFor(context, "readNode");
     const bytes = await this.#contents(file);
+    const known = this.#registry.supports(context.extension, "readNode");
+    const extension = (known ? undefined : sniffExtension(bytes)) ?? context.extension;
+    const reader = await this.#registry.readerWriterFor({ ...context, extension }, "readNode");
     if (bytes.length === 0) throw new InputError("the file is empty", context);
     if (startsWith(bytes, "version https://git-lfs")) {
       throw new InputError("this is a Git LFS pointer, not the model; run git lfs pull", context);
     }
-    const node = await reader.readNode(bytes, context);
+    const node = await reader.readNode(bytes, { ...context, extension });
     node.name ||= baseNameOf(file.location);
     return node;
   }

@@ -14,8 +14,13 @@ import { Sequence } from "../../scene/switch.ts";
 import { Transform } from "../../scene/transform.ts";
 import { PbrMaterial } from "../../state/lighting.ts";
 import { StateSet } from "../../state/state_set.ts";
-import { ALL_CORNERS, plainMeshOf, positionsOf } from "../../util/mesh/plain_mesh.ts";
-import { transformMesh } from "../../util/mesh/transform_mesh.ts";
+import {
+  ALL_CORNERS,
+  assignPlainMesh,
+  plainMeshOf,
+  positionsOf,
+} from "../../util/mesh/plain_mesh.ts";
+import { transformGeometry } from "../../util/mesh/transform_mesh.ts";
 import { normalizeAll } from "../../util/mesh/smoothing.ts";
 import { measure } from "../../util/optimizer/statistics.ts";
 import type { FileContext } from "../reader_writer.ts";
@@ -158,7 +163,11 @@ class GlbWriter {
   }
 
   #buildMesh(geometry: Geometry, state: StateSet, baked?: Mat4): gltf.Mesh | null {
-    const plain = baked ? transformMesh(plainMeshOf(geometry), baked) : plainMeshOf(geometry);
+    if (baked) {
+      geometry = assignPlainMesh(new Geometry({ name: geometry.name }), plainMeshOf(geometry));
+      transformGeometry(geometry, baked);
+    }
+    const plain = plainMeshOf(geometry);
     const kinds = ALL_CORNERS.filter((corners) => plain.indices[corners].length > 0);
     if (kinds.length === 0) return null;
     const attributes = new Map<string, Accessor>();

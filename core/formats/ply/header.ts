@@ -19,7 +19,7 @@ export interface PlyProperty {
 /** One table of a PLY file. */
 export interface PlyElement {
   readonly name: string;
-  readonly count: number;
+  count: number;
   readonly properties: PlyProperty[];
 }
 

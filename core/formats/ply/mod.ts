@@ -20,6 +20,7 @@ import type { ReadContext, ReaderWriter } from "../reader_writer.ts";
 import { TextScanner } from "../text_scanner.ts";
 import { type PlyElement, readHeader } from "./header.ts";
 import { RowReader } from "./rows.ts";
+import { salvageRows } from "./salvage.ts";
 
 const NORMALS = ["nx ny nz", "normal_x normal_y normal_z"];
 const COLORS = ["red green blue", "diffuse_red diffuse_green diffuse_blue", "r g b"];
@@ -157,10 +158,19 @@ class PlyMesh {
 async function readNode(bytes: Uint8Array, context: ReadContext): Promise<Node> {
   // The last byte of a binary file may look like an end-of-file mark, which `narrowText` drops.
   const plain = bytes[0] === 0x70 && bytes[1] !== 0;
-  const text = new TextScanner(plain ? bytes : narrowText(bytes), context.source);
+  let text = new TextScanner(plain ? bytes : narrowText(bytes), context.source);
   const header = readHeader(text);
   const vertices = header.elements.find(({ name }) => name === "vertex");
   if (!vertices?.count) throw new InputError("the file holds no vertices", context);
+  const salvage = salvageRows(text.bytes.subarray(text.offset), header, vertices);
+  if (salvage) {
+    context.warn(
+      `the file was damaged by a conversion of line ends, as in a text-mode transfer; ` +
+        `${vertices.count - salvage.count} of its ${vertices.count} points are left out`,
+    );
+    text = new TextScanner(salvage.rows, context.source);
+    vertices.count = salvage.count;
+  }
   const mesh = new PlyMesh(new RowReader(text, header), vertices.count);
   for (const element of header.elements) {
     if (element === vertices) mesh.readVertices(element);

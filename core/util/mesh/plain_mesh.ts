@@ -112,6 +112,24 @@ export function remapMesh(mesh: PlainMesh, sources: Uint32Array, all: Uint32Arra
   };
 }
 
+/** The same mesh with a value for each triangle corner. Vertices split where their values differ. */
+export function withCornerValues(mesh: PlainMesh, name: Channel, values: VertexArray): PlainMesh {
+  const { size, data } = values;
+  const all = allIndices(mesh);
+  const others = all.length - mesh.indices[3].length;
+  const rows = new Uint32Array((size + 1) * all.length);
+  const floats = new Float32Array(rows.buffer);
+  for (let corner = 0, at = 0, from = 0; corner < all.length; corner++, at += size + 1) {
+    rows[at + size] = all[corner];
+    for (let i = 0; i < size && corner >= others; i++) floats[at + i] = data[from++] + 0;
+  }
+  const { kinds, firsts } = weldRows(rows, size + 1);
+  const split = remapMesh(mesh, firsts.map((row) => all[row]), kinds);
+  const places = firsts.map((row) => row - others);
+  split.channels.set(name, { size, data: gatherRows(data, size, places) });
+  return split;
+}
+
 /** The same mesh with only the vertices in use, in order of first use. */
 export function dropUnusedVertices(mesh: PlainMesh): PlainMesh {
   const all = allIndices(mesh);

@@ -72,3 +72,13 @@ export function triangulatePolygon(
   for (let i = 0; i < ring.length; i++) uv.push(xyz[3 * ring[i] + u], xyz[3 * ring[i] + v]);
   return uv.every(Number.isFinite) ? clipEars(uv) : [];
 }
+
+/** Whether a point lies inside a closed outline of u, v pairs. */
+export function encloses(uv: ArrayLike<number>, u: number, v: number): boolean {
+  let inside = false;
+  for (let i = 0, j = uv.length - 2; i < uv.length; j = i, i += 2) {
+    if (uv[i + 1] > v === uv[j + 1] > v) continue;
+    if (u < uv[i] + (uv[j] - uv[i]) * (v - uv[i + 1]) / (uv[j + 1] - uv[i + 1])) inside = !inside;
+  }
+  return inside;
+}

@@ -1,8 +1,8 @@
 import { Geometry } from "../../scene/geometry.ts";
 import type { Node } from "../../scene/node.ts";
 import { NodeVisitor } from "../../scene/node_visitor.ts";
-import { allIndices, assignPlainMesh, plainMeshOf, positionsOf, remapMesh } from "./plain_mesh.ts";
-import { gatherRows, weldFloats, weldRows } from "./weld.ts";
+import { assignPlainMesh, plainMeshOf, positionsOf, withCornerValues } from "./plain_mesh.ts";
+import { gatherRows, weldFloats } from "./weld.ts";
 
 /** Comparing every pair of faces round a point is given up beyond this many; they stay flat. */
 const MOST_FACES_COMPARED = 256;
@@ -95,21 +95,8 @@ export function smooth(geometry: Geometry, creaseAngle: number = Math.PI): void 
   if (creaseAngle >= Math.PI) {
     mesh.channels.set("normals", { size: 3, data: smoothNormals(positionsOf(mesh), triangles) });
   } else {
-    const creased = creasedNormals(positionsOf(mesh), triangles, creaseAngle);
-    const all = allIndices(mesh);
-    const others = all.length - triangles.length;
-    const rows = new Uint32Array(4 * all.length);
-    const floats = new Float32Array(rows.buffer);
-    for (let i = 0; i < all.length; i++) {
-      rows[4 * i + 3] = all[i];
-      if (i < others) continue;
-      for (let axis = 0; axis < 3; axis++) floats[4 * i + axis] = creased[3 * (i - others) + axis];
-    }
-    const { kinds, firsts } = weldRows(rows, 4);
-    const data = new Float32Array(3 * firsts.length);
-    for (let i = 0; i < data.length; i++) data[i] = floats[4 * firsts[i / 3 | 0] + i % 3];
-    mesh = remapMesh(mesh, firsts.map((row) => all[row]), kinds);
-    mesh.channels.set("normals", { size: 3, data });
+    const data = creasedNormals(positionsOf(mesh), triangles, creaseAngle);
+    mesh = withCornerValues(mesh, "normals", { size: 3, data });
   }
   assignPlainMesh(geometry, mesh);
 }
