@@ -61,11 +61,14 @@ export class Compositor {
     });
     layers.forEach((layer, index) => {
       const { vertices, indices } = layer.mesh ?? QUAD;
-      if (indices.length === 0) return;
+      const [x, y, width, height] = layer.rect;
+      const [left, top] = [Math.max(0, x), Math.max(0, y)];
+      const right = Math.min(target.width, x + width);
+      const bottom = Math.min(target.height, y + height);
+      if (indices.length === 0 || right <= left || bottom <= top) return;
       pass.setPipeline(this.#pipeline(layer, target.format));
-      pass.setBindGroup(0, this.#bind(`layer ${index} ${name}`, layer, origin));
-      pass.setViewport(...layer.rect, 0, 1);
-      pass.setScissorRect(...layer.rect);
+      pass.setBindGroup(0, this.#bind(`layer ${index} ${name}`, layer, target, origin));
+      pass.setScissorRect(left, top, right - left, bottom - top);
       pass.setVertexBuffer(0, this.#buffer(vertices, GPUBufferUsage.VERTEX));
       pass.setIndexBuffer(this.#buffer(indices, GPUBufferUsage.INDEX), "uint32");
       pass.drawIndexed(indices.length);
@@ -111,7 +114,7 @@ export class Compositor {
   }
 
   /** Writes the layer's uniforms. The bind group lasts while its textures stay the same. */
-  #bind(key: string, layer: Layer, origin: Vec2): GPUBindGroup {
+  #bind(key: string, layer: Layer, target: GPUTexture, origin: Vec2): GPUBindGroup {
     const binding = this.#cache.get(key, () => {
       const usage = GPUBufferUsage.UNIFORM | GPUBufferUsage.COPY_DST;
       const buffer = this.#device.createBuffer({ size: this.#uniforms.byteLength, usage });
@@ -119,7 +122,7 @@ export class Compositor {
       return { buffer, latest, destroy: () => buffer.destroy() };
     });
     const { buffer, latest } = binding;
-    packUniforms(layer, origin, this.#uniforms);
+    packUniforms(layer, [target.width, target.height], origin, this.#uniforms);
     this.#device.queue.writeBuffer(buffer, 0, this.#uniforms);
     const textures = texturesOf(layer).map(([, source]) =>
       "data" in source ? this.#texture(source) : source

@@ -26,9 +26,12 @@ const INTERLACES = {
   CHECKERBOARD: { weights: [1, 1], parity: 1 },
 } as const;
 
-/** A viewport's pixels. Edges are rounded, not sizes, so that neighbours meet exactly. */
+/**
+ * A viewport's pixels. Edges are rounded, not sizes, so that neighbours meet exactly. It may reach
+ * past the window, by at most the window's own size.
+ */
 export function pixelRect([x, y, w, h]: Vec4, size: { width: number; height: number }): Vec4 {
-  const edge = (share: number, pixels: number) => clamp(Math.round(share * pixels), 0, pixels);
+  const edge = (share: number, pixels: number) => Math.round(clamp(share, -1, 2) * pixels);
   const [left, top] = [edge(x, size.width), edge(y, size.height)];
   return [left, top, edge(x + w, size.width) - left, edge(y + h, size.height) - top];
 }

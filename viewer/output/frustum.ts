@@ -1,6 +1,7 @@
 /** The matrices of one planar picture. */
 import { mat4 } from "gl-matrix";
 import type { Plane } from "../../config/layout.ts";
+import { planeAxes } from "../../config/room.ts";
 import {
   add,
   cross,
@@ -43,16 +44,9 @@ export const CLIP_TO_UV: Mat4 = fromRows(
   [0, 0, 0, 1],
 );
 
-/** A plane's edges from its lower left corner, and the unit normal that faces the viewer. */
-export function edgesOf(plane: Plane): { right: Vec3; up: Vec3; normal: Vec3 } {
-  const right = subtract(plane.lowerRight, plane.lowerLeft);
-  const up = subtract(plane.upperLeft, plane.lowerLeft);
-  return { right, up, normal: normalize(cross(right, up)) };
-}
-
 /** Takes x and y from −1 to 1 onto the plane, and z along its normal in metres. */
 export function planeToRoom(plane: Plane): Mat4 {
-  const { right, up, normal } = edgesOf(plane);
+  const { right, up, normal } = planeAxes(plane);
   const [x, y] = [scale(right, 0.5), scale(up, 0.5)];
   const centre = add(plane.lowerLeft, add(x, y));
   return Float64Array.of(...x, 0, ...y, 0, ...normal, 0, ...centre, 1);
@@ -63,7 +57,7 @@ export function planeToRoom(plane: Plane): Mat4 {
  * gets that of the nearest point just in front: the picture neither flips nor jumps as it crosses.
  */
 export function offAxisFrustum(plane: Plane, eye: Vec3): Frustum {
-  const { right, up, normal } = edgesOf(plane);
+  const { right, up, normal } = planeAxes(plane);
   const xAxis = normalize(right);
   const yAxis = cross(normal, xAxis);
   const [width, height, skew] = [length(right), dot(up, yAxis), dot(up, xAxis)];

@@ -41,6 +41,7 @@ const MAX_FACES = 6;
 export const DEFAULT_PROJECTOR_GAMMA = 2.2;
 const MATRICES = ["placement", "matrix", "toRoom", "toCanvas"] as const;
 const VECTORS = [
+  "targetSize",
   "rect",
   "frame",
   "parameters",
@@ -64,11 +65,17 @@ export type Uniforms =
 export const UNIFORM_FLOATS = 16 * (MATRICES.length + MAX_FACES) + 4 * VECTORS.length;
 
 /** Writes the shader's `layer`. `origin` is the place of the target's top left on its screen. */
-export function packUniforms(layer: Layer, origin: Vec2, out: Float32Array): void {
+export function packUniforms(
+  layer: Layer,
+  targetSize: Vec2,
+  origin: Vec2,
+  out: Float32Array,
+): void {
   const { lens, colors = {}, share } = layer;
   const values: Partial<Uniforms> = {
     placement: layer.placement ?? identity(),
     matrix: lens.matrix,
+    targetSize,
     rect: layer.rect,
     frame: lens.frame,
     parameters: lens.parameters,
@@ -124,7 +131,8 @@ const PRELUDE = `${LENS_WGSL}
     @location(0) position: vec2f, @location(1) uv: vec2f, @location(2) intensity: f32,
   ) -> Varyings {
     let placed = layer.placement * vec4f(position, 0, 1);
-    let clip = vec2f(2 * placed.x - placed.w, placed.w - 2 * placed.y);
+    let share = (layer.rect.xy * placed.w + layer.rect.zw * placed.xy) / layer.targetSize.xy;
+    let clip = vec2f(2 * share.x - placed.w, placed.w - 2 * share.y);
     return Varyings(vec4f(clip, 0, placed.w), uv, intensity);
   }
 

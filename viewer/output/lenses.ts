@@ -7,6 +7,7 @@ import type {
   FisheyeProjection,
   OsgSphericalProjection,
 } from "../../config/layout.ts";
+import { DEGREE } from "../../config/room.ts";
 import {
   clamp,
   invert,
@@ -45,8 +46,6 @@ export interface CubeLens extends Lens {
   readonly faceSize: number;
 }
 
-/** Radians in a degree. */
-export const DEGREE = Math.PI / 180;
 /** osgviewer's cube faces have this size, and the rim of its picture needs as much. */
 const OSG_FACE_SIZE = 512;
 
@@ -69,7 +68,7 @@ export function framed({ frame }: Lens, u: number, v: number): Vec2 {
   return [frame[0] * u + frame[2], frame[1] * v + frame[3]];
 }
 
-/** An equidistant fisheye in a picture of `size` pixels, with the circle's centre along −z. */
+/** A fisheye in a picture of `size` pixels, with the circle's centre along −z. */
 export function fisheyeLens(projection: FisheyeProjection, size: Vec2): CubeLens {
   const { crop, radius, background } = projection;
   const halfAngle = projection.fov * DEGREE / 2;
@@ -79,24 +78,29 @@ export function fisheyeLens(projection: FisheyeProjection, size: Vec2): CubeLens
   if (projection.keepAspectRatio) pixels = pixels.map(() => Math.min(...pixels));
   const [spanX, spanY] = [size[0] / pixels[0], size[1] / pixels[1]];
   const reach = radius ?? 1;
+  const equisolid = projection.mapping === "equisolid";
+  const chord = Math.sin(halfAngle / 2);
   return {
     frame: [spanX, -spanY, (left + right - spanX) / 2, (bottom + top + spanY) / 2],
     physical: radius !== undefined,
-    faceSize: 2 * Math.max(...pixels) / halfAngle,
-    parameters: [halfAngle, reach, 0, 0],
+    faceSize: 2 * Math.max(...pixels) / (equisolid ? 2 * chord : halfAngle),
+    parameters: [halfAngle, reach, chord, 0],
     bounds,
     background,
     covers: (x, y) => Math.hypot(x, y) <= 1 && x >= left && x <= right && y >= bottom && y <= top,
     pointAt(x, y) {
       [x, y] = [clamp(x, left, right), clamp(y, bottom, top)];
       const r = Math.hypot(x, y) || 1e-9;
-      const angle = Math.min(r, 1) * halfAngle;
+      const share = Math.min(r, 1);
+      const angle = equisolid ? 2 * Math.asin(share * chord) : share * halfAngle;
       const spread = Math.sin(angle) / r;
       return scale([x * spread, y * spread, -Math.cos(angle)], reach);
     },
     wgsl: `
       let r = max(length(at), 1e-9);
-      let angle = r * layer.parameters.x;
+      let angle = ${
+      equisolid ? "2 * asin(min(r, 1) * layer.parameters.z)" : "r * layer.parameters.x"
+    };
       let inside = r <= 1 && all(at >= layer.bounds.xy) && all(at <= layer.bounds.zw);
       return Place(vec3f(at * (sin(angle) / r), -cos(angle)) * layer.parameters.y, vec2f(), inside);`,
   };

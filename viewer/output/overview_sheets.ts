@@ -1,5 +1,6 @@
 /** Sorts a display's pictures into sheets: those that join up in one plane, each in its place. */
 import type { Layout, NodeLayout, ViewportLayout, WindowLayout } from "../../config/layout.ts";
+import { planeAxes } from "../../config/room.ts";
 import {
   cross,
   dot,
@@ -16,7 +17,7 @@ import {
 import type { Picture } from "../../core/base/picture.ts";
 import type { WindowPicture } from "../display.ts";
 import { pixelRect } from "./eye_slots.ts";
-import { edgesOf, withoutDepth } from "./frustum.ts";
+import { withoutDepth } from "./frustum.ts";
 import { DEFAULT_PROJECTOR_GAMMA } from "./layer.ts";
 
 /** A part of a window's picture, and where it lies on its sheet, whose y points down. */
@@ -70,12 +71,14 @@ export function sheetsOf(layout: Layout, pictures: readonly WindowPicture[]): Sh
   return sheets;
 }
 
-/** Whether the viewports lie apart in the window, so that each can go to its own place. */
+/** Whether the viewports lie apart inside the window, so that each can go to its own place. */
 function canTakeApart({ viewports }: WindowLayout): boolean {
   const overlap = (a: Vec4, b: Vec4) =>
     [0, 1].every((i) => Math.min(a[i] + a[i + 2], b[i] + b[i + 2]) - Math.max(a[i], b[i]) > 1e-6);
+  const isInside = ([x, y, width, height]: Vec4) =>
+    Math.min(x, y) >= 0 && Math.max(x + width, y + height) <= 1 + 1e-6;
   return viewports.every((one, index) =>
-    one.view === viewports[0].view &&
+    one.view === viewports[0].view && isInside(one.rect) &&
     viewports.slice(0, index).every((other) => !overlap(one.rect, other.rect))
   );
 }
@@ -121,7 +124,7 @@ function place(
   };
 
   if (projection.kind === "plane") {
-    const { right, up, normal } = edgesOf(projection);
+    const { right, up, normal } = planeAxes(projection);
     const offset = dot(normal, projection.lowerLeft);
     const level = Math.abs(normal[1]) > Math.SQRT1_2;
     const xAxis = normalize(

@@ -127,7 +127,7 @@ export function patternOf(name: Exclude<TestPattern, "none">, place: PatternPlac
     label = labelOf(slot.eye?.toUpperCase() ?? "MONO", place, 0.4, 0.3);
   } else if (name === "sync") {
     value = frame.stamp.frameNumber % SWEEP_FRAMES;
-    label = labelOf(String(frame.stamp.frameNumber), place, 0.5, 0.12);
+    label = labelOf(String(frame.stamp.frameNumber), place, 0.5, 0.25);
   }
   const head = metric ? canvasCentre : layout.head.position;
   const settings = [value, 0, ...label?.size ?? []];

@@ -10,6 +10,7 @@ import type {
   ViewportLayout,
   WarpMesh,
 } from "../../config/layout.ts";
+import { orientationMatrix } from "../../config/room.ts";
 import type { DisplaySettings } from "../../config/settings.ts";
 import {
   clamp,
@@ -19,7 +20,6 @@ import {
   type Mat4,
   multiply,
   type Pose,
-  rotation,
   scaling,
   transformPoint,
   transformVector,
@@ -27,6 +27,7 @@ import {
   type Vec2,
   type Vec3,
 } from "../../core/base/math.ts";
+import { warnOnce } from "../../core/base/notify.ts";
 import type { Pass } from "../../core/cull/viewpoint.ts";
 import { cropFaces, type FaceCrop, facePlane, MAX_FACE_SIZE, probe } from "./cube_faces.ts";
 import type { EyeSlot } from "./eye_slots.ts";
@@ -41,7 +42,6 @@ import {
 import {
   type CubeLens,
   cylindricalLens,
-  DEGREE,
   equirectangularLens,
   fisheyeLens,
   FLAT_LENS,
@@ -108,9 +108,12 @@ export function sightOf(viewport: ViewportLayout, slot: EyeSlot, outlook: Outloo
   if (projection.kind === "plane" || projection.kind === "offset") {
     return screenSight(projection, slot, size, outlook);
   }
-  const { region } = projection;
+  const { region, resolution = 0 } = projection;
+  if (resolution > MAX_FACE_SIZE) {
+    warnOnce(`A resolution of ${resolution} is too large for a cube face; using ${MAX_FACE_SIZE}`);
+  }
   const whole: Vec2 = [size[0] / region[2], size[1] / region[3]];
-  const turn = orientationOf(projection);
+  const turn = orientationMatrix(projection.orientation);
   const cube = (lens: CubeLens, lensToRoom = turn) =>
     cubeSight(projection, withRegion(lens, region), lensToRoom, slot.eye, outlook);
   switch (projection.kind) {
@@ -151,15 +154,7 @@ export function restingSight(viewport: ViewportLayout, slot: EyeSlot, outlook: O
 }
 
 function pitch(degrees: number): Mat4 {
-  return rotation(degrees * DEGREE, [1, 0, 0]);
-}
-
-function orientationOf({ orientation: [yaw, up, roll] }: CurvedOptions): Mat4 {
-  return multiply(
-    rotation(-yaw * DEGREE, [0, 1, 0]),
-    pitch(up),
-    rotation(-roll * DEGREE, [0, 0, 1]),
-  );
+  return orientationMatrix([0, degrees, 0]);
 }
 
 function faceSize(wanted: number): number {
@@ -296,7 +291,7 @@ function mirrorSight(
   slot: EyeSlot,
   outlook: Outlook,
 ): MeshSight {
-  const turn = multiply(orientationOf(projection), pitch(45 - projection.tilt));
+  const turn = multiply(orientationMatrix(projection.orientation), pitch(45 - projection.tilt));
   const centre = { turn, eye: eyePosition(slot.eye, outlook), physical: false };
   const parts = MIRROR_MESHES.flatMap((name, id) => {
     const mesh = projection.meshes[name];

@@ -188,7 +188,7 @@ function fillsWindowAsItIs({ window, plan: { viewport, eyes } }: Job): boolean {
   if (eyes.length !== 1 || changesPixels(viewport.correction)) return false;
   const [{ slot: { rect }, sight, draws }] = eyes;
   return sight.kind === "planar" && sight.lens === FLAT_LENS && draws.length === 1 &&
-    rect[2] === window.width && rect[3] === window.height;
+    String(rect) === String([0, 0, window.width, window.height]);
 }
 
 function changesPixels(correction: Correction = {}): boolean {
