@@ -62,13 +62,9 @@ const service = {
   capture(maxSize: number): Promise<WindowPicture[]> {
     return painter.capture(maxSize);
   },
-
-  close(): void {
-    painter?.[Symbol.dispose]();
-  },
 };
 
 /** What can be asked of a draw thread. */
 export type DrawService = typeof service;
 
-serve(service);
+serve(service, () => painter?.[Symbol.dispose]());

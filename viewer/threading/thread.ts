@@ -1,5 +1,6 @@
 /** Calls into a Worker, which always end: with a result, or with an error that names the thread. */
 import { describeError, messageOf, RunError } from "../../core/base/errors.ts";
+import { notify } from "../../core/base/notify.ts";
 import { GpuLostError } from "./pipeline.ts";
 
 /** What a thread offers. Arguments and results must survive `postMessage`. */
@@ -15,13 +16,34 @@ type Reply =
   | { readonly id: number; readonly result: unknown }
   | { readonly failure: string; readonly gpuLost: boolean };
 
+/** Asks a thread to clean up, and is its answer. */
+const STOP = "stop";
+/** The seconds that a thread gets for that. */
+const STOP_PATIENCE = 10;
+
 /** The part of a Worker's global scope that is used here. */
 const scope = globalThis as unknown as Pick<Worker, "postMessage" | "onmessage">;
 
-/** Answers the calls of this Worker's `Thread`, starting each in the order that they were made. */
-export function serve(service: Service): void {
-  scope.onmessage = async ({ data: { id, method, args } }: MessageEvent<Request>) => {
+/**
+ * Answers the calls of this Worker's `Thread`, starting each in the order that they were made.
+ * `cleanUp` runs before the thread is ended, also after a failure.
+ */
+export function serve(service: Service, cleanUp = (): void => {}): void {
+  // Left alone, these would end the thread before it could clean up.
+  addEventListener("error", (event) => {
+    event.preventDefault();
+    reportFailure(event.error);
+  });
+  addEventListener("unhandledrejection", (event) => {
+    event.preventDefault();
+    reportFailure(event.reason);
+  });
+  scope.onmessage = async ({ data }: MessageEvent<Request | typeof STOP>) => {
     try {
+      if (data === STOP) {
+        return await Promise.try(cleanUp).finally(() => scope.postMessage(STOP));
+      }
+      const { id, method, args } = data;
       scope.postMessage({ id, result: await service[method](...args) } satisfies Reply);
     } catch (error) {
       reportFailure(error);
@@ -46,11 +68,12 @@ export interface ThreadOptions {
 }
 
 /** A Worker that runs `serve`. Its first failure is final. */
-export class Thread<S extends Service> implements Disposable {
+export class Thread<S extends Service> implements AsyncDisposable {
   readonly #worker: Worker;
   readonly #options: ThreadOptions;
   readonly #pending = new Map<number, PromiseWithResolvers<unknown>>();
   readonly #watchdog: ReturnType<typeof setInterval>;
+  readonly #stopped = Promise.withResolvers<void>();
   #nextId = 0;
   #silentSeconds = 0;
   #failure: Error | undefined;
@@ -58,10 +81,12 @@ export class Thread<S extends Service> implements Disposable {
   constructor(module: URL, options: ThreadOptions) {
     this.#options = options;
     this.#worker = new Worker(module, { type: "module", name: options.name });
-    this.#worker.onmessage = ({ data }: MessageEvent<Reply>) => this.#receive(data);
+    this.#worker.onmessage = ({ data }: MessageEvent<Reply | typeof STOP>) =>
+      data === STOP ? this.#stopped.resolve() : this.#receive(data);
     this.#worker.onerror = (event) => {
       event.preventDefault();
       this.#fail(this.#blame(event.message));
+      this.#stopped.resolve();
     };
     // Ticks are counted, not time, so that a process which was suspended blames nobody.
     this.#watchdog = setInterval(() => {
@@ -82,8 +107,16 @@ export class Thread<S extends Service> implements Disposable {
     return call.promise as Promise<Awaited<ReturnType<S[M]>>>;
   }
 
-  [Symbol.dispose](): void {
+  async [Symbol.asyncDispose](): Promise<void> {
     this.#end(this.#blame("it was stopped"));
+    this.#worker.postMessage(STOP);
+    const limit = setTimeout(() => {
+      // Said first, because ending a thread in the middle of a frame can end the process.
+      notify("WARN", `The thread "${this.#options.name}" does not stop, and is ended by force`);
+      this.#stopped.resolve();
+    }, STOP_PATIENCE * 1000);
+    await this.#stopped.promise;
+    clearTimeout(limit);
     this.#worker.terminate();
   }
 

@@ -75,7 +75,7 @@ export class Threaded implements Pipeline {
       };
       const { thread, cameras } = lane;
       lane.context = context;
-      for (const camera of cameras.splice(viewports.length)) camera.thread?.[Symbol.dispose]();
+      calls.push(...cameras.splice(viewports.length).map(closeCamera));
       while (!cullsItself && cameras.length < viewports.length) {
         cameras.push({
           mailbox: new ListMailbox(),
@@ -175,8 +175,9 @@ export class Threaded implements Pipeline {
 }
 
 async function close({ thread, cameras }: Lane): Promise<void> {
-  for (const camera of cameras) camera.thread?.[Symbol.dispose]();
-  // A thread that has failed has said why already.
-  await thread.call("close").catch(() => {});
-  thread[Symbol.dispose]();
+  await Promise.all([thread[Symbol.asyncDispose](), ...cameras.map(closeCamera)]);
+}
+
+async function closeCamera({ thread }: Camera): Promise<void> {
+  await thread?.[Symbol.asyncDispose]();
 }

@@ -98,16 +98,13 @@ export class WindowCanvas implements Canvas {
 
   present(): void {
     if (!this.#acquired) return;
-    this.#acquired = undefined;
     this.#surface.present();
+    this.#acquired = undefined;
   }
 
   [Symbol.dispose](): void {
-    try {
-      this.present();
-    } catch {
-      // The device is lost, and the texture with it.
-    }
+    // Deno panics if it collects a surface whose texture is still in use.
+    this.#acquired?.destroy();
     this.#context.unconfigure();
   }
 

@@ -64,7 +64,10 @@ class Input {
       this.#readKey(type === EVENT.keyDown, named ?? this.#pointed ?? first, x11);
     } else if (type >= EVENT.motion && type <= EVENT.wheel) {
       if (this.#buttons.length === 0) this.#pointed = named ?? this.#pointed;
-      if (!x11 && type !== EVENT.wheel) [this.#x, this.#y] = [this.#int(20), this.#int(24)];
+      const placed = x11
+        ? type === EVENT.motion && this.#buttons.length === 0
+        : type !== EVENT.wheel;
+      if (placed) [this.#x, this.#y] = [this.#int(20), this.#int(24)];
       if (type === EVENT.wheel) this.#readWheel();
       else if (type !== EVENT.motion) this.#readButton(type === EVENT.buttonDown);
       else if (this.#buttons.length === 0) this.#emitPointer("move");

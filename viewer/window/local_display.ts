@@ -147,9 +147,12 @@ export class LocalDisplay implements Display {
     this.#captures.add(pictures);
     try {
       return await pictures;
+    } catch (error) {
+      if (!(error instanceof GpuLostError)) throw error;
     } finally {
       this.#captures.delete(pictures);
     }
+    return await this.capture({ maxSize });
   }
 
   async [Symbol.asyncDispose](): Promise<void> {

@@ -26,8 +26,6 @@ export interface NativeOptions {
 }
 
 const HIDDEN = 0x8, BORDERLESS = 0x10, RESIZABLE = 0x20, FULLSCREEN_DESKTOP = 0x1001;
-/** Plus a screen's number, a position that stands for "anywhere on that screen". */
-const ON_SCREEN = 0x1fff0000;
 
 /** One window of the desktop. */
 export class NativeWindow implements Disposable {
@@ -43,16 +41,13 @@ export class NativeWindow implements Disposable {
     const { sdl } = this.#video;
     this.#layout = layout;
     this.#screen = screenOf(layout);
-    const { width, height } = layout.fullscreen ? this.#screen : placement;
+    const { x, y, width, height } = this.#onDesktop(placement);
     const flags = HIDDEN | (resizable ? RESIZABLE : 0) | (layout.decoration ? 0 : BORDERLESS);
-    // Separate X screens all start at 0, 0, so a position alone would not choose among them.
-    const on = ON_SCREEN + layout.screen;
-    const window = sdl.SDL_CreateWindow(titleOf(layout), on, on, width, height, flags);
+    const window = sdl.SDL_CreateWindow(titleOf(layout), x, y, width, height, flags);
     if (!window) throw this.#failure();
     this.#window = window;
     this.id = sdl.SDL_GetWindowID(window);
     this.handles = this.#findHandles();
-    this.#place(placement);
     sdl.SDL_ShowWindow(window);
     if (layout.fullscreen) sdl.SDL_SetWindowFullscreen(window, FULLSCREEN_DESKTOP);
   }
@@ -81,7 +76,9 @@ export class NativeWindow implements Disposable {
     this.#screen = screenOf(layout);
     if (before.fullscreen) sdl.SDL_SetWindowFullscreen(this.#window, 0);
     sdl.SDL_SetWindowBordered(this.#window, Number(layout.decoration));
-    this.#place(layout);
+    const { x, y, width, height } = this.#onDesktop(layout);
+    sdl.SDL_SetWindowSize(this.#window, width, height);
+    sdl.SDL_SetWindowPosition(this.#window, x, y);
     if (layout.fullscreen) sdl.SDL_SetWindowFullscreen(this.#window, FULLSCREEN_DESKTOP);
   }
 
@@ -98,11 +95,9 @@ export class NativeWindow implements Disposable {
   }
 
   /** A full-screen window is also placed by hand, since there may be no window manager to do it. */
-  #place(placement: Placement): void {
+  #onDesktop({ x, y, width, height }: Placement): Placement {
     const screen = this.#screen;
-    const { x, y, width, height } = this.#layout.fullscreen ? { ...screen, x: 0, y: 0 } : placement;
-    this.#video.sdl.SDL_SetWindowSize(this.#window, width, height);
-    this.#video.sdl.SDL_SetWindowPosition(this.#window, screen.x + x, screen.y + y);
+    return this.#layout.fullscreen ? screen : { x: screen.x + x, y: screen.y + y, width, height };
   }
 
   #findHandles(): NativeHandles {
@@ -136,6 +131,6 @@ function screenOf({ name, screen }: WindowLayout): Screen {
     `Cannot open window "${name}" on screen ${screen}: this display has only ${
       known.join(", ")
     }. ` +
-      "Connect the screen, choose another, or pass --preview",
+      'Connect the screen or choose another. For a separate X screen, set DISPLAY or "xDisplay" to :0.1',
   );
 }

@@ -146,6 +146,10 @@ export function openVideo(): Video {
   if (!displayIsNamed()) throw refuse("there is no display. Set DISPLAY, for example to :0");
   const sdl = loadSdl();
   for (const [name, value] of Object.entries(HINTS)) sdl.SDL_SetHint(cString(name), cString(value));
+  // With XRandR, SDL starts from X screen 0 whichever one DISPLAY names.
+  if (/:\d+\.[1-9]\d*$/.test(Deno.env.get("DISPLAY") ?? "")) {
+    sdl.SDL_SetHint(cString("SDL_VIDEO_X11_XRANDR"), cString("0"));
+  }
   // Where it reaches no display, SDL may still succeed with a driver that shows nothing.
   const started = sdl.SDL_InitSubSystem(INIT_VIDEO) === 0;
   const system = started && SYSTEMS[textAt(sdl.SDL_GetCurrentVideoDriver())];

@@ -1,0 +1,3 @@
+import { serve } from "../../../viewer/threading/thread.ts";
+
+serve({ hang: () => new Promise(() => {}) });
