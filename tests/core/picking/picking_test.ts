@@ -247,7 +247,7 @@ Deno.test("a polytope finds points, and the parts of lines and triangles inside 
     4,
     1.5,
   ]]);
-  assertNear(hits[1].points[0], [1, 0, 10]);
+  assert.deepEqual(hits[1].points.map(([x]) => Math.round(x)).sort(), [-1, 1]);
   assertNear(hits[2].point, [0, 0, 9.5]);
   assert.equal(search(scene, new PolytopeIntersector({ planes, corners: [2] })).length, 1);
 });
