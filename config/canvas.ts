@@ -14,7 +14,15 @@ import {
   type Vec2,
   type Vec3,
 } from "../core/base/math.ts";
-import type { Canvas, NodeLayout, OffsetProjection, Plane, Projection } from "./layout.ts";
+import type {
+  Canvas,
+  CurvedOptions,
+  CylindricalProjection,
+  NodeLayout,
+  OffsetProjection,
+  Plane,
+  Projection,
+} from "./layout.ts";
 import {
   DEGREE,
   DOME_RADIUS,
@@ -165,7 +173,33 @@ function offsetCanvas({ projectionOffset: m }: OffsetProjection, [width, height]
   };
 }
 
-/** The canvas of `nodes`. Flat screens decide it if there are any; otherwise the first viewport does. */
+/** The size of the whole picture of which a curved viewport shows a region. */
+function wholePicture({ region }: CurvedOptions, [width, height]: Vec2): Vec2 {
+  return [width / region[2], height / region[3]];
+}
+
+/** Upright cylinders that are turned side by side, as the one cylinder that spans them all. */
+function joinCylinders(
+  first: CylindricalProjection,
+  [width, height]: Vec2,
+  all: Projection[],
+): [CylindricalProjection, Vec2] {
+  const isUpright = ({ orientation }: CurvedOptions) => !orientation[1] && !orientation[2];
+  if (!isUpright(first)) return [first, [width, height]];
+  const pieces = all.filter((piece) => piece.kind === "cylindrical").filter(isUpright);
+  const [left, right] = range(pieces.flatMap(({ fov, orientation: [yaw] }) => {
+    const middle = yaw - 360 * Math.round(yaw / 360);
+    return [middle - fov / 2, middle + fov / 2];
+  }));
+  const [bottom, top] = range(pieces.flatMap((piece) => [piece.bottom, piece.top]));
+  const yaw = pieces.length > 1 && right - left >= 360 ? 0 : (left + right) / 2;
+  return [
+    { ...first, fov: right - left, bottom, top, orientation: [yaw, 0, 0] },
+    [width * (right - left) / first.fov, height * (top - bottom) / (first.top - first.bottom)],
+  ];
+}
+
+/** The canvas of `nodes`. Flat screens decide it if there are any; otherwise the first viewport's kind. */
 export function canvasOf(nodes: readonly NodeLayout[], head: Vec3): Canvas {
   const viewports = nodes.flatMap((node) => node.windows).flatMap((window) =>
     window.viewports.map((viewport) => ({
@@ -180,8 +214,10 @@ export function canvasOf(nodes: readonly NodeLayout[], head: Vec3): Canvas {
   const { projection, pixels } = viewports[0];
   if (screens.length > 0 || projection.kind === "plane") return planarCanvas(screens, head);
   if (projection.kind === "offset") return offsetCanvas(projection, pixels);
-  return curvedCanvas(projection, [
-    pixels[0] / projection.region[2],
-    pixels[1] / projection.region[3],
-  ], head);
+  const whole = wholePicture(projection, pixels);
+  if (projection.kind !== "cylindrical") return curvedCanvas(projection, whole, head);
+  return curvedCanvas(
+    ...joinCylinders(projection, whole, viewports.map((each) => each.projection)),
+    head,
+  );
 }

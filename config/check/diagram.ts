@@ -114,7 +114,7 @@ function drawPanel(
     ]),
     ...named ? drawNames(outlines, onPage) : [
       `<circle cx="${headX.toFixed(1)}" cy="${headY.toFixed(1)}" r="5"/>`,
-      label("head", [headX + 9, headY + 5]),
+      label("head", [headX, headY - 10], 'text-anchor="middle"'),
     ],
     line([[barEnd - bar * zoom, barY], [barEnd, barY]], 'stroke="#222" stroke-width="2"'),
     label(`${bar} m`, [barEnd - bar * zoom - 6, barY + 4], 'font-size="12" text-anchor="end"'),

@@ -102,8 +102,13 @@ function* siteMistakes({ nodes, cluster, scene, display, clustered }: Layout): G
   if (local > MOST_LOCAL_PROCESSES) {
     yield `${local} slave processes will start on this machine; give the nodes hosts, or try --preview`;
   }
-  if (clustered && !isLoopback(cluster.listen.host) && !cluster.keyFile) {
-    yield `listening on ${cluster.listen.host} needs a cluster key: set cluster.keyFile or --key-file`;
+  const remote = nodes.find(({ host }) => host && !isLoopback(host));
+  const onLoopback = isLoopback(cluster.listen.host);
+  if (remote && onLoopback && !cluster.advertise) {
+    yield `${remote.host} cannot reach a master that listens on ${cluster.listen.host}: set cluster.listen or --listen`;
+  }
+  if (clustered && !onLoopback && !cluster.keyFile && !Deno.env.get("TESSERA_CLUSTER_KEY")) {
+    yield `listening on ${cluster.listen.host} needs a cluster key: set cluster.keyFile, --key-file or TESSERA_CLUSTER_KEY`;
   }
   const files = [
     ...scene.filter((name) => !name.includes("://")),
