@@ -1,4 +1,4 @@
-import { pathToFileURL } from "node:url";
+import { fileURLToPath, pathToFileURL } from "node:url";
 import type { ViewArguments } from "../../config/flags.ts";
 import type { DisplaySettings } from "../../config/settings.ts";
 import { describeError, InputError, messageOf, RunError } from "../../core/base/errors.ts";
@@ -74,8 +74,15 @@ export async function runApplication(viewer: Viewer, file: string): Promise<void
 
 function applicationError(error: unknown, source: string): Error {
   if (error instanceof InputError || error instanceof RunError) return error;
-  const failedToLoad = error instanceof SyntaxError && !error.stack?.includes("JSON") ||
-    (error as { code?: string } | undefined)?.code === "ERR_MODULE_NOT_FOUND";
-  if (failedToLoad) return new InputError(messageOf(error), { source });
+  const message = messageOf(error);
+  // A module that does not parse or resolve has its place at the end of the message, and no stack.
+  const place = message.match(/\n\s+at (file:.*):(\d+):(\d+)\s*$/);
+  if (place) {
+    const [, url, line, column] = place;
+    return new InputError(message.split("\n")[0], {
+      source: fileURLToPath(url),
+      place: `line ${line}, column ${column}`,
+    });
+  }
   return new RunError(`${source} threw: ${describeError(error)}`);
 }
