@@ -2,7 +2,6 @@ import { narrowText } from "../base/text.ts";
 import { Geometry } from "../scene/geometry.ts";
 import { Geode, Group } from "../scene/group.ts";
 import type { Node } from "../scene/node.ts";
-import { NumberList } from "../util/mesh/number_list.ts";
 import { faceNormals, normalizeAll, smooth } from "../util/mesh/smoothing.ts";
 import { ByteReader } from "./byte_reader.ts";
 import { PositionList } from "./mesh_parts.ts";
@@ -12,15 +11,10 @@ import { TextScanner } from "./text_scanner.ts";
 const HEADER_BYTES = 80;
 const FACET_BYTES = 50;
 
-/** Triangles in a row, each with the normal that the file gives or, failing that, its own. */
-function solidOf(name: string, vertices: Float32Array, given: Float32Array): Geode {
+/** Triangles in a row. As in OSG their winding gives their normals, since a file's are often wrong. */
+function solidOf(name: string, vertices: Float32Array): Geode {
   const count = vertices.length / 3;
-  const own = faceNormals(vertices, new Uint32Array(count).map((_, index) => index));
-  for (let i = 0; i < count; i += 3) {
-    if (!(Math.abs(given[i]) + Math.abs(given[i + 1]) + Math.abs(given[i + 2]) > 0)) continue;
-    for (let axis = 0; axis < 3; axis++) own[i + axis] = given[i + axis];
-  }
-  normalizeAll(own);
+  const own = normalizeAll(faceNormals(vertices, new Uint32Array(count).map((_, index) => index)));
   const normals = new Float32Array(vertices.length);
   for (let i = 0; i < normals.length; i++) normals[i] = own[3 * (i / 9 | 0) + i % 3];
   const primitiveSets = [{ mode: "TRIANGLES", first: 0, count }] as const;
@@ -36,11 +30,10 @@ function readText(text: TextScanner, positions: PositionList): Geode[] {
     expect("solid");
     const name = text.rest();
     const start = positions.length;
-    const normals = new NumberList(Float32Array);
     while (text.nextWord() && text.accept("facet")) {
-      if (text.more() && text.accept("normal") && text.more()) {
-        normals.push3(text.number(), text.number(), text.number());
-      } else normals.push3(0, 0, 0);
+      if (text.more() && text.accept("normal")) {
+        for (let axis = 0; axis < 3 && text.more(); axis++) text.word();
+      }
       expect("outer");
       expect("loop");
       for (let corner = 0; corner < 3; corner++) {
@@ -54,8 +47,8 @@ function readText(text: TextScanner, positions: PositionList): Geode[] {
       throw text.expected('"facet" or "endsolid"');
     }
     text.nextLine();
-    if (normals.length === 0) continue;
-    solids.push(solidOf(name, positions.data.slice(start, positions.length), normals.data));
+    if (positions.length === start) continue;
+    solids.push(solidOf(name, positions.data.slice(start, positions.length)));
   }
   return solids;
 }
@@ -88,16 +81,14 @@ function readBinary(file: ByteReader, positions: PositionList): Geode[] {
       `the file is cut short or is not STL: it promises ${count} facets and holds ${held}`,
     );
   }
-  const normals = new Float32Array(3 * count);
   const float = (at: number): number => file.view.getFloat32(at, true);
   for (let facet = 0; facet < count; facet++) {
     const start = file.skip(FACET_BYTES);
-    for (let axis = 0; axis < 3; axis++) normals[3 * facet + axis] = float(start + 4 * axis);
     for (let at = start + 12; at < start + 48; at += 12) {
       positions.add(float(at), float(at + 4), float(at + 8));
     }
   }
-  const solid = solidOf("", positions.copy(), normals);
+  const solid = solidOf("", positions.copy());
   (solid.children[0] as Geometry).colors = facetColors(file, count);
   return [solid];
 }

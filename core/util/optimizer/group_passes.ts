@@ -65,7 +65,7 @@ export function removeRedundantNodes(pass: Pass): void {
 export function combineAdjacentLods(pass: Pass): void {
   const centerOf = (lod: LOD): LOD["center"] => lod.center ?? lod.bound.center;
   const keyOf = (node: Node): string | undefined => {
-    if (node.constructor !== LOD || !pass.mayRemove(node) || node.stateSet) return undefined;
+    if (node.stateSet || !pass.mayRemove(node) || node.constructor !== LOD) return undefined;
     const lod = node as LOD;
     const size = lod.rangeMode === "PIXEL_SIZE_ON_SCREEN" ? lod.bound.radius : "";
     return [centerOf(lod), lod.rangeMode, size].join();
@@ -87,7 +87,8 @@ export function combineAdjacentLods(pass: Pass): void {
 /** MERGE_GEODES: makes one of sibling Geodes with the same state. */
 export function mergeGeodes(pass: Pass): void {
   const keyOf = (node: Node): unknown =>
-    node.constructor === Geode && pass.mayRemove(node) && !(pass.traits(node) & ORDERED)
+    node instanceof Geode && isPlainGroup(node) && pass.mayRemove(node) &&
+      !(pass.traits(node) & ORDERED)
       ? node.stateSet ?? "no state"
       : undefined;
   for (const group of pass.openGroups()) {
