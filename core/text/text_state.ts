@@ -26,7 +26,8 @@ fn fragment(in: Varyings) -> vec4f {
     textureSampleLevel(texture0, sampler0, st - b, 0.0).a,
   );
   let ink = saturate((nearness - in.texCoord0.z) / min(ramp, 0.5) + 0.5);
-  return vec4f(in.color.rgb, in.color.a * dot(ink, vec4f(0.25)));
+  // The fixed stage adds the fog.
+  return vec4f(fixedFragment(in).rgb, in.color.a * dot(ink, vec4f(0.25)));
 }
 `;
 

@@ -4,9 +4,11 @@ import {
   add,
   compose,
   cross,
+  length,
   multiply,
   normalize,
   type Pose,
+  scale,
   transformPoint,
   transformVector,
 } from "../../core/base/math.ts";
@@ -24,6 +26,6 @@ export function headPose(
   const back = normalize(cross(right, transformVector(sensorToRoom, [0, 1, 0])));
   const orientation: [number, number, number, number] = [0, 0, 0, 1];
   quat.fromMat3(orientation, [...right, ...cross(back, right), ...back]);
-  const offset = transformVector(compose([0, 0, 0], orientation), headOffset);
+  const offset = scale(normalize(transformVector(sensorToRoom, headOffset)), length(headOffset));
   return { position: add(transformPoint(sensorToRoom, [0, 0, 0]), offset), orientation };
 }

@@ -32,5 +32,5 @@ Deno.test("textured shapes look as they do in osgviewer", async () => {
   );
   const args = [model, "-p", folder.write("still.path", stillCameraPath([1, -14, 3]))];
   const [ours, theirs] = await Promise.all([tesseraScreenshot(args), osgviewerScreenshot(args)]);
-  console.log(assertSimilar(ours, theirs, { maxShare: 0.03, minDrawn: 0.2 }));
+  assertSimilar(ours, theirs, { maxShare: 0.03, minDrawn: 0.2 });
 });
