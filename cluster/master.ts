@@ -1,6 +1,6 @@
 import type { Address } from "../config/address.ts";
 import type { Layout, NodeLayout } from "../config/layout.ts";
-import { InputError, messageOf, RunError } from "../core/base/errors.ts";
+import { InputError, RunError } from "../core/base/errors.ts";
 import { notify, warnOnce } from "../core/base/notify.ts";
 import type { BlobCourier } from "../core/flat/records.ts";
 import type { Display, NodeStatistics, WindowPicture } from "../viewer/display.ts";
@@ -8,6 +8,7 @@ import type { InputEvent } from "../viewer/events.ts";
 import type { Frame } from "../viewer/frame.ts";
 import type { Replica } from "../viewer/replica.ts";
 import { AwakeClock, now, sleep, within } from "./clock.ts";
+import { captureNode } from "./hub/capture.ts";
 import { Gate } from "./hub/gate.ts";
 import { Peer, type PeerListener } from "./hub/peer.ts";
 import { TransferProgress } from "./hub/progress.ts";
@@ -47,11 +48,13 @@ const TIMES = {
   dead: 10_000,
   /** A launched slave that is not connected for this long is started again. */
   absent: 90_000,
+  /** So is one outside the barrier that is at work on one frame for this long. */
+  hung: 120_000,
   /** How long the first frame waits for further slaves after the latest one came. */
   gatherLaunched: 20_000,
   gatherOthers: 5000,
-  thumbnail: 3000,
-  capture: 60_000,
+  /** How long it then waits to hear why a slave failed in it. */
+  verdict: 3000,
   quit: 3000,
 } as const;
 const MOST_QUEUED_EVENTS = 8192;
@@ -80,6 +83,10 @@ export class Master implements Display {
   #events: InputEvent[] = [];
   #heartbeatAt = 0;
   #arrivalAt = 0;
+  /** Whether the first frame is over, and the launched nodes that were lost before that. */
+  #started = false;
+  readonly #earlyLosses: string[] = [];
+  #awaited = { names: "", heartbeats: 0 };
   #failure: RunError | undefined;
   #disposal: Promise<void> | undefined;
 
@@ -173,8 +180,9 @@ export class Master implements Display {
   /** Rejects with a RunError if the slaves cannot start. Disposing resolves a pending call. */
   async show(frame: Frame): Promise<void> {
     if (frame.layout && !this.#disposal) this.#follow(frame.layout);
-    if (!this.replica.ready) await this.#gather();
+    if (!this.#started) await this.#gather();
     if (!this.#disposal && !this.#failure) await this.#roster.show(frame);
+    if (!this.#started) await this.#hearEarlyLosses();
     if (this.#failure) throw this.#failure;
   }
 
@@ -190,23 +198,9 @@ export class Master implements Display {
    */
   async capture({ maxSize }: { maxSize?: number } = {}): Promise<WindowPicture[]> {
     this.#roster.barrier.flush();
-    const quiet = maxSize !== undefined;
-    const pictures = await Promise.all(this.#layout.nodes.map(async ({ name, windows }) => {
-      try {
-        const peer = this.#peers.get(name);
-        if (!peer?.member) throw new Error("it is not running");
-        if (quiet && peer.side.capturing) return [];
-        const answer = peer.capture(maxSize, windows.map((window) => window.name));
-        const end = performance.now() + (quiet ? TIMES.thumbnail : TIMES.capture);
-        while (!await within(100, answer)) {
-          if (!peer.member || performance.now() > end) throw new Error("it does not answer");
-        }
-        return await answer;
-      } catch (error) {
-        if (!quiet) notify("WARN", `Cannot capture node ${name}: ${messageOf(error)}`);
-        return [];
-      }
-    }));
+    const pictures = await Promise.all(
+      this.#layout.nodes.map((node) => captureNode(node, this.#peers.get(node.name), maxSize)),
+    );
     return pictures.flat();
   }
 
@@ -279,6 +273,17 @@ export class Master implements Display {
     }
   }
 
+  /** A slave that fails in the first frame gives its reason as it exits, a moment later. */
+  async #hearEarlyLosses(): Promise<void> {
+    const end = this.#clock.read() + TIMES.verdict;
+    const undecided = (node: string) =>
+      !this.#peers.has(node) && !this.#launcher?.supervisorOf(node)?.failure;
+    const lost = () => this.#disposal || this.#failure ? [] : this.#earlyLosses.filter(undecided);
+    while (lost().length > 0 && this.#clock.read() < end) await sleep(5);
+    this.#started = true;
+    for (const node of lost()) this.#noteLoss(node, this.#lastLost.get(node)!.reason);
+  }
+
   #unknownNode(name: string): string {
     const names = this.#layout.nodes.map((node) => node.name);
     const listed = names.slice(0, 6).join(", ") + (names.length > 6 ? ", …" : "");
@@ -327,9 +332,8 @@ export class Master implements Display {
     if (reason === RECONFIGURED || reason === RESTARTED) {
       return notify("NOTICE", `Node ${node} has left: ${reason}`);
     }
-    // A slave that fails in the first frame is about to give its reason through the launcher.
-    const told = this.#roster.started || !this.#launcher;
-    notify(told ? "WARN" : "INFO", `Lost node ${node}: ${reason}`);
+    if (this.#launcher && !this.#started) this.#earlyLosses.push(node);
+    else notify("WARN", `Lost node ${node}: ${reason}`);
   }
 
   #onFailure(node: NodeLayout, reason: string, attempts: number): void {
@@ -339,12 +343,12 @@ export class Master implements Display {
     const allFailed = this.#layout.nodes.every(({ name }) =>
       this.#launcher!.supervisorOf(name)?.failure
     );
-    const fatal = this.#roster.started
+    const fatal = this.#started
       ? this.#lockstep && attempts >= 3
       : this.#lockstep || node.host === undefined || allFailed;
     if (!fatal) return warnOnce(`${who} failed, and will be started again: ${reason}`);
     this.#failure = new RunError(
-      `${who} cannot ${this.#roster.started ? "go on" : "start"}: ${reason}`,
+      `${who} cannot ${this.#started ? "go on" : "start"}: ${reason}`,
     );
     this.#roster.barrier.abandon();
     this.#launcher![Symbol.asyncDispose]();
@@ -368,10 +372,22 @@ export class Master implements Display {
       if (peer && !this.#lockstep && time - peer.heardAt > TIMES.dead) {
         this.#drop(peer, `no answer for ${TIMES.dead / 1000} s`);
       }
+      if (peer && peer.stuckFor(time) > TIMES.hung && !peer.member) this.restartNode(name);
       const absent = !peer && time - this.#seenAt.getOrInsert(name, time) > TIMES.absent;
       if (absent) this.#launcher?.supervisorOf(name)?.restart();
       if (peer || absent) this.#seenAt.set(name, time);
     }
     this.#progress.report(this.#peers.values());
+    this.#tellWhoIsAwaited();
+  }
+
+  /** Where the wall stands still for want of slaves, says so once it has for a while. */
+  #tellWhoIsAwaited(): void {
+    const missing = this.#layout.nodes.filter(({ name }) => !this.#peers.has(name));
+    const names = this.#lockstep || !this.#started
+      ? missing.map(({ name }) => name).join(", ")
+      : "";
+    if (names !== this.#awaited.names) this.#awaited = { names, heartbeats: 0 };
+    if (names && ++this.#awaited.heartbeats === 30) notify("NOTICE", `Waiting for ${names}`);
   }
 }

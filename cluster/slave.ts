@@ -6,7 +6,7 @@ import type { CacheOptions } from "./data/disk_cache.ts";
 import { DirectSideLink, type SideLink } from "./data/side_link.ts";
 import { ThreadedSideLink } from "./data/side_thread.ts";
 import type { Channel } from "./protocol/channel.ts";
-import { dial, probe, Refusal, type Route } from "./protocol/handshake.ts";
+import { dial, NoGreeting, probe, Refusal, type Route } from "./protocol/handshake.ts";
 import type { Identity } from "./protocol/messages.ts";
 import { formatAddress, type Transport } from "./protocol/transport.ts";
 import { type SlaveDisplay, SlaveSession } from "./slave_session.ts";
@@ -66,6 +66,8 @@ class Slave {
   #display: SlaveDisplay | undefined;
   #link: { session: SlaveSession; channel: Channel } | undefined;
   #heardAt: number | undefined;
+  /** Whether any connection has been made. */
+  #reached = false;
   #probing = false;
   #failure: unknown;
 
@@ -129,6 +131,7 @@ class Slave {
     };
     const channel = await this.#connect(identity);
     if (!channel) return undefined;
+    this.#reached = true;
     const level = gracePeriod === undefined ? "NOTICE" : "INFO";
     notify(level, `Connected to the master at ${formatAddress(master)} as ${node}`);
     const side = this.#side;
@@ -164,9 +167,10 @@ class Slave {
         channel.close("it was stopped");
       } catch (error) {
         if (error instanceof Refusal) throw error;
+        if (error instanceof NoGreeting) this.#reached = true;
         const cause = messageOf(error).replace(/ \(os error \d+\)/, "");
         if (signal.aborted || cause === told) continue;
-        const routine = gracePeriod !== undefined && this.#heardAt !== undefined;
+        const routine = gracePeriod !== undefined && this.#reached;
         const line = `Waiting for the master at ${formatAddress(master)}: ${told = cause}`;
         notify(routine ? "INFO" : "NOTICE", line);
       }
@@ -193,7 +197,9 @@ class Slave {
     );
     if (silence <= grace) return;
     const reason = `No word from the master at ${formatAddress(master)} for ${grace / 1000} s`;
-    this.#end(reason, new RunError(reason));
+    // A master that was only busy for that long should start its slave again, not give it up.
+    if (this.#reached) notify("NOTICE", reason);
+    this.#end(reason, this.#reached ? undefined : new RunError(reason));
   }
 
   /**

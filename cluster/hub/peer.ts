@@ -82,12 +82,14 @@ export class Peer {
   readonly #listener: PeerListener;
   readonly #inFlight: InFlight[] = [];
   #weight = 0;
+  #progress = { mark: -1, time: 0 };
   /** Set while a frame is being hashed, which later ones must not overtake. */
   #preparing: Promise<void> | undefined;
   #released = { sequence: -1, time: 0 };
   /** What it was told to stock, until a frame takes it or it is dropped. */
   readonly #stock = new Map<number, Parcel>();
-  readonly #fetching = new Map<number, Parcel>();
+  /** By id, an entry for each `stock` that it has not answered. */
+  readonly #fetching = new Map<number, Parcel[]>();
 
   constructor(identity: Identity, channel: Channel, awake: AwakeClock, listener: PeerListener) {
     this.identity = identity;
@@ -135,6 +137,15 @@ export class Peer {
     this.channel.send<typeof TO_SLAVE>(message);
   }
 
+  /** How long it has owed an answer without fetching any data, as seen by regular calls. */
+  stuckFor(time: number): number {
+    const progress = this.side.bytesSent + (this.drawn?.sequence ?? 0);
+    if (this.caughtUp || progress !== this.#progress.mark) {
+      this.#progress = { mark: progress, time };
+    }
+    return time - this.#progress.time;
+  }
+
   /** Asks for its clock, unless it has not even read what came before. */
   ping(): void {
     if (this.channel.queuedBytes === 0) this.send(["ping", now()]);
@@ -170,8 +181,8 @@ export class Peer {
   stock(parcel: Parcel): void {
     if (this.#stock.has(parcel.id)) return;
     this.#stock.set(parcel.id, parcel);
-    if (!this.#fetching.has(parcel.id)) this.side.offer(parcel);
-    this.#fetching.set(parcel.id, parcel);
+    this.side.offer(parcel);
+    this.#fetching.getOrInsert(parcel.id, []).push(parcel);
     this.send(["stock", parcel.label!]);
   }
 
@@ -185,7 +196,7 @@ export class Peer {
     this.send(["drop", parcel.id]);
     if (!this.#fetching.has(parcel.id)) return;
     let abandoned = 0;
-    for (const [id, { bytes }] of this.#fetching) {
+    for (const [id, [{ bytes }]] of this.#fetching) {
       if (!this.#stock.has(id)) abandoned += bytes.length;
     }
     if (abandoned > MOST_ABANDONED_BYTES) this.close("it fetches data too slowly");
@@ -241,10 +252,10 @@ export class Peer {
         return this.#listener.onSwapped(this, { frame, simulationTime, time });
       }
       case "stocked": {
-        const parcel = this.#fetching.get(message[1]);
-        if (!parcel) return;
-        this.#fetching.delete(parcel.id);
-        return this.side.withdraw(parcel);
+        const asked = this.#fetching.get(message[1]);
+        if (!asked) throw new ProtocolError(`"stocked" for data that it was not sent`);
+        if (asked.length === 1) this.#fetching.delete(message[1]);
+        return this.side.withdraw(asked.pop()!);
       }
       case "input":
         return this.#listener.onInput(this, message[1]);

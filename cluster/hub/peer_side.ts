@@ -34,9 +34,9 @@ export class PeerSide {
     return this.#channel?.bytesSent ?? 0;
   }
 
-  /** Whether a `capture` is unanswered. */
-  get capturing(): boolean {
-    return this.#captures.size > 0;
+  /** How many `capture`s are unanswered. */
+  get pendingCaptures(): number {
+    return this.#captures.size;
   }
 
   attach(channel: Channel): void {

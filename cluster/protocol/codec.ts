@@ -1,3 +1,4 @@
+import { Buffer } from "node:buffer";
 import { Packr } from "msgpackr/pack";
 // This build never compiles readers from what it is sent.
 // @ts-types="msgpackr"
@@ -12,12 +13,22 @@ export class ProtocolError extends Error {
 /** How many bytes the length that leads each message takes. */
 export const PREFIX_BYTES = 4;
 
+const USUAL_BUFFER = 16 * 1024;
+
 const packer = new Packr({ useRecords: false, moreTypes: true, variableMapSize: true });
 const unpacker = new Unpackr({ useRecords: false, copyBuffers: true, structuredClone: false });
 
+/** A view of the packer's buffer. It stays valid, as the packer never writes over what it gave out. */
+function packShared(value: unknown): Uint8Array {
+  const bytes = packer.pack(value);
+  // The packer would go on allocating buffers of its largest size for ever.
+  if (bytes.length > USUAL_BUFFER) packer.useBuffer(Buffer.allocUnsafeSlow(4 * USUAL_BUFFER));
+  return bytes;
+}
+
 /** Plain data as msgpack, in memory of its own. */
 export function pack(value: unknown): Uint8Array {
-  return new Uint8Array(packer.pack(value));
+  return new Uint8Array(packShared(value));
 }
 
 /** Plain data from msgpack. Nothing in it shares memory with `bytes`. */
@@ -31,8 +42,7 @@ export function unpack(bytes: Uint8Array): unknown {
 
 /** Messages as they go on the wire, each led by its length. */
 export function encode(...messages: readonly (readonly unknown[])[]): Uint8Array {
-  // The packer's results stay valid: it writes each after the one before, or into a new buffer.
-  const bodies = messages.map((message) => packer.pack(message));
+  const bodies = messages.map(packShared);
   let size = 0;
   for (const body of bodies) size += PREFIX_BYTES + body.length;
   const bytes = new Uint8Array(size);
@@ -56,7 +66,6 @@ export function concatenate(parts: readonly Uint8Array[]): Uint8Array {
   return bytes;
 }
 
-const USUAL_BUFFER = 16 * 1024;
 /** A buffer that one large message made larger than this is given up afterwards. */
 const LARGEST_KEPT_BUFFER = 8 * 2 ** 20;
 

@@ -17,6 +17,9 @@ import { formatAddress, TCP, type TlsTrust, type Transport } from "./transport.t
 /** One side will not work with the other. Trying again does not help. */
 export class Refusal extends RunError {}
 
+/** The master's machine took the connection, but the master said nothing. */
+export class NoGreeting extends Error {}
+
 /** Everything that a slave needs to reach its master. It is plain data. */
 export interface Route {
   readonly master: Address;
@@ -120,8 +123,8 @@ async function withChannel<T>(
   } catch (error) {
     channel?.close("no handshake");
     if (!attempt.signal.aborted) throw error;
-    const hint = channel && !route.tls ? " (is it busy, or does it expect --tls-ca?)" : "";
-    throw new Error(`no answer${hint}`);
+    if (!channel) throw new Error("no answer");
+    throw new NoGreeting(`it does not greet. It may be busy${route.tls ? "" : ", or expect TLS"}`);
   } finally {
     clearTimeout(timer);
     signal.removeEventListener("abort", giveUp);
