@@ -10,9 +10,10 @@ const HAS_SCHEMA = 2;
 const HAS_BRACKETS = 4;
 const LAST_VERSION_WITH_SHORT_BRACKETS = 148;
 const UNKNOWN_END = -1;
+const FEW_NUMBERS = 128;
 /** Compressed data may grow to this many times its size, or to `ALWAYS_INFLATED` if that is more. */
 const MAX_INFLATION = 200;
-const ALWAYS_INFLATED = 64 << 20;
+const ALWAYS_INFLATED = 256 << 20;
 
 function viewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
@@ -235,14 +236,30 @@ export class BinaryInput extends Input {
   }
 
   #numbers(type: NumberType, length: number): NumberArray {
-    const each = type.BYTES_PER_ELEMENT;
-    const start = this.#take(length * each);
+    const start = this.#take(length * type.BYTES_PER_ELEMENT);
     const numbers = this.allocate(type, length);
-    const into = new Uint8Array(numbers.buffer, numbers.byteOffset, length * each);
+    if (length > FEW_NUMBERS || !this.#copyFew(start, numbers)) this.#copyBytes(start, numbers);
+    return numbers;
+  }
+
+  /** Copies the commonest kinds of short array without making the views that a bulk copy needs. */
+  #copyFew(start: number, into: NumberArray): boolean {
+    const view = this.#view;
+    const { littleEndian } = this;
+    if (into instanceof Float32Array) {
+      for (let i = 0; i < into.length; i++) into[i] = view.getFloat32(start + 4 * i, littleEndian);
+    } else if (into instanceof Uint16Array) {
+      for (let i = 0; i < into.length; i++) into[i] = view.getUint16(start + 2 * i, littleEndian);
+    } else return false;
+    return true;
+  }
+
+  #copyBytes(start: number, numbers: NumberArray): void {
+    const each = numbers.BYTES_PER_ELEMENT;
+    const into = new Uint8Array(numbers.buffer, numbers.byteOffset, numbers.byteLength);
     into.set(this.bytes.subarray(start, this.position));
     if (!this.littleEndian && each > 1) {
       for (let at = 0; at < into.length; at += each) into.subarray(at, at + each).reverse();
     }
-    return numbers;
   }
 }

@@ -1,7 +1,7 @@
 import type { Quat, Vec2, Vec3, Vec4 } from "../../base/math.ts";
 import { quote } from "../../base/text.ts";
 import type { Input, NumberType } from "./input.ts";
-import type { TextInput } from "./text_input.ts";
+import { POWERS_OF_TEN, type TextInput } from "./text_input.ts";
 
 /** How one kind of value is spelled in a file. */
 export interface Codec<V> {
@@ -24,8 +24,13 @@ export function formatDouble(value: number): string {
 /** Few digits that give the same single-precision number. */
 export function formatFloat(value: number): string {
   if (Number.isInteger(value) || !Number.isFinite(value)) return formatDouble(value);
-  const short = Number(value.toPrecision(7));
-  return String(Math.fround(short) === Math.fround(value) ? short : Number(value.toPrecision(9)));
+  // Rounding by arithmetic is several times quicker than `toPrecision`.
+  const decimals = 6 - Math.floor(Math.log10(Math.abs(value)));
+  for (let places = decimals; places >= 0 && places < POWERS_OF_TEN.length; places++) {
+    const rounded = Math.round(value * POWERS_OF_TEN[places]) / POWERS_OF_TEN[places];
+    if (Math.fround(rounded) === Math.fround(value)) return String(rounded);
+  }
+  return String(Number(value.toPrecision(9)));
 }
 
 export const BOOL: Codec<boolean> = {

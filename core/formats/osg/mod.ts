@@ -26,7 +26,7 @@ export const readerWriters: readonly ReaderWriter[] = [
     name: "OpenSceneGraph text",
     extensions: ["osgt"],
     readNode,
-    writeNode: (node, context) => new SceneWriter(context, CLASSES).scene(node),
+    writeNode: (node, context) => new SceneWriter(node, context, CLASSES).scene(),
   },
   { name: "OpenSceneGraph binary", extensions: ["osgb"], readNode },
   { name: "OpenSceneGraph 2 text", extensions: ["osg"], readNode },

@@ -27,14 +27,18 @@ export class SceneWriter {
   #depth = 0;
   #counts = { array: 0, image: 0 };
 
-  constructor(readonly context: WriteContext, classes: ReadonlyMap<string, AnyClass>) {
+  constructor(
+    readonly root: Node,
+    readonly context: WriteContext,
+    classes: ReadonlyMap<string, AnyClass>,
+  ) {
     this.#byType = new Map([...classes.values()].map((each) => [each.type, each]));
   }
 
   /** The bytes of the file, once its companions are written. */
-  async scene(root: Node): Promise<Uint8Array> {
+  async scene(): Promise<Uint8Array> {
     this.line(`#Ascii Scene\n#Version ${WRITTEN_VERSION}\n#Generator Tessera 1\n`);
-    this.object(root);
+    this.object(this.root);
     this.#flush();
     for (const job of this.#jobs) await job();
     const bytes = new Uint8Array(this.#chunks.reduce((size, chunk) => size + chunk.length, 0));

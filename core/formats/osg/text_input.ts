@@ -17,7 +17,10 @@ const END = -1;
 /** What `openList` gives for a list that has already ended, and for one that runs to its `}`. */
 const [ENDED, UNCOUNTED] = [-1, 2 ** 30 - 1];
 /** The powers that a double holds exactly, so that one division or product rounds correctly. */
-const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
+export const POWERS_OF_TEN: Float64Array = Float64Array.from(
+  { length: 23 },
+  (_, power) => Number(`1e${power}`),
+);
 
 function endsWord(byte: number): boolean {
   return byte <= SPACE || byte === OPEN || byte === CLOSE;

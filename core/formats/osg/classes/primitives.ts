@@ -100,7 +100,10 @@ function numbersField(
 ): Field<Primitives> {
   return counted(
     name,
-    (reader, set) => set[property] = reader.input.array(type, 1, "never"),
+    ({ input }, set) => {
+      if (property === "firsts") set.firsts = input.array(type, 1, "never");
+      else set.numbers = input.array(type, 1, "never");
+    },
     (writer, set) => {
       if (set[property].length > 0) writer.numbers(name, set[property], 1);
     },

@@ -1,3 +1,5 @@
+import { Camera } from "../../../scene/camera.ts";
+import { descendants } from "../../../scene/node_visitor.ts";
 import type { Image } from "../../../state/image.ts";
 import {
   type Texture,
@@ -37,11 +39,14 @@ import {
   versions,
 } from "../fields.ts";
 import type { SceneReader } from "../scene_reader.ts";
+import type { SceneWriter } from "../scene_writer.ts";
 import { attributeClass, SOURCE_FACTORS } from "./attributes.ts";
 import { type PendingImage, readImage, writeImage } from "./images.ts";
 
 /** The most that a texture without images may measure, in pixels. */
 const MAX_TEXTURE_SIZE = 16384;
+
+const DEPTH_COMPONENT = 0x1902;
 
 interface TextureNotes {
   images: (PendingImage | undefined)[];
@@ -113,6 +118,20 @@ const MAG_FILTER = enumeration(
   ),
 );
 
+function isTarget({ images, width }: Texture): boolean {
+  return images.length === 0 && width > 0;
+}
+
+/** OSG makes no texture for a camera to draw into unless it is told the format. */
+function targetFormat(texture: Texture, writer: SceneWriter): string | number | undefined {
+  if (!isTarget(texture)) return undefined;
+  const depthTextures = writer.standIn(writer.root, "depth textures", () => {
+    const cameras = descendants(writer.root).filter((node) => node instanceof Camera);
+    return new Set(cameras.map((camera) => camera.depthTexture));
+  });
+  return depthTextures.has(texture) ? DEPTH_COMPONENT : "GL_RGBA";
+}
+
 const TEXTURE: readonly Field<Texture>[] = [
   optional(value("WRAP_S", WRAP, "wrapS")),
   optional(value("WRAP_T", WRAP, "wrapT")),
@@ -123,8 +142,15 @@ const TEXTURE: readonly Field<Texture>[] = [
   ...ignored("UseHardwareMipMapGeneration UnRefImageDataAfterApply ClientStorageHint", BOOL),
   computed("ResizeNonPowerOfTwoHint", BOOL, () => {}, () => false),
   value("BorderColor", VEC4D, "borderColor"),
-  ...ignored("BorderWidth InternalFormatMode", SYMBOL),
-  ...ignoredIfThere("InternalFormat SourceFormat SourceType", SYMBOL),
+  ...ignored("BorderWidth", INT),
+  computed(
+    "InternalFormatMode",
+    SYMBOL,
+    () => {},
+    (texture) => isTarget(texture) ? "USE_USER_DEFINED_FORMAT" : undefined,
+  ),
+  optional(computed("InternalFormat", SYMBOL, () => {}, targetFormat)),
+  ...ignoredIfThere("SourceFormat SourceType", SYMBOL),
   ...ignored("ShadowComparison", BOOL),
   ...ignored("ShadowCompareFunc ShadowTextureMode", SYMBOL),
   ...ignored("ShadowAmbient", FLOAT),

@@ -96,7 +96,13 @@ const FILES = {
 export const NODE_DIALECTS: readonly AnyDialect[] = [
   dialect(SceneObject, { keywords: { UserData: dropBlock } }),
   NODE,
-  dialect(MatrixTransform, { keywords: { multOrder: "HPRMultOrder" } }),
+  dialect(MatrixTransform, {
+    keywords: {
+      multOrder: "HPRMultOrder",
+      MatrixInSkeletonSpace: dropBlock,
+      InvBindMatrixInSkeletonSpace: dropBlock,
+    },
+  }),
   dialect(AutoTransform, {
     keywords: {
       autoRotateToScreen({ input }, transform): void {
