@@ -81,6 +81,11 @@ export function assemble(variant: Variant): ShaderPair {
     standard.declarations,
     fixedVertices,
     entry.declarations,
+    entry.body.includes("osg_mix") &&
+      `fn osg_mix(a: Varyings, b: Varyings, share: f32) -> Varyings { var out = a; ${
+        ["position", ...varyings].map((name) => `out.${name} = mix(a.${name}, b.${name}, share);`)
+          .join(" ")
+      } return out; }`,
     `struct Vertex { ${
       Object.entries(VERTEX_DEFAULTS).map(([name]) =>
         `${name}: ${name === "normal" ? "vec3f" : "vec4f"}`

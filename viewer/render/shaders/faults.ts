@@ -6,7 +6,7 @@ const SIGNATURES = {
   vertex: "fn vertex(in: Vertex) -> Varyings",
   fragment: "fn fragment(in: Varyings) -> vec4f",
 };
-const LONGEST_QUOTE = 160;
+const LONGEST_QUOTE = 240;
 
 /** Says why a Program failed, by the lines of the user's own text. `modules` are by stage. */
 export async function describeFault(
@@ -47,7 +47,7 @@ export async function describeFault(
 function reasonOf(message: string): string {
   return message.split("\n")
     .filter((line) => !/[┌│·]/.test(line))
-    .map((line) => printable(line.replace(/^Shader '[^']*' \w+ error:|^\s*=/, "")))
+    .map((line) => printable(line.replace(/^Shader (?:'[^']*' )?\w+ error:|^\s*=|\\n.*/g, "")))
     .filter(Boolean)
     .join("; ");
 }

@@ -1,4 +1,5 @@
 /** OpenGL's lighting at each vertex, in the room. */
+import { HAS_COLOR } from "../../../core/flat/mesh.ts";
 import type { LightKind } from "../state/shading.ts";
 import { lightsOf, lines, type Variant } from "./variant.ts";
 
@@ -40,7 +41,9 @@ function lightSide(
   color: string,
   highlight: string,
 ): string {
-  const { colorMode, specular, separateSpecular, localViewer } = variant.shading;
+  const { needsColors, specular, separateSpecular, localViewer, program } = variant.shading;
+  const hasColors = variant.source.layout & HAS_COLOR || program?.vertex.length;
+  const colorMode = needsColors && !hasColors ? "OFF" : variant.shading.colorMode;
   const part = (name: string): string =>
     colorMode.includes(name.toUpperCase()) ? "in.color" : `osg_state.${side}.${name}`;
   return lines(

@@ -184,12 +184,19 @@ function outlineOfTriangle({ shading, setting, face, counterClockwise }: Variant
 }
 
 /**
- * The shift is linear in clip space, so a line needs no clipping first and looks the same from every
- * tile. As in OpenGL it is upright or level, and square to the line only under multisampling.
+ * An end behind the near plane is first moved up to it, or the strip would twist. As in OpenGL the
+ * shift is upright or level, and square to the line only under multisampling.
  */
-function widenLine({ setting }: Variant): string {
+function widenLine({ setting, shading }: Variant): string {
   const multisampled = setting.samples > 1;
-  return `let other = osg_corner(first, part + 1 - end).position;
+  return `var beyond = osg_corner(first, part + 1 - end);
+    let other = beyond.position;
+    let ahead = vec2f(out.position.w - out.position.z, other.w - other.z);
+    if (ahead.x < 0 && ahead.y > 0) {
+      ${shading.flat ? "beyond.color = out.color; beyond.specular = out.specular;" : ""}
+      out = osg_mix(out, beyond, ahead.x / (ahead.x - ahead.y));
+      out.position.z = min(out.position.z, out.position.w);
+    }
     let run = (other.xy * out.position.w - out.position.xy * other.w) / osg_stage.pixel.xy;
     let side = ${
     multisampled

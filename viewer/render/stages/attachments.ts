@@ -6,10 +6,14 @@ export interface Attachment {
 
 /** An attachment that no draw has used for this many frames is freed. */
 const IDLE_FRAMES = 4;
+/** The most that are kept for the screen. A window can take many sizes while one frame stands. */
+const MOST_FOR_SCREEN = 48;
 
 /** The depth and multisample textures that a renderer draws with, kept from frame to frame. */
 export class Attachments implements Disposable {
   readonly #kept = new Map<string, Attachment & { frame: number }>();
+  /** The keys of the screen's, from the one used longest ago. */
+  readonly #forScreen = new Set<string>();
   #frame = 0;
 
   constructor(private readonly device: GPUDevice) {}
@@ -17,14 +21,12 @@ export class Attachments implements Disposable {
   /** Starts another frame, and frees what has lain idle. */
   advance(): void {
     this.#frame++;
-    for (const [key, { texture, frame }] of this.#kept) {
-      if (this.#frame - frame <= IDLE_FRAMES) continue;
-      texture.destroy();
-      this.#kept.delete(key);
+    for (const [key, { frame }] of this.#kept) {
+      if (this.#frame - frame > IDLE_FRAMES) this.#free(key);
     }
   }
 
-  /** An attachment of the size of `like`. Those of different `owner`s never share contents. */
+  /** An attachment of the size of `like`. Each `owner` has its own; the screen is `""`. */
   get(owner: string, like: GPUTexture, format: GPUTextureFormat, samples: number): Attachment {
     const key = `${owner} ${like.width} ${like.height} ${format} ${samples}`;
     const attachment = this.#kept.getOrInsertComputed(key, () => {
@@ -37,10 +39,24 @@ export class Attachments implements Disposable {
       return { texture, view: texture.createView(), frame: 0 };
     });
     attachment.frame = this.#frame;
+    if (!owner) this.#touch(key);
     return attachment;
   }
 
   [Symbol.dispose](): void {
     for (const { texture } of this.#kept.values()) texture.destroy();
+  }
+
+  #touch(key: string): void {
+    this.#forScreen.delete(key);
+    this.#forScreen.add(key);
+    const [oldest] = this.#forScreen;
+    if (this.#forScreen.size > MOST_FOR_SCREEN) this.#free(oldest);
+  }
+
+  #free(key: string): void {
+    this.#kept.get(key)!.texture.destroy();
+    this.#kept.delete(key);
+    this.#forScreen.delete(key);
   }
 }

@@ -65,28 +65,38 @@ export function withFixtures(
 function add(fixtures: Fixtures, record: FixtureRecord, toRoom: Mat4): void {
   if (record.kind === "light") addLight(fixtures, record.light, toRoom);
   else if (record.kind === "clear") {
-    fixtures.clear = { color: four(record.color), requiresClear: record.requiresClear };
+    fixtures.clear = {
+      color: four(record.color, "ClearNode.clearColor"),
+      requiresClear: record.requiresClear,
+    };
   } else if (record.kind === "clipPlane") {
     const { planeNum, plane } = record.clipPlane;
-    fixtures.clipPlanes[wholeNumber(planeNum, 0, CLIP_PLANES - 1)] = movePlane(toRoom, plane);
+    fixtures.clipPlanes[wholeNumber(planeNum, 0, CLIP_PLANES - 1, "ClipPlane.planeNum")] =
+      movePlane(toRoom, plane);
   } else if (record.kind === "texGen") {
-    const mode = oneOf(TEX_GEN_MODES, record.texGen.mode);
+    const mode = oneOf(TEX_GEN_MODES, record.texGen.mode, "TexGen.mode");
     const planes = [0, 1, 2, 3].map((i) =>
       movePlane(mode === "EYE_LINEAR" ? toRoom : identity(), record.texGen.planes[i])
     );
-    fixtures.texGens[wholeNumber(record.unit, 0, TEXTURE_UNITS - 1)] = { mode, planes };
+    fixtures.texGens[wholeNumber(record.unit, 0, TEXTURE_UNITS - 1, "TexGenNode.textureUnit")] = {
+      mode,
+      planes,
+    };
   }
 }
 
 function addLight(fixtures: Fixtures, light: AttributeValues<Light>, toRoom: Mat4): void {
-  const position = four(vec4.transformMat4([0, 0, 0, 0], light.position, toRoom));
+  const position = four(vec4.transformMat4([0, 0, 0, 0], light.position, toRoom), "Light.position");
   const packed = packLight(light, position, transformVector(toRoom, light.direction));
-  fixtures.lights[wholeNumber(light.lightNum, 0, LIGHTS - 1)] = packed;
+  fixtures.lights[wholeNumber(light.lightNum, 0, LIGHTS - 1, "Light.lightNum")] = packed;
 }
 
 function movePlane(matrix: Mat4, plane: Vec4): Vec4 {
   const m = invert(matrix);
-  return four([0, 4, 8, 12].map((i) => vec4.dot(plane, [m[i], m[i + 1], m[i + 2], m[i + 3]])));
+  return four(
+    [0, 4, 8, 12].map((i) => vec4.dot(plane, [m[i], m[i + 1], m[i + 2], m[i + 3]])),
+    "a plane",
+  );
 }
 
 function tolerating(action: () => void): void {

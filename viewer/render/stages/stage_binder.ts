@@ -11,7 +11,6 @@ import type { RenderScene } from "../../../core/flat/render_scene.ts";
 import type { Pipelines } from "../pipelines.ts";
 import type { BoundStage } from "../run_writer.ts";
 import type { DrawRequest } from "../scene_renderer.ts";
-import { wholeNumber } from "../state/checks.ts";
 import { layerView } from "../textures/blitter.ts";
 import type { TextureStore } from "../textures/texture_store.ts";
 import { upload } from "../upload.ts";
@@ -163,7 +162,10 @@ export class StageBinder {
     for (const id of [colorTexture, depthTexture].filter((id) => id !== NONE)) {
       const bound = store.get(id);
       if (typeof bound === "string") return undefined;
-      wholeNumber(textureLayer, 0, bound.texture.depthOrArrayLayers - 1);
+      const layers = bound.texture.depthOrArrayLayers;
+      if (!Number.isInteger(textureLayer) || textureLayer < 0 || textureLayer >= layers) {
+        throw new RangeError(`its textureLayer is ${textureLayer}, and the last is ${layers - 1}`);
+      }
       if ((bound.format === "DEPTH") !== (textures.length > 0 || colorTexture === NONE)) {
         throw new RangeError("one texture cannot take both colours and depths");
       }

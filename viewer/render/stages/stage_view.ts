@@ -43,7 +43,9 @@ export function lineageOf(stages: ReadonlyMap<number, StageRecord>, id: number):
       throw new RangeError("it does not hang from the view's camera");
     }
     if (record.renderOrder !== "NESTED_RENDER") host ??= at;
-    if (!target) viewport ??= record.viewport && four(record.viewport);
+    if (!target) {
+      viewport ??= record.viewport ? four(record.viewport, "Camera.viewport") : undefined;
+    }
     if (record.colorTexture !== NONE || record.depthTexture !== NONE) target ??= record;
     at = record.parent;
   }
@@ -159,7 +161,10 @@ export function stageView(lineage: Lineage, placement: Placement, sight: Sight):
   const rectangle = viewport ?? [0, 0, ...placement.canvasPixels];
   const spanning = placement.spanning(rectangle);
   const projection = record?.projection
-    ? Float64Array.from({ length: 16 }, (_, i) => finite(record.projection![i]))
+    ? Float64Array.from(
+      { length: 16 },
+      (_, i) => finite(record.projection![i], "Camera.projectionMatrix"),
+    )
     : toOpenGl(withDepth(settings.projection, list, settings.nearFar));
   return {
     view,

@@ -11,7 +11,7 @@ export class Block {
 
   /** Adds a `vec4f`. */
   vector(name: string, values: ArrayLike<number>): void {
-    this.add(name, "vec4f", four(values));
+    this.add(name, "vec4f", four(values, name));
   }
 
   /** Adds a member of a type that is made of whole `vec4f`s. */
@@ -39,8 +39,8 @@ export function packLight(
   position: Vec4 = light.position,
   direction: Vec3 = light.direction,
 ): PackedLight {
-  const [x, y, z, w] = four(position);
-  const cutoff = finite(light.spotCutoff);
+  const [x, y, z, w] = four(position, "Light.position");
+  const cutoff = finite(light.spotCutoff, "Light.spotCutoff");
   return {
     kind: cutoff < 180 ? "spot" : w === 0 ? "directional" : "point",
     values: [
@@ -55,6 +55,6 @@ export function packLight(
         light.quadraticAttenuation,
         light.spotExponent,
       ],
-    ].flatMap(four),
+    ].flatMap((part) => four(part, "Light")),
   };
 }

@@ -118,19 +118,19 @@ export class LookStore implements Disposable {
   #read(record: StateRecord, entry: Entry): Look | undefined {
     const block = new Block();
     const { program, words } = readProgram(record) ?? {};
-    const sources = program ? [...program.vertex, ...program.fragment] : [];
+    const stages = program ? [program.vertex, program.fragment] : [];
     const units: UnitShading[] = [];
     const bound: BoundTexture[] = [];
     for (const unit of record.units) {
       const id = unit.Texture ?? NONE;
       if (id === NONE) continue;
-      wholeNumber(unit.unit, (units.at(-1)?.unit ?? -1) + 1, TEXTURE_UNITS - 1);
+      wholeNumber(unit.unit, (units.at(-1)?.unit ?? -1) + 1, TEXTURE_UNITS - 1, "texture unit");
       entry.textureIds.push(id);
       this.#entriesByTexture.getOrInsert(id, new Set()).add(entry);
       const type = this.scene.records.textures.get(id)?.type;
       const enabled = (type ? [TEXTURE_MODES[type]] : Object.values(TEXTURE_MODES))
         .some((mode) => unit.modes[mode]);
-      if (!enabled && !mentions(sources, `texture${unit.unit}`)) continue;
+      if (!enabled && !stages.some((sources) => mentions(sources, `texture${unit.unit}`))) continue;
       const texture = this.textures.get(id);
       if (texture === "awaited") return undefined;
       if (texture === "empty") continue;

@@ -5,8 +5,16 @@ import type { ProgramShading } from "./shading.ts";
 
 /** The most characters in the shaders of one Program. */
 export const MAX_PROGRAM_LENGTH = 256 * 1024;
-/** The most operators in one statement. The compiler recurses on each, and can run out of stack. */
-export const MAX_OPERATORS = 500;
+/**
+ * The most of each thing in one stage's text. The compiler recurses on them without a limit of its
+ * own, and ends the process when its stack runs out, which takes at least twice as many.
+ */
+export const SHADER_LIMITS = {
+  "operators in one statement": 1000,
+  "brackets inside each other": 100,
+  "else branches": 1000,
+  "statements and blocks": 8000,
+};
 /** The most numbers in one Uniform. */
 export const MAX_UNIFORM_LENGTH = 1 << 20;
 
@@ -34,23 +42,19 @@ const SHAPES: Record<UniformType, readonly [number, number]> = {
 const namesBySource = new Map<string, ReadonlySet<string>>();
 
 /** The identifiers in a user's WGSL. Throws a RangeError if the text is past the limits. */
-export function namesIn(source: string): ReadonlySet<string> {
+function namesIn(source: string): ReadonlySet<string> {
   let names = namesBySource.get(source);
   if (names) return names;
   const code = withoutComments(source);
-  for (const statement of code.split(";")) {
-    if (statement.replace(/[^-+*/%&|^<>!~.[]|\.\d|(?<=\d)\./g, "").length > MAX_OPERATORS) {
-      throw new RangeError(`a shader has a statement with over ${MAX_OPERATORS} operators`);
-    }
-  }
+  checkLimits(code);
   if (namesBySource.size >= REMEMBERED_SOURCES) namesBySource.clear();
   namesBySource.set(source, names = new Set(code.match(/[\p{XID_Start}_]\p{XID_Continue}*/gu)));
   return names;
 }
 
-/** Whether any of the sources has the identifier. */
+/** Whether the shaders of one stage have the identifier. */
 export function mentions(sources: readonly string[], name: string): boolean {
-  return sources.some((source) => namesIn(source).has(name));
+  return sources.length > 0 && namesIn(sources.join("\n")).has(name);
 }
 
 /** A state's Program, if it has shaders, and the bytes of the uniforms that they name. */
@@ -66,17 +70,15 @@ export function readProgram(
     if ((length += source.length) > MAX_PROGRAM_LENGTH) {
       throw new RangeError(`a Program has over ${MAX_PROGRAM_LENGTH} characters`);
     }
-    const text = source.replace(/^\uFEFF/, "");
-    namesIn(text);
-    stages[oneOf(["VERTEX", "FRAGMENT"], type)].push(text);
+    stages[oneOf(["VERTEX", "FRAGMENT"], type, "Shader.type")].push(source.replace(/^\uFEFF/, ""));
   }
-  const sources = [...stages.VERTEX, ...stages.FRAGMENT];
-  const used = record.uniforms.filter(({ name }) => mentions(sources, name));
+  const names = Object.values(stages).map((sources) => namesIn(sources.join("\n")));
+  const used = record.uniforms.filter(({ name }) => names.some((each) => each.has(name)));
 
   // The layout is that of a WGSL struct in the storage address space.
   let end = 0;
   const placed = used.map(({ name, type, value }) => {
-    const [columns, rows] = pick(SHAPES, type);
+    const [columns, rows] = pick(SHAPES, type, "Uniform.type");
     const count = value.length / (columns * rows);
     if (!Number.isInteger(count) || count < 1 || value.length > MAX_UNIFORM_LENGTH) {
       throw new RangeError(`uniform "${name}" has ${value.length} numbers for its type, ${type}`);
@@ -96,6 +98,24 @@ export function readProgram(
   }
   const uniforms = placed.map(({ name, type, count }) => ({ name, type, count }));
   return { program: { vertex: stages.VERTEX, fragment: stages.FRAGMENT, uniforms }, words };
+}
+
+function checkLimits(code: string): void {
+  let operators = 0, depth = 0, branches = 0, statements = 0;
+  const check = (what: keyof typeof SHADER_LIMITS, count: number): void => {
+    if (count <= SHADER_LIMITS[what]) return;
+    throw new RangeError(`a shader has over ${SHADER_LIMITS[what]} ${what}`);
+  };
+  // A minus that starts an argument, as in a long table of numbers, nests no deeper.
+  for (const [token] of code.matchAll(/\belse\b|,\s*-|\.(?!\d)|\d\.|[-+*/%&|^<>!~()[\]{};]/g)) {
+    if (token === "else") check("else branches", ++branches);
+    else if (token.length > 1) continue;
+    else if ("([{".includes(token)) check("brackets inside each other", ++depth);
+    else if (")]}".includes(token)) depth = Math.max(0, depth - 1);
+    if (token === ";" || token === "}") check("statements and blocks", ++statements);
+    if (token === ";") operators = 0;
+    else if (!"(){}]else".includes(token)) check("operators in one statement", ++operators);
+  }
 }
 
 /** WGSL's block comments nest. */

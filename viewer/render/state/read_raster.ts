@@ -97,10 +97,10 @@ export function readRaster(record: StateRecord): Raster {
   const tested = modes.DEPTH_TEST ?? true;
   const face = modes.STENCIL_TEST && Stencil
     ? {
-      compare: pick(COMPARISONS, Stencil.function),
-      failOp: pick(STENCIL_OPERATIONS, Stencil.stencilFail),
-      depthFailOp: pick(STENCIL_OPERATIONS, Stencil.depthFail),
-      passOp: pick(STENCIL_OPERATIONS, Stencil.depthPass),
+      compare: pick(COMPARISONS, Stencil.function, "Stencil.function"),
+      failOp: pick(STENCIL_OPERATIONS, Stencil.stencilFail, "Stencil.stencilFail"),
+      depthFailOp: pick(STENCIL_OPERATIONS, Stencil.depthFail, "Stencil.depthFail"),
+      passOp: pick(STENCIL_OPERATIONS, Stencil.depthPass, "Stencil.depthPass"),
     }
     : undefined;
   return {
@@ -109,15 +109,21 @@ export function readRaster(record: StateRecord): Raster {
     blend: modes.BLEND ? readBlend(record) : undefined,
     writeMask: (red ? 1 : 0) | (green ? 2 : 0) | (blue ? 4 : 0) | (alpha ? 8 : 0),
     depth: {
-      depthCompare: tested ? pick(DEPTH_COMPARISONS, Depth?.function ?? "LESS") : "always",
+      depthCompare: tested
+        ? pick(DEPTH_COMPARISONS, Depth?.function ?? "LESS", "Depth.function")
+        : "always",
       depthWriteEnabled: !!(tested && (Depth?.writeMask ?? true)),
     },
     bias: modes.POLYGON_OFFSET_FILL && PolygonOffset
       ? {
         depthBias: Math.round(
-          clamp(-finite(PolygonOffset.units) * STEPS_PER_OFFSET_UNIT, -(2 ** 30), 2 ** 30),
+          clamp(
+            -finite(PolygonOffset.units, "PolygonOffset") * STEPS_PER_OFFSET_UNIT,
+            -(2 ** 30),
+            2 ** 30,
+          ),
         ),
-        depthBiasSlopeScale: -finite(PolygonOffset.factor),
+        depthBiasSlopeScale: -finite(PolygonOffset.factor, "PolygonOffset"),
       }
       : undefined,
     stencil: face && {
@@ -137,7 +143,7 @@ export function readDynamicState({ modes, attributes }: StateRecord): DynamicSta
     const { source, destination, sourceAlpha, destinationAlpha } = BlendFunc;
     const forColor = `${source} ${destination}`;
     if (`${forColor} ${sourceAlpha} ${destinationAlpha}`.includes("CONSTANT")) {
-      const color = four(BlendColor?.constantColor ?? [0, 0, 0, 0]);
+      const color = four(BlendColor?.constantColor ?? [0, 0, 0, 0], "BlendColor.constantColor");
       if (forColor.includes("CONSTANT_ALPHA")) {
         if (forColor.includes("CONSTANT_COLOR")) {
           warnOnce("A BlendFunc mixes CONSTANT_COLOR with CONSTANT_ALPHA; both use the alpha");
@@ -147,8 +153,8 @@ export function readDynamicState({ modes, attributes }: StateRecord): DynamicSta
       blendConstant = color;
     }
   }
-  const near = 1 - clamp(finite(Depth?.zNear ?? 0), 0, 1);
-  const far = 1 - clamp(finite(Depth?.zFar ?? 1), 0, 1);
+  const near = 1 - clamp(finite(Depth?.zNear ?? 0, "Depth.zNear"), 0, 1);
+  const far = 1 - clamp(finite(Depth?.zFar ?? 1, "Depth.zFar"), 0, 1);
   return {
     blendConstant,
     stencilReference: modes.STENCIL_TEST && Stencil
@@ -156,18 +162,22 @@ export function readDynamicState({ modes, attributes }: StateRecord): DynamicSta
       : undefined,
     depthRange: near === 1 && far === 0 ? undefined : [Math.min(near, far), Math.max(near, far)],
     scissor: modes.SCISSOR_TEST && Scissor
-      ? four([Scissor.x, Scissor.y, Scissor.width, Scissor.height])
+      ? four([Scissor.x, Scissor.y, Scissor.width, Scissor.height], "Scissor")
       : undefined,
   };
 }
 
 function readFaces({ modes, attributes: { CullFace, PolygonMode } }: StateRecord): FacePass[] {
   const [front, back] = [PolygonMode?.front, PolygonMode?.back]
-    .map((mode) => oneOf(["FILL", "LINE", "POINT"], mode ?? "FILL"));
+    .map((mode) => oneOf(["FILL", "LINE", "POINT"], mode ?? "FILL", "PolygonMode"));
   const fronts: FacePass = { mode: front, cull: "back" };
   const backs: FacePass = { mode: back, cull: "front" };
   if (!modes.CULL_FACE) return front === back ? [{ mode: front, cull: "none" }] : [backs, fronts];
-  return pick({ BACK: [fronts], FRONT: [backs], FRONT_AND_BACK: [] }, CullFace?.mode ?? "BACK");
+  return pick(
+    { BACK: [fronts], FRONT: [backs], FRONT_AND_BACK: [] },
+    CullFace?.mode ?? "BACK",
+    "CullFace.mode",
+  );
 }
 
 function readBlend({ attributes: { BlendEquation, BlendFunc } }: StateRecord): GPUBlendState {
@@ -184,12 +194,12 @@ function readBlend({ attributes: { BlendEquation, BlendFunc } }: StateRecord): G
 }
 
 function blendComponent(equation: string, source: string, destination: string): GPUBlendComponent {
-  const operation = pick(BLEND_OPERATIONS, equation);
+  const operation = pick(BLEND_OPERATIONS, equation, "BlendEquation");
   // OpenGL ignores the factors of these two, and WebGPU demands that they be one.
   if (operation === "min" || operation === "max") source = destination = "ONE";
   return {
     operation,
-    srcFactor: pick(BLEND_FACTORS, source),
-    dstFactor: pick(BLEND_FACTORS, destination),
+    srcFactor: pick(BLEND_FACTORS, source, "BlendFunc"),
+    dstFactor: pick(BLEND_FACTORS, destination, "BlendFunc"),
   };
 }

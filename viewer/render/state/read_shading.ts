@@ -59,7 +59,7 @@ export function readShading(record: StateRecord, block: Block, context: ShadingC
   const { AlphaFunc, Depth, Fog, Scissor } = attributes;
 
   const alphaTest = modes.ALPHA_TEST && AlphaFunc
-    ? pick(ALPHA_TESTS, AlphaFunc.function)
+    ? pick(ALPHA_TESTS, AlphaFunc.function, "AlphaFunc.function")
     : undefined;
   if (alphaTest) block.vector("alphaTest", [clamp(AlphaFunc!.referenceValue, 0, 1), 0, 0, 0]);
 
@@ -87,7 +87,10 @@ export function readShading(record: StateRecord, block: Block, context: ShadingC
     normalize: !!(modes.NORMALIZE || modes.RESCALE_NORMAL),
     flat: attributes.ShadeModel?.mode === "FLAT",
     fog: modes.FOG
-      ? { mode: oneOf(["LINEAR", "EXP", "EXP2"], Fog?.mode ?? "EXP"), radial: !!Fog?.useRadialFog }
+      ? {
+        mode: oneOf(["LINEAR", "EXP", "EXP2"], Fog?.mode ?? "EXP", "Fog.mode"),
+        radial: !!Fog?.useRadialFog,
+      }
       : undefined,
     alphaTest,
     clipPlanes,
@@ -104,6 +107,7 @@ type Surface = Pick<
   | "lights"
   | "pbr"
   | "colorMode"
+  | "needsColors"
   | "specular"
   | "separateSpecular"
   | "localViewer"
@@ -137,13 +141,13 @@ function readSurface(record: StateRecord, block: Block, litByDefault: boolean): 
   }
 
   const { colorMode } = material;
-  block.vector("color", material[pick(STAND_IN_COLORS, colorMode)]);
+  block.vector("color", material[pick(STAND_IN_COLORS, colorMode, "Material.colorMode")]);
   if (!lit) return UNLIT;
   const twoSided = !!model?.twoSided;
   const sides: MaterialSide[] = twoSided ? [material, material.back ?? material] : [material];
   sides.forEach(({ ambient, diffuse, specular, emission, shininess }, index) => {
-    const shine = [...four(specular).slice(0, 3), clamp(shininess, 0, 128)];
-    const values = [ambient, diffuse, shine, emission].flatMap(four);
+    const shine = [...four(specular, "Material.specular").slice(0, 3), clamp(shininess, 0, 128)];
+    const values = [ambient, diffuse, shine, emission].flatMap((part) => four(part, "Material"));
     block.add(index ? "back" : "front", "osg_Material", values);
   });
   const specular = colorMode === "SPECULAR" ||
@@ -152,6 +156,7 @@ function readSurface(record: StateRecord, block: Block, litByDefault: boolean): 
     lit: true,
     lights: readLights(record, block, litByDefault),
     colorMode,
+    needsColors: material === DEFAULT_MATERIAL,
     specular,
     separateSpecular: specular && model?.colorControl === "SEPARATE_SPECULAR_COLOR",
     localViewer: specular && !!model?.localViewer,
@@ -181,7 +186,7 @@ function readSizes(
   block: Block,
   { units, program }: ShadingContext,
 ): Pick<Shading, "wideLines" | "widePoints" | "roundPoints" | "offsetModes"> {
-  const width = finite(LineWidth?.width ?? 1);
+  const width = finite(LineWidth?.width ?? 1, "LineWidth.width");
   const { size = 1, minSize = 0, maxSize = 100, distanceAttenuation = [1, 0, 0] } = Point ?? {};
   const [a, b, c] = distanceAttenuation;
   const attenuated = a !== 1 || b !== 0 || c !== 0;

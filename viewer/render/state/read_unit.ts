@@ -70,7 +70,11 @@ export function readUnit(
   const generated = (["S", "T", "R", "Q"] as const).map((axis) => !!modes[`TEXTURE_GEN_${axis}`]);
   const generator = generated.includes(true) ? TexGen : undefined;
   if (generator) {
-    block.add(`planes${unit}`, "mat4x4f", [0, 1, 2, 3].flatMap((i) => four(generator.planes[i])));
+    block.add(
+      `planes${unit}`,
+      "mat4x4f",
+      [0, 1, 2, 3].flatMap((i) => four(generator.planes[i], "TexGen.planes")),
+    );
   }
 
   return {
@@ -83,13 +87,22 @@ export function readUnit(
     sharpBorder,
     env: readEnv(record, block),
     generated,
-    genMode: generator && oneOf(TEX_GEN_MODES, generator.mode),
+    genMode: generator && oneOf(TEX_GEN_MODES, generator.mode, "TexGen.mode"),
     matrix: readMatrix(record, texture, block),
     sprite: state.modes.POINT_SPRITE && PointSprite
-      ? oneOf(["UPPER_LEFT", "LOWER_LEFT"], PointSprite.coordOriginMode)
+      ? oneOf(
+        ["UPPER_LEFT", "LOWER_LEFT"],
+        PointSprite.coordOriginMode,
+        "PointSprite.coordOriginMode",
+      )
       : undefined,
     coordSet: material?.type === "PbrMaterial"
-      ? wholeNumber(material.texCoordSets[unit] ?? unit, 0, TEXTURE_UNITS - 1)
+      ? wholeNumber(
+        material.texCoordSets[unit] ?? unit,
+        0,
+        TEXTURE_UNITS - 1,
+        "PbrMaterial.texCoordSets",
+      )
       : unit,
   };
 }
@@ -98,14 +111,18 @@ function readEnv({ unit, TexEnv: env }: UnitRecord, block: Block): UnitShading["
   if (!env) return "MODULATE";
   if (env.type !== "TexEnvCombine") {
     block.vector(`constant${unit}`, env.color);
-    return oneOf(["MODULATE", "DECAL", "BLEND", "REPLACE", "ADD"], env.mode);
+    return oneOf(["MODULATE", "DECAL", "BLEND", "REPLACE", "ADD"], env.mode, "TexEnv.mode");
   }
   block.vector(`constant${unit}`, env.constantColor);
   block.vector(`scale${unit}`, [env.scaleRGB, env.scaleRGB, env.scaleRGB, env.scaleAlpha]);
   const read = (half: "RGB" | "Alpha"): Combiner => ({
-    function: oneOf(COMBINE_FUNCTIONS, env[`combine${half}`]),
-    sources: [0, 1, 2].map((i) => oneOf(COMBINE_SOURCES, env[`sources${half}`][i])),
-    operands: [0, 1, 2].map((i) => oneOf(COMBINE_OPERANDS, env[`operands${half}`][i])),
+    function: oneOf(COMBINE_FUNCTIONS, env[`combine${half}`], "TexEnvCombine"),
+    sources: [0, 1, 2].map((i) =>
+      oneOf(COMBINE_SOURCES, env[`sources${half}`][i], "TexEnvCombine")
+    ),
+    operands: [0, 1, 2].map((i) =>
+      oneOf(COMBINE_OPERANDS, env[`operands${half}`][i], "TexEnvCombine")
+    ),
   });
   return { rgb: read("RGB"), alpha: read("Alpha") };
 }
@@ -116,7 +133,7 @@ function readMatrix(
   block: Block,
 ): UnitShading["matrix"] {
   if (!TexMat) return undefined;
-  const m = Array.from({ length: 16 }, (_, i) => finite(TexMat.matrix[i]));
+  const m = Array.from({ length: 16 }, (_, i) => finite(TexMat.matrix[i], "TexMat.matrix"));
   if (TexMat.scaleByTextureRectangleSize && record.type === "TextureRectangle") {
     for (let i = 0; i < 8; i++) m[i] *= size[i >> 2];
   }

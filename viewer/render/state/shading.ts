@@ -60,6 +60,8 @@ export interface Shading {
   readonly lights: readonly { readonly index: number; readonly own?: LightKind }[];
   readonly pbr?: { readonly opaque: boolean };
   readonly colorMode: ColorMode;
+  /** Whether `colorMode` holds only for meshes that have colours, as with OSG's default material. */
+  readonly needsColors?: boolean;
   readonly specular: boolean;
   readonly separateSpecular: boolean;
   readonly localViewer: boolean;

@@ -109,7 +109,7 @@ export class TextureStore implements Disposable {
     this.#awaited.delete(id);
     if (!target && images!.length === 0) return "empty";
     const sampler = this.#samplerOf(record);
-    const dimension = pick(VIEW_DIMENSIONS, record.type);
+    const dimension = pick(VIEW_DIMENSIONS, record.type, "Texture.type");
     const mipmaps = record.minFilter.includes("MIPMAP") && record.type !== "TextureRectangle";
     const source = target
       ? `${id} ${record.width} ${record.height} ${JSON.stringify(target)}`
@@ -175,18 +175,15 @@ export class TextureStore implements Disposable {
     }[dimension];
     const size: Vec3 = target
       ? [
-        wholeNumber(record.width || target.width || first?.width!, 1, limits.maxTextureDimension2D),
-        wholeNumber(
-          record.height || target.height || first?.height!,
-          1,
-          limits.maxTextureDimension2D,
-        ),
+        record.width || target.width || (first?.width ?? 0),
+        record.height || target.height || (first?.height ?? 0),
         layers,
       ]
       : [first!.width, first!.height, layers];
-    if (dimension !== "3d") wholeNumber(layers, 1, limits.maxTextureArrayLayers);
-    if (target && dimension === "3d") throw new RangeError("a Camera cannot draw into a Texture3D");
-    if (target) wholeNumber(size[0] * size[1] * layers, 1, MOST_TEXELS);
+    if (target) checkTarget(size, dimension, limits.maxTextureDimension2D);
+    if (dimension !== "3d") {
+      wholeNumber(layers, 1, limits.maxTextureArrayLayers, "a texture's layers");
+    }
 
     const most = Math.min(
       target ? Infinity : this.#maxSize,
@@ -288,9 +285,9 @@ export class TextureStore implements Disposable {
     const image = this.scene.records.images.get(id);
     const blob = image && this.scene.records.blobs.get(image.blob);
     if (!blob) return undefined;
-    oneOf(PIXEL_FORMATS, image.pixelFormat);
+    oneOf(PIXEL_FORMATS, image.pixelFormat, "Image.pixelFormat");
     const [width, height, depth] = [image.width, image.height, image.depth]
-      .map((side) => wholeNumber(side, 1, 2 ** 24));
+      .map((side) => wholeNumber(side, 1, 2 ** 24, "an Image's size"));
     const count = 4 * width * height * depth;
     if (blob.length !== (image.float ? 4 : 1) * count) {
       throw new RangeError(`an image of ${width} × ${height} × ${depth} has ${blob.length} bytes`);
@@ -302,17 +299,29 @@ export class TextureStore implements Disposable {
     const [min, mipmap = "NEAREST"] = record.minFilter.split("_MIPMAP_");
     const isLinear = [min, mipmap, record.magFilter].every((filter) => filter === "LINEAR");
     const descriptor: GPUSamplerDescriptor = {
-      addressModeU: pick(ADDRESS_MODES, record.wrapS),
-      addressModeV: pick(ADDRESS_MODES, record.wrapT),
-      addressModeW: pick(ADDRESS_MODES, record.wrapR),
-      minFilter: pick(FILTERS, min),
-      mipmapFilter: pick(FILTERS, mipmap),
-      magFilter: pick(FILTERS, record.magFilter),
-      maxAnisotropy: isLinear ? Math.round(clamp(finite(record.maxAnisotropy), 1, 16)) : 1,
+      addressModeU: pick(ADDRESS_MODES, record.wrapS, "Texture.wrapS"),
+      addressModeV: pick(ADDRESS_MODES, record.wrapT, "Texture.wrapT"),
+      addressModeW: pick(ADDRESS_MODES, record.wrapR, "Texture.wrapR"),
+      minFilter: pick(FILTERS, min, "Texture.minFilter"),
+      mipmapFilter: pick(FILTERS, mipmap, "Texture.minFilter"),
+      magFilter: pick(FILTERS, record.magFilter, "Texture.magFilter"),
+      maxAnisotropy: isLinear
+        ? Math.round(clamp(finite(record.maxAnisotropy, "Texture.maxAnisotropy"), 1, 16))
+        : 1,
     };
     return this.#samplers.getOrInsertComputed(
       Object.values(descriptor).join(),
       () => this.device.createSampler(descriptor),
     );
   }
+}
+
+function checkTarget([width, height, layers]: Vec3, dimension: string, most: number): void {
+  if (dimension === "3d") throw new RangeError("a Camera cannot draw into a Texture3D");
+  const fits = [width, height].every((side) => Number.isInteger(side) && side > 0 && side <= most);
+  if (fits && width * height * layers <= MOST_TEXELS) return;
+  throw new RangeError(
+    `a texture that is drawn into needs a width and height from 1 to ${most}, and at most ` +
+      `${MOST_TEXELS} texels; got ${width} × ${height} × ${layers}`,
+  );
 }
