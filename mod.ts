@@ -57,6 +57,7 @@ export {
 export { type DataVariance, type Options, SceneObject } from "./core/base/scene_object.ts";
 export { AnimationPath, AnimationPathCallback } from "./core/scene/animation_path.ts";
 export type { ControlPoint, LoopMode } from "./core/scene/animation_path.ts";
+export { computeBoundingBox } from "./core/scene/bounding_box.ts";
 export { Camera, Projection, type RenderOrder } from "./core/scene/camera.ts";
 export { clone, type CloneOptions } from "./core/scene/copy.ts";
 export { AutoTransform, Billboard } from "./core/scene/facing.ts";
@@ -164,7 +165,13 @@ export {
 export { TexEnv, TexEnvCombine, TexGen, TexMat } from "./core/state/texturing.ts";
 
 // Files
-export { readImageFile, readNodeFile, Registry, writeNodeFile } from "./core/formats/registry.ts";
+export {
+  readImageFile,
+  readNodeFile,
+  Registry,
+  writeImageFile,
+  writeNodeFile,
+} from "./core/formats/registry.ts";
 export type { ReaderWriter, ReadOptions, WriteOptions } from "./core/formats/reader_writer.ts";
 
 // Interaction

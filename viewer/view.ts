@@ -1,3 +1,4 @@
+import { sphereOfBox } from "../core/base/bounds.ts";
 import type { FrameStamp } from "../core/base/frame_stamp.ts";
 import {
   add,
@@ -10,6 +11,7 @@ import {
   type Vec4,
 } from "../core/base/math.ts";
 import type { ViewSettings } from "../core/cull/viewpoint.ts";
+import { computeBoundingBox } from "../core/scene/bounding_box.ts";
 import { Camera } from "../core/scene/camera.ts";
 import { Group } from "../core/scene/group.ts";
 import { ALL_BITS, type Node } from "../core/scene/node.ts";
@@ -137,7 +139,7 @@ export class View {
   computeHomePosition(): HomePosition {
     const given = this.viewer.layout.camera ?? this.homePosition;
     if (given) return given;
-    const bound = this.#content.bound;
+    const bound = sphereOfBox(computeBoundingBox(this.#content));
     const isUsable = bound.radius >= 0 && Number.isFinite(bound.radius + length(bound.center));
     const { center, radius } = isUsable ? bound : { center: [0, 0, 0] as const, radius: 1 };
     const { projection } = this.settings;

@@ -10,6 +10,7 @@ import {
   type Vec2,
   type Vec3,
 } from "../core/base/math.ts";
+import { warnOnce } from "../core/base/notify.ts";
 import type { ViewSettings } from "../core/cull/viewpoint.ts";
 import { ALL_BITS } from "../core/scene/node.ts";
 import { Light } from "../core/state/lighting.ts";
@@ -54,7 +55,8 @@ export function settingsOf(view: View): ViewSettings {
   const { display } = layout;
   const viewports = viewportsOf(view);
   const canvasPixels = canvasPixelsOf(layout, viewports, view);
-  const projection = camera.projectionMatrix?.slice() ?? screensProjection(layout, canvasPixels);
+  const projection = camera.projectionMatrix?.slice() ??
+    screensProjection(layout, aspectOf(layout, viewports, canvasPixels));
   const isCurved = viewports.some(({ viewport }) => !FLAT.includes(viewport.projection.kind));
   const light = view.light.values();
   // A light along −z would leave half of a dome dark.
@@ -108,10 +110,28 @@ function canvasPixelsOf(layout: Layout, viewports: PlacedViewport[], { viewer }:
   return [Math.max(1, width * only.viewport.rect[2]), Math.max(1, height * only.viewport.rect[3])];
 }
 
+/** Pixels are square, except that in stereo osgviewer's one window takes the shape of the screen. */
+function aspectOf(
+  { clustered, display }: Layout,
+  viewports: PlacedViewport[],
+  [width, height]: Vec2,
+): number {
+  const isOneWindow = !clustered && viewports.length === 1 &&
+    viewports[0].viewport.projection.kind === "offset";
+  if (!display.stereo || !isOneWindow) return width / height;
+  const aspect = display.screenWidth / display.screenHeight;
+  if (Math.abs(aspect * height / width - 1) > 0.1 && !display.stereoMode.endsWith("_SPLIT")) {
+    warnOnce(
+      "in stereo the picture has the shape of the screen, as in osgviewer, so it is stretched in this " +
+        "window. Set OSG_SCREEN_WIDTH and OSG_SCREEN_HEIGHT to the window's size in metres",
+    );
+  }
+  return aspect;
+}
+
 /** A symmetric frustum with the size and distance of the canvas. */
-function screensProjection({ canvas: { plane }, head, display }: Layout, pixels: Vec2): Mat4 {
+function screensProjection({ canvas: { plane }, head, display }: Layout, aspect: number): Mat4 {
   let height = display.screenHeight / display.screenDistance;
-  let aspect = pixels[0] / pixels[1];
   if (plane) {
     const distance = Math.abs(dot(normalOf(plane), subtract(head.position, plane.lowerLeft)));
     const upright = length(subtract(plane.upperLeft, plane.lowerLeft));

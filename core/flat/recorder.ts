@@ -1,13 +1,11 @@
 import type { FrameStamp } from "../base/frame_stamp.ts";
 import type { Group } from "../scene/group.ts";
 import { ChangeLog } from "./recording/change_log.ts";
-import { Instance, type PagedInstance, type Recording } from "./recording/instance.ts";
+import { Instance, type Recording } from "./recording/instance.ts";
 import { MeshRecorder } from "./recording/mesh_recorder.ts";
 import { StateRecorder } from "./recording/state_recorder.ts";
 import { TextureRecorder } from "./recording/texture_recorder.ts";
 import type { BlobCourier, SceneChanges } from "./records.ts";
-
-export type { PagedInstance };
 
 /**
  * Turns a scene graph, and then its edits, into changes to a flat scene. A commit costs what was
@@ -17,6 +15,7 @@ export class SceneRecorder implements Disposable {
   readonly #recording: Recording;
   #root: Instance | undefined;
   #rootState: Group["stateSet"];
+  #hasCommitted = false;
 
   /** With a `courier`, edits that bring large data wait until it has arrived. */
   constructor(private readonly root: Group, { courier }: { courier?: BlobCourier } = {}) {
@@ -39,15 +38,14 @@ export class SceneRecorder implements Disposable {
       textures.isDirty;
   }
 
-  /** The PagedLODs and ProxyNodes in the scene as of the last commit. */
-  get pagedNodes(): ReadonlySet<PagedInstance> {
-    return this.#recording.paged;
+  /** Whether the scene had PagedLODs or ProxyNodes when it was last recorded. */
+  get hasPagedNodes(): boolean {
+    return this.#recording.paged.size > 0;
   }
 
-  /** The changes since the last commit, if there are any. Image streams advance to `stamp`. */
-  commit(stamp: FrameStamp): SceneChanges | undefined {
-    const { log, states, meshes, textures, edited } = this.#recording;
-    const isFirst = !this.#root;
+  /** Does the graph's part of a commit early. Between this and the commit, nodes may only be added. */
+  record(): void {
+    const { log, states, edited } = this.#recording;
     let mayReorder = states.isDirty;
     states.flush();
     log.isBulk = true;
@@ -63,11 +61,19 @@ export class SceneRecorder implements Disposable {
     // The list grows on the way, as a LOD hears of what moved below it.
     for (let i = 0; i < edited.length; i++) edited[i].recordValues();
     edited.length = 0;
+  }
+
+  /** The changes since the last commit, if there are any. Image streams advance to `stamp`. */
+  commit(stamp: FrameStamp): SceneChanges | undefined {
+    const { log, states, meshes, textures } = this.#recording;
+    this.record();
     states.sweep();
     meshes.flush();
     textures.flush(stamp);
     const changes = log.take();
-    return isFirst ? { ...changes, reset: true } : changes;
+    if (this.#hasCommitted) return changes;
+    this.#hasCommitted = true;
+    return { ...changes, reset: true };
   }
 
   /** Stops watching the graph. */

@@ -170,6 +170,6 @@ export class Geometry extends Node {
   }
 
   protected override computeBound(): BoundingSphere {
-    return sphereOfBox(this.#box ?? boxOfPoints(this.vertices));
+    return sphereOfBox(this.boundingBox);
   }
 }

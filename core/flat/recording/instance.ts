@@ -42,20 +42,14 @@ import {
 } from "./state_recorder.ts";
 import type { TextureRecorder } from "./texture_recorder.ts";
 
-/** A PagedLOD or ProxyNode at one place in a recorded scene. */
-export interface PagedInstance {
-  readonly node: PagedLOD | ProxyNode;
-  /** The nodes from just below the recorder's root down to this one. */
-  readonly path: readonly Node[];
-}
-
 /** What all the instances of one scene write to. */
 export interface Recording {
   readonly log: ChangeLog;
   readonly states: StateRecorder;
   readonly meshes: MeshRecorder;
   readonly textures: TextureRecorder;
-  readonly paged: Set<PagedInstance>;
+  /** The instances of PagedLODs and ProxyNodes. */
+  readonly paged: Set<Instance>;
   /** The instances with edits to record. */
   readonly edited: Instance[];
 }
@@ -160,7 +154,7 @@ export class Instance extends Watcher implements StateUser {
         parents.add(instance.parent);
       } else if (edits & EDIT_BITS.children) parents.add(instance);
     }
-    const byDepth = [...parents].map((parent) => ({ parent, depth: parent.#path().length }));
+    const byDepth = [...parents].map((parent) => ({ parent, depth: parent.#depth }));
     for (const { parent } of byDepth.sort((a, b) => a.depth - b.depth)) {
       if (parent.#isAlive) parent.#matchChildren();
     }
@@ -286,7 +280,7 @@ export class Instance extends Watcher implements StateUser {
     if (node instanceof Transform) this.#addTransform(node);
     if (node instanceof AutoTransform) this.#addFacing(autoFacing(node));
     if (node instanceof LOD) this.#scope = { ...this.#scope, lod: this };
-    if (node instanceof PagedLOD || node instanceof ProxyNode) this.#addPaged(node);
+    if (node instanceof PagedLOD || node instanceof ProxyNode) this.#addPaged();
     this.#addFixtures();
   }
 
@@ -408,20 +402,14 @@ export class Instance extends Watcher implements StateUser {
     for (const write of this.#extras?.refreshers ?? []) write();
   }
 
-  /** The nodes from just below the root down to this one. */
-  #path(): Node[] {
-    const { parent } = this;
-    if (!(parent instanceof Instance)) return [];
-    const path = parent.#path();
-    path.push(this.node);
-    return path;
+  get #depth(): number {
+    return this.parent instanceof Instance ? this.parent.#depth + 1 : 0;
   }
 
-  #addPaged(node: PagedLOD | ProxyNode): void {
+  #addPaged(): void {
     const { paged } = this.#scope.recording;
-    const entry = { node, path: this.#path() };
-    paged.add(entry);
-    this.#own.cleanups.push(() => paged.delete(entry));
+    paged.add(this);
+    this.#own.cleanups.push(() => paged.delete(this));
   }
 
   #addItems(geometry: Geometry): void {

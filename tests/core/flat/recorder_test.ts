@@ -94,7 +94,7 @@ Deno.test("a paged level stands in for the next until that has arrived", () => {
   const lod = new PagedLOD({ children: [tagged(1)], ranges: [[50, 1e6], [0, 50]] });
   const rig = new Rig([lod], courier);
   assert.deepEqual(rig.drawn(), [1]);
-  assert.deepEqual([...rig.recorder.pagedNodes], [{ node: lod, path: [lod] }]);
+  assert.ok(rig.recorder.hasPagedNodes);
   lod.addChild(large(2));
   assert.deepEqual(rig.drawn(), [1]);
   courier.underway.clear();
