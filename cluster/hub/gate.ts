@@ -57,15 +57,12 @@ export class Gate implements Disposable {
           `reach it. Make one with: ${MAKE_KEY}; then give --key-file, "cluster.keyFile" or ${KEY_VARIABLE}`,
       );
     }
-    if (!tls) return new Gate(transport.listen(listen), { key });
+    if (!tls) return new Gate(await transport.listen(listen), { key });
     const cert = await readPem(tls.certFile, "CERTIFICATE");
     const ca = tls.caFile ? await readPem(tls.caFile, "CERTIFICATE") : cert;
-    const privateKey = await readPem(tls.keyFile, "PRIVATE KEY");
-    const name = await certifiedName(cert, tls.certFile);
-    return new Gate(transport.listen(listen, { cert, key: privateKey }), {
-      key,
-      tls: { ca, name },
-    });
+    const identity = { cert, key: await readPem(tls.keyFile, "PRIVATE KEY") };
+    const name = (await import("../protocol/tls_listener.ts")).certifiedName(identity);
+    return new Gate(await transport.listen(listen, identity), { key, tls: { ca, name } });
   }
 
   /** Where it listens, with the real port. */
@@ -107,7 +104,9 @@ export class Gate implements Disposable {
       if (error instanceof Refusal) {
         this.#warn(`Refused a slave at ${channel.remoteHost}: ${error.message}`);
         channel.send<typeof FROM_GATE>(["refused", error.message]);
-      } else if (error instanceof ProtocolError || /certificate|corrupt/i.test(messageOf(error))) {
+      } else if (
+        error instanceof ProtocolError || /certificate|corrupt|alert/i.test(messageOf(error))
+      ) {
         const hint = this.secrets.tls ? "A slave needs --tls-ca" : "It is not a Tessera slave";
         this.#warn(
           `Refused a connection from ${channel.remoteHost}. ${hint}, or TLS is on one side only`,
@@ -137,18 +136,4 @@ export class Gate implements Disposable {
     if (time - this.#warnings.since > 60_000) this.#warnings = { since: time, count: 0 };
     notify(++this.#warnings.count <= MOST_WARNINGS ? "WARN" : "DEBUG_INFO", printable(message));
   }
-}
-
-/** A name for which the certificate is valid, so that launched slaves may dial any address. */
-async function certifiedName(pem: string, source: string): Promise<string> {
-  const { X509Certificate } = await import("node:crypto");
-  let names: string | undefined;
-  try {
-    names = new X509Certificate(pem).subjectAltName;
-  } catch (error) {
-    throw new InputError(`cannot read the certificate: ${messageOf(error)}`, { source });
-  }
-  const name = /(?:DNS|IP Address):([^,\s]+)/.exec(names ?? "")?.[1];
-  if (!name) throw new InputError("expected a certificate with a subjectAltName", { source });
-  return name.replace("*", "master");
 }

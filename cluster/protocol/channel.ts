@@ -34,7 +34,7 @@ export class Channel {
 
   constructor(connection: Connection) {
     this.#connection = connection;
-    this.remoteHost = connection.remoteHost;
+    this.remoteHost = connection.remoteHost.replace(/^::ffff:(?=\d+\.)/, "");
     const { promise, resolve } = Promise.withResolvers<string>();
     this.closed = promise;
     this.#close = resolve;

@@ -1,5 +1,5 @@
 import type { Address } from "../../config/address.ts";
-import { InputError, messageOf, RunError } from "../../core/base/errors.ts";
+import { messageOf, RunError } from "../../core/base/errors.ts";
 
 /** An ordered stream of bytes in each direction. */
 export interface Connection {
@@ -16,6 +16,12 @@ export interface Listener {
   close(): void;
 }
 
+/** The master's certificate and its private key, as PEM. */
+export interface TlsIdentity {
+  readonly cert: string;
+  readonly key: string;
+}
+
 /** How a slave checks the master's certificate. */
 export interface TlsTrust {
   /** The certificate, or its authority's, as PEM. */
@@ -26,32 +32,27 @@ export interface TlsTrust {
 
 /** How connections are made. */
 export interface Transport {
-  listen(address: Address, tls?: { cert: string; key: string }): Listener;
+  listen(address: Address, tls?: TlsIdentity): Promise<Listener>;
   connect(address: Address, options: { tls?: TlsTrust; signal: AbortSignal }): Promise<Connection>;
 }
 
 /** TCP, with TLS if asked for. */
 export const TCP: Transport = {
-  listen({ host, port }, tls) {
-    let listener: Deno.Listener<Deno.TcpConn | Deno.TlsConn, Deno.NetAddr>;
+  async listen(address, tls) {
     try {
-      const options = { hostname: host, port };
-      listener = tls ? Deno.listenTls({ ...options, ...tls }) : Deno.listen(options);
+      if (tls) return await (await import("./tls_listener.ts")).listenTls(address, tls);
+      const listener = Deno.listen({ hostname: address.host, port: address.port });
+      return {
+        address: { host: listener.addr.hostname, port: listener.addr.port },
+        accept: async () => wrap(await listener.accept()),
+        close: () => listener.close(),
+      };
     } catch (error) {
-      if (tls && /\bkeys?\b|certificate/i.test(messageOf(error))) {
-        const reason = `the certificate and its key cannot be used: ${messageOf(error)}`;
-        throw new InputError(reason, { source: "cluster.tls" });
-      }
-      const hint = error instanceof Deno.errors.AddrInUse
+      const hint = (error as { code?: string }).code === "EADDRINUSE"
         ? "the port is in use. Stop the program that has it, or choose another with --listen"
         : messageOf(error);
-      throw new RunError(`Cannot listen on ${formatAddress({ host, port })}: ${hint}`);
+      throw new RunError(`Cannot listen on ${formatAddress(address)}: ${hint}`);
     }
-    return {
-      address: { host: listener.addr.hostname, port: listener.addr.port },
-      accept: async () => wrap(await listener.accept()),
-      close: () => listener.close(),
-    };
   },
 
   async connect({ host, port }, { tls, signal }) {
@@ -66,7 +67,7 @@ export const TCP: Transport = {
 function wrap(connection: Deno.TcpConn | Deno.TlsConn): Connection {
   if ("setNoDelay" in connection) connection.setNoDelay(true);
   return {
-    remoteHost: connection.remoteAddr.hostname.replace(/^::ffff:(?=\d+\.)/, ""),
+    remoteHost: connection.remoteAddr.hostname,
     read: (buffer) => connection.read(buffer),
     write: (bytes) => connection.write(bytes),
     close: () => connection.close(),

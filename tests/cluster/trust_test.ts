@@ -13,6 +13,7 @@ import { runOk, TempFolder } from "../support/process.ts";
 import { waitFor } from "../support/wait.ts";
 import { BLIND_SLAVE, layoutOf } from "./support/frames.ts";
 import { Rig, RigSlave } from "./support/rig.ts";
+import { triangleSoup } from "./support/scenes.ts";
 
 const KEY = "a key that is long enough";
 const LOOPBACK = { host: "127.0.0.1", port: 0 };
@@ -39,7 +40,7 @@ async function assertRefusedOnBothSides(rig: Rig, slave: RigSlave, pattern: RegE
 
 /** A slave, and the channel of a mock master that it has dialled. */
 async function mockMaster(key?: string) {
-  const listener = TCP.listen(LOOPBACK);
+  const listener = await TCP.listen(LOOPBACK);
   const slave = new RigSlave({ node: "a", master: listener.address, key });
   const channel = new Channel(await listener.accept());
   listener.close();
@@ -133,8 +134,8 @@ Deno.test("connections that never finish the handshake are bounded, and keep no 
     open.add(connection);
     return Promise.resolve(connection);
   };
-  const listen = (address: typeof LOOPBACK) => {
-    const real = TCP.listen(address);
+  const listen = async (address: typeof LOOPBACK) => {
+    const real = await TCP.listen(address);
     return { ...real, accept: () => strangers-- > 0 ? stranger() : real.accept() };
   };
   await using rig = await Rig.running(layoutOf(["a"]), { transport: { ...TCP, listen } });
@@ -186,6 +187,10 @@ Deno.test("with TLS, launched slaves join, and one that trusts another certifica
   await using rig = await Rig.running(layout, { launch: true, slaveCommand: BLIND_SLAVE });
   await rig.show(5);
   assert.equal((await rig.master.capture())[0].data[0], 5);
+  rig.source.root.addChild(triangleSoup(12e6, 1));
+  await rig.show();
+  await rig.showUntil("large data", () => !rig.source.pending);
+  assert(rig.statusOf("a").bytesSent > 10e6 && rig.events("lost").length === 0);
   const ca = Deno.readTextFileSync(other.certFile);
   await assert.rejects(
     rig.addSlave("a", { key: KEY, tls: { ca, name: "wall" } }).ended,
