@@ -1,4 +1,5 @@
 import type { ThreadingModel } from "../../config/settings.ts";
+import { warnOnce } from "../../core/base/notify.ts";
 
 /** A threading model that says how the work is split. */
 export type ConcreteModel = Exclude<ThreadingModel, "AutomaticSelection">;
@@ -8,6 +9,8 @@ export interface Hardware {
   readonly windows: number;
   readonly cores: number;
   readonly softwareGpu: boolean;
+  /** Whether only the main thread may present, as on macOS. */
+  readonly mainThreadOnly?: boolean;
 }
 
 /**
@@ -15,6 +18,12 @@ export interface Hardware {
  * the GPU, so threads are chosen only where several windows each get a core that is otherwise idle.
  */
 export function chooseModel(model: ThreadingModel, hardware: Hardware): ConcreteModel {
+  if (hardware.mainThreadOnly) {
+    if (model.endsWith("PerContext")) {
+      warnOnce(`${model} runs as SingleThreaded: here only the main thread may draw in windows`);
+    }
+    return "SingleThreaded";
+  }
   if (model !== "AutomaticSelection") return model;
   const { windows, cores, softwareGpu } = hardware;
   const coresToSpare = !softwareGpu && cores > windows + 1;

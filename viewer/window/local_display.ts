@@ -232,6 +232,7 @@ export class LocalDisplay implements Display {
       windows: node.windows.length,
       cores: navigator.hardwareConcurrency,
       softwareGpu: this.#softwareGpu,
+      mainThreadOnly: Deno.build.os === "darwin" && !this.#options.headless,
     });
     if (model !== this.#model) await this.#stopPipeline();
     this.#model = model;

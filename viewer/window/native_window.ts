@@ -37,11 +37,11 @@ export class NativeWindow implements Disposable {
   #layout: WindowLayout;
   #screen: Screen;
 
-  constructor(layout: WindowLayout, { placement = layout, resizable }: NativeOptions) {
+  constructor(layout: WindowLayout, { placement, resizable }: NativeOptions) {
     const { sdl } = this.#video;
     this.#layout = layout;
     this.#screen = screenOf(layout);
-    const { x, y, width, height } = this.#onDesktop(placement);
+    const { x, y, width, height } = this.#onDesktop(placement ?? layout);
     const flags = HIDDEN | (resizable ? RESIZABLE : 0) | (layout.decoration ? 0 : BORDERLESS);
     const window = sdl.SDL_CreateWindow(titleOf(layout), x, y, width, height, flags);
     if (!window) throw this.#failure();
@@ -50,6 +50,8 @@ export class NativeWindow implements Disposable {
     this.handles = this.#findHandles();
     sdl.SDL_ShowWindow(window);
     if (layout.fullscreen) sdl.SDL_SetWindowFullscreen(window, FULLSCREEN_DESKTOP);
+    // A window manager has put the frame's corner there, not the picture's.
+    else if (placement) sdl.SDL_SetWindowPosition(window, x, y);
   }
 
   /** Where it really is: the user or the window manager may have moved it. */

@@ -124,7 +124,11 @@ Deno.test("the automatic choice takes threads only for several windows and idle 
   const choose = (hardware) =>
     chooseModel("AutomaticSelection", { windows: 3, cores: 8, softwareGpu: false, ...hardware });
   assert.equal(choose({}), "CullDrawThreadPerContext");
-  for (const hardware of [{ windows: 1 }, { cores: 4 }, { softwareGpu: true }]) {
+  for (
+    const hardware of [{ windows: 1 }, { cores: 4 }, { softwareGpu: true }, {
+      mainThreadOnly: true,
+    }]
+  ) {
     assert.equal(choose(hardware), "SingleThreaded");
   }
 });
