@@ -13,7 +13,8 @@ export function stateHash(replica: Replica, node: string): string {
     [...head.position, ...head.orientation],
     eye,
     { ...layout, nodes: layout?.nodes.filter(({ name }) => name === node) },
-    views,
+    // As numbers, which do not tell 0 from −0 any more than the wire does.
+    views.map((view) => ({ ...view, viewMatrix: [...view.viewMatrix] })),
   ];
   return createHash("sha256").update(pack(state)).digest("hex");
 }

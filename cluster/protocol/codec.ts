@@ -32,12 +32,22 @@ export function pack(value: unknown): Uint8Array {
 }
 
 /** Plain data from msgpack. Nothing in it shares memory with `bytes`. */
-export function unpack(bytes: Uint8Array): unknown {
+export function unpack(bytes: Uint8Array, start = 0, end = bytes.length): unknown {
   try {
-    return unpacker.unpack(bytes);
+    return unpacker.unpack(bytes, { start, end });
   } catch (error) {
     throw new ProtocolError(`unreadable message (${messageOf(error).slice(0, 80)})`);
   }
+}
+
+let slab = new Uint8Array(0);
+let slabUsed = 0;
+
+/** Small arrays are cut from a shared one, since making a buffer costs more than filling it. */
+function allocate(size: number): Uint8Array {
+  if (size > USUAL_BUFFER / 8) return new Uint8Array(size);
+  if (slabUsed + size > slab.length) [slab, slabUsed] = [new Uint8Array(USUAL_BUFFER), 0];
+  return slab.subarray(slabUsed, slabUsed += size);
 }
 
 /** Messages as they go on the wire, each led by its length. */
@@ -45,7 +55,7 @@ export function encode(...messages: readonly (readonly unknown[])[]): Uint8Array
   const bodies = messages.map(packShared);
   let size = 0;
   for (const body of bodies) size += PREFIX_BYTES + body.length;
-  const bytes = new Uint8Array(size);
+  const bytes = allocate(size);
   let at = 0;
   for (const body of bodies) {
     for (let shift = 24; shift >= 0; shift -= 8) bytes[at++] = body.length >>> shift;
@@ -57,7 +67,7 @@ export function encode(...messages: readonly (readonly unknown[])[]): Uint8Array
 
 /** The parts, one after the other. */
 export function concatenate(parts: readonly Uint8Array[]): Uint8Array {
-  const bytes = new Uint8Array(parts.reduce((size, part) => size + part.length, 0));
+  const bytes = allocate(parts.reduce((size, part) => size + part.length, 0));
   let at = 0;
   for (const part of parts) {
     bytes.set(part, at);
@@ -121,7 +131,7 @@ export class MessageDecoder {
     }
     if (body + size > this.#end) return undefined;
     this.#start = body + size;
-    const message = unpack(buffer.subarray(body, body + size));
+    const message = unpack(buffer, body, body + size);
     if (!Array.isArray(message)) throw new ProtocolError("a message that is not a list");
     return message;
   }

@@ -62,7 +62,7 @@ export class FrameDecoder {
       eye: rest?.eye,
       layout: rest?.layout,
       views: views.map(([viewMatrix, fusionDistance, rest]) => ({
-        viewMatrix,
+        viewMatrix: new Float64Array(viewMatrix),
         fusionDistance,
         settings: rest?.settings,
         changes: rest?.changes,

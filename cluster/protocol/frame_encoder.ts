@@ -39,11 +39,12 @@ export function encodeFrame(sequence: number, frame: Frame, policy: ParcelPolicy
     [stamp.frameNumber, stamp.referenceTime, stamp.simulationTime, stamp.calendarTime],
     [p[0], p[1], p[2], q[0], q[1], q[2], q[3]],
     frame.views.map(({ viewMatrix, fusionDistance, settings, changes }, index) => {
-      if (!settings && !changes) return [viewMatrix, fusionDistance];
+      const matrix = Array.from(viewMatrix);
+      if (!settings && !changes) return [matrix, fusionDistance];
       const rest: Record<string, unknown> = {};
       if (settings) rest.settings = packer.whole(settings, ["views", index, "settings"]);
       if (changes) rest.changes = packer.changes(changes, ["views", index, "changes"]);
-      return [viewMatrix, fusionDistance, rest];
+      return [matrix, fusionDistance, rest];
     }),
   ];
   if (layout) {

@@ -137,9 +137,9 @@ const placement = is.tuple(
 /** The keys that lead to a place in a Frame, and the parcel that belongs there. */
 export type Placement = is.Checked<typeof placement>;
 
-const matrix = (value: unknown): value is Float64Array =>
-  value instanceof Float64Array && value.length === 16;
 const { number } = is;
+const matrix = (value: unknown): value is number[] =>
+  Array.isArray(value) && value.length === 16 && value.every(number);
 
 /** What the master says to a slave. */
 export const TO_SLAVE = {

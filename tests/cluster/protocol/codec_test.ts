@@ -135,7 +135,8 @@ Deno.test("a frame survives the wire, inline or as parcels", async () => {
     const { views: [view], ...rest } = await pass(frame, policy);
     assert.deepEqual([rest.stamp, rest.head, rest.eye], [frame.stamp, frame.head, "left"]);
     assert.deepEqual(rest.layout, frame.layout);
-    assert.deepEqual(view, frame.views[0]);
+    const viewMatrix = frame.views[0].viewMatrix.map((value) => value + 0);
+    assert.deepEqual(view, { ...frame.views[0], viewMatrix });
     assert.equal(fetched.length > 0, policy.cacheable);
   }
 });
