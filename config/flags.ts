@@ -226,6 +226,15 @@ const IGNORED_FLAGS = Object.entries(INERT_FLAGS).map(([name, [values, reason]])
   )
 );
 
+/** Ignoring these would leave nothing to show. */
+const REFUSED_FLAGS = ["--image", "--dem"].map((name) =>
+  flag(`${name} FILE`, "", () => {
+    throw new InputError("not supported; an application can show a Texture2D or a HeightField", {
+      source: name,
+    });
+  })
+);
+
 /** The text of `view --help`. */
 export function viewHelp(): string {
   return [
@@ -264,6 +273,7 @@ export function parseViewArguments(
     ...SETTING_FLAGS,
     ...HELP_FLAGS,
     ...IGNORED_FLAGS,
+    ...REFUSED_FLAGS,
   ];
   for (const word of parseFlags<ViewArguments>(args, flags, parsed)) {
     if (CONFIG_NAME.test(word)) setConfig(parsed, word);

@@ -4,6 +4,7 @@ import { InputError } from "../core/base/errors.ts";
 import { findFile, readInputFile, userPath } from "../core/base/files.ts";
 import { notify, NOTIFY_LEVELS, warnOnce } from "../core/base/notify.ts";
 import { decodeText } from "../core/base/text.ts";
+import { parseOperations } from "../core/util/optimizer/operations.ts";
 import { CalibrationFiles } from "./calibration/files.ts";
 import { makeLayout, makeNode, mapWindows } from "./defaults.ts";
 import type { Config } from "./file/schema.ts";
@@ -164,6 +165,27 @@ async function applyKeystoneFiles(
   return corrected;
 }
 
+/** As in osgviewer, a view takes its shape from its window, but the panoramic sphere's from the settings. */
+function applyScreenWidth(layout: Layout, origin: string | undefined, warn: Warn): Layout {
+  const {
+    nodes,
+    canvas: { plane, pixels: [, height] },
+    display: { screenWidth, screenHeight, stereo },
+  } = layout;
+  if (!plane && nodes[0].windows[0].viewports[0].projection.kind === "sphericalPanoramic") {
+    return {
+      ...layout,
+      canvas: { pixels: [Math.round(height * screenWidth / screenHeight) || 1, height] },
+    };
+  }
+  if (origin && (plane || !stereo)) {
+    warn(
+      `${origin} has no effect: as in osgviewer, it shapes only a stereo view that has no plane`,
+    );
+  }
+  return layout;
+}
+
 /**
  * Resolves everything that says how to draw. Bad input throws an InputError, before any window opens.
  * The most specific setting wins: a node's `display`, flags, variables, the config's `display`.
@@ -190,6 +212,7 @@ export async function resolveLayout(options: ResolveOptions = {}): Promise<Resol
 
   const master = mergeLayers(parts.settings, given);
   const display = completeSettings(master);
+  if (display.optimizer !== undefined) parseOperations(display.optimizer, master.origins.optimizer);
   const placement = choosePlacement(parts, flags.placement, env.placement, warn);
   if (placement.sphere && placement.intensityFile) {
     placement.intensityMap = await files.picture(placement.intensityFile);
@@ -217,24 +240,17 @@ export async function resolveLayout(options: ResolveOptions = {}): Promise<Resol
       display: { ...display, ...ownLayers[index].values },
     })),
   });
+  layout = await applyKeystoneFiles(layout, { ...env.placement, ...flags.placement }, files, warn);
+  layout = applyScreenWidth(layout, master.origins.screenWidth, warn);
+  if (flags.preview) {
+    const { previewLayout } = await import("./preview.ts");
+    layout = previewLayout(layout, (await listScreens())[0] ?? OFFSCREEN);
+  }
   const { listen, keyFile } = flags;
   layout = {
     ...layout,
     cluster: { ...layout.cluster, ...(listen && { listen }), ...(keyFile && { keyFile }) },
   };
-  layout = await applyKeystoneFiles(layout, { ...env.placement, ...flags.placement }, files, warn);
-  if (placement.sphere?.kind === "sphericalPanoramic") {
-    // osgviewer leaves this view's shape at that of the screen's settings, whatever the window's.
-    const height = layout.canvas.pixels[1];
-    layout = {
-      ...layout,
-      canvas: { pixels: [Math.round(height * display.screenWidth / display.screenHeight), height] },
-    };
-  }
-  if (flags.preview) {
-    const { previewLayout } = await import("./preview.ts");
-    layout = previewLayout(layout, (await listScreens())[0] ?? OFFSCREEN);
-  }
   if (!layout.clustered && (listen || keyFile || !flags.launch)) {
     warn("--listen, --key-file and --no-launch have no effect: there are no slaves");
   }

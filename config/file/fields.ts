@@ -105,16 +105,19 @@ export const metres = number({ min: -LIMITS.roomExtent, max: LIMITS.roomExtent }
 /** A length in the room. */
 export const extent = number({ above: 0, max: LIMITS.roomExtent });
 /** A point in the room. */
-export const point = triple(metres, "[x, y, z] in metres");
+export const point = triple(metres, "[x, y, z] in metres").meta({ id: "point" });
 /** An angle. */
 export const degrees = number({ min: -360, max: 360 });
 /** A turn. */
 export const orientation = triple(degrees, "[yaw, pitch, roll] in degrees")
-  .describe("Yaw to the right, pitch up and roll clockwise, in degrees.");
+  .meta({
+    id: "orientation",
+    description: "Yaw to the right, pitch up and roll clockwise, in degrees.",
+  });
 /** A colour, whose alpha is 1 unless given. */
 export const color = list(fraction, "numbers: red, green, blue and alpha", 3, 4);
 /** A file, relative to the config. */
-export const fileName = text("a file name");
+export const fileName = text("a file name").meta({ id: "fileName" });
 
 function valueAt(root: unknown, path: KeyPath): unknown {
   return path.reduce((value, key) => (value as Record<string, unknown> | undefined)?.[key], root);

@@ -50,6 +50,9 @@ function readPlacement(env: Environment, warnings: string[]): Placement {
     }
     placement.window = parseWindow(env.OSG_BORDERLESS_WINDOW!, "OSG_BORDERLESS_WINDOW", false);
   }
+  if (borderless && !placement.window) {
+    warnings.push("OSG_BORDERLESS_WINDOW=ON has no effect without OSG_WINDOW");
+  }
   if (env.OSG_SCREEN) {
     const index = parseValue<number>(SCREEN_NUMBER, env.OSG_SCREEN, "OSG_SCREEN");
     if (index >= 0) placement.screen = { index, origin: "OSG_SCREEN" };

@@ -113,7 +113,7 @@ export const SETTINGS: { readonly [K in SettingKey]-?: Setting<DisplaySettings[K
     type: POSITIVE,
     default: 0.325,
     summary:
-      "That screen's width in metres. As in osgviewer, the window's shape has the last word.",
+      "That screen's width in metres. With its height, it shapes a stereo or panoramic view; otherwise the window does.",
   },
   screenHeight: {
     variables: ["OSG_SCREEN_HEIGHT"],
@@ -295,7 +295,7 @@ export const SETTINGS: { readonly [K in SettingKey]-?: Setting<DisplaySettings[K
   optimizer: {
     variables: ["OSG_OPTIMIZER"],
     type: TEXT,
-    unset: "DEFAULT",
+    unset: "view does not optimize",
     masterOnly: true,
     summary:
       "The Optimizer's operations: OFF, DEFAULT or their names, with ~ before one to leave out.",
