@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import type { Picture } from "../../core/base/picture.ts";
 import { crop, differingShare, isBlank, paint, type Rect } from "./pictures.ts";
 import { denoCommand, Running, runOk } from "./process.ts";
+import { waitFor } from "./wait.ts";
 
 /** Looks at an X display, and works its pointer and keys. */
 export class XDisplay {
@@ -15,8 +16,13 @@ export class XDisplay {
   /** The screen, or a part of it, as it is now. */
   async screenshot(rect?: Rect): Promise<Picture> {
     const command = new Deno.Command("xwd", { args: ["-root", "-silent"], env: this.env });
-    const { stdout: dump, stderr, success } = await command.output();
-    if (!success) throw new Error(`xwd failed: ${new TextDecoder().decode(stderr)}`);
+    let complaint = "";
+    // It fails if a window closes while it looks.
+    const dump = await waitFor(() => `xwd, which says: ${complaint}`, async () => {
+      const { stdout, stderr, success } = await command.output();
+      complaint = new TextDecoder().decode(stderr);
+      return success && stdout;
+    }, { timeout: 20_000 });
     const header = new DataView(dump.buffer, dump.byteOffset);
     const [headerSize, width, height, bitsPerPixel, rowBytes, colors] = [0, 4, 5, 11, 12, 19]
       .map((word) => header.getUint32(4 * word));

@@ -161,8 +161,7 @@ export function openVideo(): Video {
     );
   }
   if (system === "x11") {
-    // SDL captures the pointer for the focused window, which without a window manager is not the
-    // one that was clicked. X's own events follow a drag anywhere.
+    // X11Pointer follows drags, from X's own events.
     sdl.SDL_SetHint(cString("SDL_MOUSE_AUTO_CAPTURE"), cString("0"));
     sdl.SDL_EventState(EVENT.system, 1);
   }

@@ -3,8 +3,9 @@ import type { DisplaySettings } from "../../config/settings.ts";
 import type { InputEvent } from "../events.ts";
 import type { Context } from "../threading/pipeline.ts";
 import type { Traits } from "./graphics_context.ts";
-import { input, type InputTarget } from "./input.ts";
+import { input } from "./input.ts";
 import { NativeWindow, type Placement } from "./native_window.ts";
+import type { InputTarget } from "./pointer.ts";
 
 /** What one window should be. */
 export interface WindowPlan extends Pick<Traits, "pbuffer" | "supportsResize" | "useCursor"> {
@@ -41,6 +42,10 @@ class OpenWindow implements InputTarget {
     return { window: this.plan.layout.name, width, height };
   }
 
+  get handles(): InputTarget["handles"] {
+    return this.native?.handles;
+  }
+
   get useCursor(): boolean {
     return this.plan.useCursor;
   }
@@ -49,7 +54,7 @@ class OpenWindow implements InputTarget {
     const { layout, display } = this.plan;
     const { x: screenX, y: screenY, width, height } = this.placement;
     const state = { layout, display, width, height, screenX, screenY };
-    return { id: this.id, state, handles: this.native?.handles };
+    return { id: this.id, state, handles: this.handles };
   }
 
   follow(plan: WindowPlan): void {

@@ -170,3 +170,19 @@ test("keys, clicks, the wheel and drags that leave the window arrive", async (x)
   );
   assert(keys.at(-1).ctrl && keys[2].shift && !keys[0].shift);
 });
+
+test("a drag is followed to its end even after SDL has dropped X's grab", async (x) => {
+  await using display = await open();
+  await display.show(new Carousel(layoutWith([{ x: 20, y: 30 }, {}])).next());
+  for (const end of [[300, 200], [150, 10]]) {
+    // The pointer enters and goes down before the queue is read, as during a slow frame.
+    await x.xdotool("mousemove", 30, 50, "mousedown", 1);
+    await eventsUntil(display, ({ type }) => type === "push");
+    await x.xdotool("mousemove", ...end);
+    await eventsUntil(display, ({ type, x }) => type === "drag" && x === end[0] - 20);
+    await x.xdotool("mouseup", 1);
+    const events = await eventsUntil(display, ({ type }) => type === "release");
+    const { window, y, buttons } = events.find(({ type }) => type === "release");
+    assert.deepEqual([window, y, buttons], ["a", end[1] - 30, []]);
+  }
+});
