@@ -21,7 +21,7 @@ const RAISED_LIMITS = [
   "maxTextureArrayLayers",
   "maxTextureDimension2D",
   "maxTextureDimension3D",
-  "maxColorAttachmentBytesPerSample",
+  "maxInterStageShaderVariables",
 ] as const;
 
 const DRIVER_ADVICE = "Install your graphics card's Vulkan driver, or on Debian and Ubuntu a " +

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import * as T from "tessera";
 import { osgviewerScreenshot, stillCameraPath } from "../../support/osgviewer.ts";
-import { crop, differingShare, drawnShare, stitch, writePng } from "../../support/pictures.ts";
+import { crop, differingShare, drawnShare } from "../../support/pictures.ts";
 import { TempFolder } from "../../support/process.ts";
 import {
   BLUE,
@@ -199,7 +199,6 @@ Deno.test("fixed-function state looks as it does in osgviewer", async () => {
   using studio = new Studio(cells, { size, settings: { clearColor: [0.2, 0.2, 0.4, 1] } });
   studio.viewMatrix = T.translation([0, 0, -40]);
   const ours = await studio.shoot();
-  writePng("/tmp/render/a.png", stitch([[ours, theirs]]));
 
   const faults = names.flatMap((name, index) => {
     const [x, y] = [index % COLUMNS * CELL, Math.floor(index / COLUMNS) * CELL];

@@ -170,3 +170,28 @@ Deno.test("a statement just inside the limit compiles", async () => {
   const long = program(fragment(`let x = in.color.r / ${count}; return vec4f(${sum}, 0, 0, 1);`));
   assertColor(await shoot([unlit(quad(RED), long)]), [0, 0], RED);
 });
+
+Deno.test("the manual's example compiles and draws", async () => {
+  const page = await Deno.readTextFile(new URL("../../../docs/shaders.md", import.meta.url));
+  const code = page.match(/```ts\n([^]*?)```/)[1].replace(
+    "tessera",
+    import.meta.resolve("tessera"),
+  );
+  const { default: ball } = await import(`data:text/javascript,${encodeURIComponent(code)}`);
+  const { data } = await shoot([ball]);
+  assert(data.some((red, i) => i % 4 === 0 && red > data[i + 2] + 150), "no orange crest");
+});
+
+Deno.test("a fragment shader knows the lights, the head and which side it is on", async () => {
+  const facts = program(fragment(
+    "return vec4f(osg_Lights[0].diffuse.r, osg_HeadPosition.x, f32(osg_FrontFacing), 1);",
+  ));
+  using studio = new Studio([
+    styled(quad(WHITE, [0, -1, 1, 1]), facts),
+    styled(quad(WHITE, [0, -1, -1, 1]), facts),
+  ]);
+  studio.head = [0.2, 0, 0];
+  const picture = await studio.shoot();
+  assertColor(picture, [0.5, 0], [0.8, 0.2, 1]);
+  assertColor(picture, [-0.5, 0], [0.8, 0.2, 0]);
+});

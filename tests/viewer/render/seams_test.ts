@@ -83,6 +83,10 @@ function showcase() {
           new T.LineWidth({ width: 4 }),
         ),
         unlit(shape("POINTS", [[0.53, -0.53]], BLUE), new T.Point({ size: 14 })),
+        unlit(
+          ball([-0.5, -0.5, 0], 0.2, WHITE),
+          new T.PolygonMode({ front: "LINE", back: "LINE" }),
+        ),
         glass(
           quad([1, 0, 0, 0.5], [-0.9, -0.3, 0.1, 0.2], 0.5),
           quad([0, 0, 1, 0.5], [-0.6, -0.2, 0.6, 0.1], 0.51),

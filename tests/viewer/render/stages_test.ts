@@ -4,6 +4,7 @@ import {
   assertColor,
   BLACK,
   BLUE,
+  gpu,
   GREEN,
   holding,
   litPixels,
@@ -193,4 +194,14 @@ Deno.test("faulty cameras are reported, and the rest is drawn", async () => {
   assert.match(warnings.join(), /left out of the Camera that draws into that texture/);
   assert.match(warnings.join(), /needs a width and height/);
   assert.match(warnings.join(), /textureLayer/);
+});
+
+Deno.test("a GPU without optional features has stencil, float images and depth textures", async () => {
+  const device = await (await navigator.gpu.requestAdapter()).requestDevice();
+  const depthTexture = new T.Texture2D(SIZE);
+  const image = new T.Image({ width: 2, data: new Float32Array([2, 1, 0, 1, 2, 1, 0, 1]) });
+  const screen = unlit(quad(WHITE), new T.Texture2D({ image }), [1, depthTexture], new T.Stencil());
+  const nodes = [offscreen({ depthTexture }, quad(RED, undefined, 0.5)), screen];
+  assertColor(await shoot(nodes, { gpu: { ...gpu, device } }), [0, 0], [0.5, 0.25, 0]);
+  device.destroy();
 });

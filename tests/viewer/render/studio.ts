@@ -25,10 +25,9 @@ import { MatrixTransform } from "../../../core/scene/transform.ts";
 import { Image } from "../../../core/state/image.ts";
 import { StateAttribute } from "../../../core/state/state_attribute.ts";
 import { OFF } from "../../../core/state/state_set.ts";
-import { type Gpu, openGpu } from "../../../viewer/render/gpu.ts";
+import { type Gpu, openGpu, readPicture } from "../../../viewer/render/gpu.ts";
 import type { DrawStatistics } from "../../../viewer/render/run_writer.ts";
 import { SceneRenderer } from "../../../viewer/render/scene_renderer.ts";
-import { readPicture } from "../../../viewer/render/gpu.ts";
 import { defaultViewSettings } from "../../../viewer/view_settings.ts";
 import { pixelAt, stitch } from "../../support/pictures.ts";
 
@@ -42,6 +41,7 @@ export const [RED, GREEN, BLUE, WHITE]: Vec4[] = [
 ];
 
 export interface StudioOptions {
+  gpu?: Gpu;
   size?: number;
   samples?: number;
   maxTextureSize?: number;
@@ -56,7 +56,8 @@ export interface StudioOptions {
 export class Studio implements Disposable {
   readonly root = new Group();
   readonly scene = new RenderScene();
-  readonly renderer = new SceneRenderer(gpu, this.scene);
+  readonly gpu: Gpu;
+  readonly renderer: SceneRenderer;
   readonly warnings: string[] = [];
   readonly size: number;
   viewMatrix = lookAt([0, 0, 4], [0, 0, 0], [0, 1, 0]);
@@ -71,6 +72,8 @@ export class Studio implements Disposable {
 
   constructor(nodes: Node[], readonly options: StudioOptions = {}) {
     const size = this.size = options.size ?? 64;
+    this.gpu = options.gpu ?? gpu;
+    this.renderer = new SceneRenderer(this.gpu, this.scene);
     for (const node of nodes) this.root.addChild(node);
     this.settings = defaultViewSettings({
       clearColor: [0, 0, 0, 1],
@@ -104,7 +107,11 @@ export class Studio implements Disposable {
     const { samples, maxTextureSize, format = "rgba8unorm" } = this.options;
     return passes.map((pass) => {
       const usage = GPUTextureUsage.RENDER_ATTACHMENT | GPUTextureUsage.COPY_SRC;
-      const target = gpu.device.createTexture({ size: [pass.width, pass.height], format, usage });
+      const target = this.gpu.device.createTexture({
+        size: [pass.width, pass.height],
+        format,
+        usage,
+      });
       const list = cull(this.scene, viewpoint, [pass], this.settings.cullMask);
       const request = { viewpoint, stamp, list, pass, target, samples, maxTextureSize };
       this.statistics = this.renderer.draw(request);
@@ -115,7 +122,7 @@ export class Studio implements Disposable {
   /** The next frame's pictures. */
   async shootAll(passes?: Pass[]): Promise<Picture[]> {
     const targets = this.draw(passes);
-    const pictures = await Promise.all(targets.map((target) => readPicture(gpu, target)));
+    const pictures = await Promise.all(targets.map((target) => readPicture(this.gpu, target)));
     for (const target of targets) target.destroy();
     return pictures;
   }

@@ -4,7 +4,7 @@ import { grown, IdSet } from "../../../core/flat/id_set.ts";
 import { ITEM, ITEM_COLUMNS, NONE } from "../../../core/flat/records.ts";
 import type { RenderScene } from "../../../core/flat/render_scene.ts";
 import { upload } from "../upload.ts";
-import { isExposed, type NearBall } from "./exposure.ts";
+import { clearanceOf, type NearBall } from "./exposure.ts";
 import { type GeometryStore, PLACE, PLACE_COLUMNS } from "./geometry_store.ts";
 import type { Page } from "./page.ts";
 
@@ -73,6 +73,8 @@ export class DrawPlan implements Disposable {
   #solidCount = 0;
   readonly #exposed = new IdSet();
   #ball: NearBall = { center: [0, 0, 0], radius: 0 };
+  /** How far from the ball's centre the nearest solid is that is not exposed. */
+  #clearance = 0;
   #motion = NONE;
   /** For each item of a run: its page, mesh if instanced, and solidity, as one number. */
   #keys = new Int32Array(0);
@@ -103,9 +105,10 @@ export class DrawPlan implements Disposable {
   refresh(ball: NearBall, motion: number): void {
     const isCurrent = this.#version === this.store.version;
     const gap = length(subtract(ball.center, this.#ball.center));
-    if (isCurrent && motion === this.#motion && gap + ball.radius <= this.#ball.radius) return;
-    // The margin lets the other eye, and a camera that has hardly moved, use the same answer.
-    this.#ball = { center: ball.center, radius: 1.5 * ball.radius };
+    // The other eye, and a camera that has not come near anything, can use the last answer.
+    if (isCurrent && motion === this.#motion && gap + ball.radius < this.#clearance) return;
+    this.#ball = ball;
+    this.#clearance = Infinity;
     this.#motion = motion;
     if (!isCurrent || this.#isExposureStale()) this.#build();
   }
@@ -114,10 +117,17 @@ export class DrawPlan implements Disposable {
     this.buffer?.destroy();
   }
 
+  #isExposed(item: number): boolean {
+    const clearance = clearanceOf(this.scene, item, this.#ball.center);
+    if (!(clearance > this.#ball.radius)) return true;
+    if (clearance < this.#clearance) this.#clearance = clearance;
+    return false;
+  }
+
   #isExposureStale(): boolean {
     for (let i = 0; i < this.#solidCount; i++) {
       const item = this.#solids[i];
-      if (isExposed(this.scene, item, this.#ball) !== this.#exposed.has(item)) return true;
+      if (this.#isExposed(item) !== this.#exposed.has(item)) return true;
     }
     return false;
   }
@@ -159,7 +169,7 @@ export class DrawPlan implements Disposable {
       let isSolid = (traits & TRAIT.opaque) !== 0 && store.surveyor.isSolid(mesh);
       if (isSolid) {
         this.#solids[this.#solidCount++] = item;
-        isSolid = !isExposed(scene, item, this.#ball);
+        isSolid = !this.#isExposed(item);
         if (!isSolid) this.#exposed.add(item);
       }
       keys[count] = (page.instanced ? mesh << 2 | 2 : page.id << 2) | (isSolid ? 1 : 0);
