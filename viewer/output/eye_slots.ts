@@ -52,7 +52,6 @@ export function eyeSlots(window: WindowShape, viewport: ViewportLayout, turn?: E
     if (!display.splitStereoAutoAdjustAspectRatio) stretch = [1, 1];
     return [slot("left", { rect: left, stretch }), slot("right", { rect: right, stretch })];
   };
-  const half = (size: number, gap: number) => clamp(Math.floor((size - gap) / 2), 1, size);
 
   if (viewport.eye) return [slot(viewport.eye)];
   if (!display.stereo) return [{ rect, stretch: [1, 1] }];
@@ -69,16 +68,16 @@ export function eyeSlots(window: WindowShape, viewport: ViewportLayout, turn?: E
         slot("right", { share: { channels: "cyan" } }),
       ];
     case "HORIZONTAL_SPLIT": {
-      const size = half(width, display.splitStereoHorizontalSeparation);
+      const [size, step] = halve(width, display.splitStereoHorizontalSeparation);
       const first: Vec4 = [x, y, size, height];
-      const second: Vec4 = [x + width - size, y, size, height];
+      const second: Vec4 = [x + step, y, size, height];
       return display.splitStereoHorizontalEyeMapping === "LEFT_EYE_LEFT_VIEWPORT"
         ? pair(first, second, [2, 1])
         : pair(second, first, [2, 1]);
     }
     case "VERTICAL_SPLIT": {
-      const size = half(height, display.splitStereoVerticalSeparation);
-      const first: Vec4 = [x, y, width, size];
+      const [size, step] = halve(height, display.splitStereoVerticalSeparation);
+      const first: Vec4 = [x, y + height - size - step, width, size];
       const second: Vec4 = [x, y + height - size, width, size];
       return display.splitStereoVerticalEyeMapping === "LEFT_EYE_TOP_VIEWPORT"
         ? pair(first, second, [1, 2])
@@ -92,6 +91,12 @@ export function eyeSlots(window: WindowShape, viewport: ViewportLayout, turn?: E
       ];
     }
   }
+}
+
+/** A half's size, and the step to the other. As in OSG, an odd pixel is left at the right or top. */
+function halve(whole: number, gap: number): Vec2 {
+  const size = clamp(Math.floor((whole - gap) / 2), 1, whole);
+  return [size, clamp(size + gap, 0, whole - size)];
 }
 
 /** The strip between the halves of a split viewport, if there is one. */

@@ -3,7 +3,7 @@ import type { Correction, WarpMesh } from "../../config/layout.ts";
 import { identity, type Mat4, type Vec2, type Vec4 } from "../../core/base/math.ts";
 import type { Picture } from "../../core/base/picture.ts";
 import type { Share } from "./eye_slots.ts";
-import { type Lens, LENS_WGSL } from "./lenses.ts";
+import { FLAT_LENS, type Lens, LENS_WGSL } from "./lenses.ts";
 
 /** A picture that the scene was drawn into. */
 export interface LayerFace {
@@ -153,28 +153,33 @@ const PRELUDE = `${LENS_WGSL}
     return ramp.x * ramp.y * ramp.z * ramp.w;
   }`;
 
-/** Reads the face that looks most directly at the point, among those whose crop holds it. */
-function facesWgsl(count: number): string {
-  const each = (line: (i: number) => string) =>
-    Array.from({ length: count }, (_, i) => line(i)).join("\n");
-  return `
-    fn picture(uv: vec2f, point: vec3f) -> vec3f {
-      var best = 0.0;
-      var face = -1;
-      var at = vec2f();
-      ${
-    each((i) =>
-      `{
-        let projected = layer.faces[${i}] * vec4f(point, 1);
-        let place = projected.xy / projected.w;
-        let score = projected.w * select(1e-3, 1.0, all(abs(place - 0.5) < vec2f(0.5)));
-        if (score > best) { best = score; face = ${i}; at = place; }
-      }`
-    )
+/** The body of `picture` for a layer's faces. */
+function readFaces({ lens, faces = [], mesh, placement }: Layer): string {
+  if (faces.length === 0) return "return layer.background.rgb;";
+  if (lens === FLAT_LENS) {
+    // Filtering is most of the pass's cost on a software GPU, and an unmoved picture needs none.
+    return mesh || placement
+      ? "return read(face0, uv).rgb;"
+      : "return textureLoad(face0, vec2i(uv * layer.rect.zw), 0).rgb;";
   }
-      ${each((i) => `if (face == ${i}) { return read(face${i}, at).rgb; }`)}
-      return layer.background.rgb;
-    }`;
+  // The face that looks most directly at the point, among those whose crop holds it.
+  const candidates = faces.map((_, i) =>
+    `{
+      let projected = layer.faces[${i}] * vec4f(point, 1);
+      let place = projected.xy / projected.w;
+      let score = projected.w * select(1e-3, 1.0, all(abs(place - 0.5) < vec2f(0.5)));
+      if (score > best) { best = score; face = ${i}; at = place; }
+    }`
+  );
+  const reads = faces.map((_, i) =>
+    `if (face == ${i}) { return textureSampleLevel(face${i}, bilinear, at, 0).rgb; }`
+  );
+  return `
+    var best = 0.0;
+    var face = -1;
+    var at = vec2f();
+    ${[...candidates, ...reads].join("\n")}
+    return layer.background.rgb;`;
 }
 
 /** A shader with only the steps that the layer uses. Layers that are alike get equal text. */
@@ -196,7 +201,7 @@ export function shaderOf(layer: Layer): string {
   return `${PRELUDE}
     ${bindings.join("\n")}
     fn lens(at: vec2f) -> Place { ${lens.wgsl} }
-    ${layer.pattern?.wgsl ?? facesWgsl(layer.faces?.length ?? 0)}
+    ${layer.pattern?.wgsl ?? `fn picture(uv: vec2f, point: vec3f) -> vec3f { ${readFaces(layer)} }`}
 
     @fragment fn fragment(in: Varyings) -> @location(0) vec4f {
       let inRect = (in.pixel.xy - layer.rect.xy) / layer.rect.zw;

@@ -68,7 +68,17 @@ export function sheetsOf(layout: Layout, pictures: readonly WindowPicture[]): Sh
       }
     }
   }
+  for (const { pieces } of sheets) if (pieces.length === 1) pieces[0] = straightened(pieces[0]);
   return sheets;
+}
+
+/** A lone picture that hangs askew, as a dome's projectors do, is easier to read upright. */
+function straightened(piece: Piece): Piece {
+  const { origin, across, down } = piece;
+  const [width, height] = [Math.hypot(...across), Math.hypot(...down)];
+  if (Math.abs(across[0] * across[1]) < TOLERANCE * width ** 2) return piece;
+  const [x, y] = [0, 1].map((i) => origin[i] + (across[i] + down[i]) / 2);
+  return { ...piece, ...box(x - width / 2, y - height / 2, width, height) };
 }
 
 /** Whether the viewports lie apart inside the window, so that each can go to its own place. */

@@ -107,7 +107,7 @@ export class WindowRenderer implements Disposable {
       rect: eye.slot.rect,
       share: eye.slot.share,
       mesh: correction?.warp,
-      placement: keystoneMatrix(correction?.keystone),
+      placement: correction?.keystone && keystoneMatrix(correction.keystone),
       colors: correction,
     }));
     const gap = splitGap(eyes.map(({ slot }) => slot));

@@ -30,8 +30,12 @@ const same = (a, b) => assert.equal(worstDifference(a, b), 0);
 const sizeOf = ({ width, height }) => [width, height];
 
 Deno.test("one window is its own overview", () => {
+  const askew = { projection: plane([0, 0, -2], [2, 1, -2], [-0.5, 1, -2]) };
   for (
-    const viewport of [{}, { projection: SCREEN }, { projection: curved("fisheye") }, [{}, {}]]
+    const viewport of [{}, { projection: SCREEN }, askew, { projection: curved("fisheye") }, [
+      {},
+      {},
+    ]]
   ) {
     const layout = layoutOf({ main: viewport }, [101, 67]);
     same(composeOverview(layout, picturesOf(layout)), picturesOf(layout)[0]);

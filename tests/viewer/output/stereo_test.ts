@@ -79,6 +79,8 @@ Deno.test("split modes follow the eye mapping and leave the gap in the clear col
     assertSimilar(part(picture, 0, 0), first, exact);
     assertSimilar(part(picture, x, y), second, exact);
   }
+  assertSimilar(part(await rig.one(screen, [171, 60], across), 90, 0), right, exact);
+  assertSimilar(part(await rig.one(screen, [80, 127], down), 0, 1), left, exact);
   const shot = { settings: { clearColor: [1, 0, 1, 1] } };
   assert.deepEqual(pixelAt(await rig.one(screen, [170, 60], across, shot), 85, 5), [255, 0, 255]);
 });
