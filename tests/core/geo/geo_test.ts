@@ -18,9 +18,9 @@ Deno.test("the equator, the pole and 45° north are where WGS 84 puts them", () 
   assertNear([earth.convertXYZToLatLongHeight([0, 0, -6356852.3142]).height], [100], 1e-6);
 });
 
-Deno.test("places convert there and back, from the sea floor to geostationary orbit", () => {
+Deno.test("places convert there and back, from the sea floor to geostationary orbit", async () => {
   const between = (min, max) => fc.double({ min, max, noNaN: true });
-  fc.assert(
+  await fc.assert(
     fc.property(between(-1.57, 1.57), between(-3.14, 3.14), between(-11e3, 36e6), (...place) => {
       const back = earth.convertXYZToLatLongHeight(earth.convertLatLongHeightToXYZ(...place));
       assertNear([back.latitude, back.longitude], place.slice(0, 2), 1e-12);

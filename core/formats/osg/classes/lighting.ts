@@ -4,7 +4,6 @@ import {
   LightModel,
   Material,
   type MaterialSide,
-  type PbrMaterial,
   ShadeModel,
 } from "../../../state/lighting.ts";
 import {
@@ -62,27 +61,6 @@ function finishMaterial(material: Material, reader: SceneReader): Material {
     if (JSON.stringify(back) !== JSON.stringify(front)) material.back = back;
   }
   return material;
-}
-
-/** The fixed pipeline's nearest match to a metallic-roughness surface. */
-export function approximate(pbr: PbrMaterial): Material {
-  const encoded = ([r, g, b]: readonly number[], alpha = 1): Material["diffuse"] => {
-    const [red, green, blue] = [r, g, b].map((part) => Math.max(0, part) ** (1 / 2.2));
-    return [red, green, blue, alpha];
-  };
-  const color = encoded(pbr.baseColor, pbr.opaque ? 1 : pbr.baseColor[3]);
-  const gloss = Math.max(0, 1 - pbr.roughness) ** 2;
-  const black = encoded([0, 0, 0], color[3]);
-  return new Material(
-    pbr.unlit ? { name: pbr.name, ambient: black, diffuse: black, emission: color } : {
-      name: pbr.name,
-      ambient: color,
-      diffuse: color,
-      specular: [gloss, gloss, gloss, 1],
-      emission: encoded(pbr.emissive),
-      shininess: Math.max(1, 128 * gloss),
-    },
-  );
 }
 
 const COLOR_MODE = enumeration({

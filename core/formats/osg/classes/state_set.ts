@@ -1,5 +1,4 @@
 import { TEXTURE_UNITS } from "../../../scene/geometry.ts";
-import { PbrMaterial } from "../../../state/lighting.ts";
 import { Uniform } from "../../../state/program.ts";
 import { type Mode, StateAttribute, type TextureMode } from "../../../state/state_attribute.ts";
 import {
@@ -23,11 +22,11 @@ import {
   tuple,
 } from "../codecs.ts";
 import { computed, custom, type Field, ignoredIfThere, sceneClass, versions } from "../fields.ts";
+import { withoutPbr } from "../fixed_pipeline.ts";
 import type { Brackets } from "../input.ts";
 import type { SceneReader } from "../scene_reader.ts";
 import type { SceneWriter } from "../scene_writer.ts";
 import { ATTRIBUTE_CALLBACKS } from "./attributes.ts";
-import { approximate } from "./lighting.ts";
 import { copyNamed, OBJECT } from "./object.ts";
 
 /** The most settings in one StateSet. */
@@ -239,21 +238,9 @@ function finishStateSet(stateSet: StateSet, reader: SceneReader): StateSet {
 
 /** The same settings without those that OSG has no class for. */
 function draftStateSet(stateSet: StateSet, writer: SceneWriter): StateSet {
-  const hasPbr = stateSet.getAttribute(PbrMaterial) !== undefined;
-  const entries = stateSet.entries.flatMap((entry): StateEntry[] => {
-    // The fixed pipeline would multiply the colour by a PbrMaterial's other maps.
-    if (hasPbr && entry.unit) return [];
-    if (entry.kind !== "attribute" || writer.knows(entry.attribute)) return [entry];
-    const { attribute } = entry;
-    if (attribute instanceof PbrMaterial) {
-      writer.context.warn("each PbrMaterial is written as a Material with only its colour map");
-      return [{
-        ...entry,
-        attribute: writer.standIn(attribute, "Material", () => approximate(attribute)),
-      }];
-    }
-    writer.context.warn(`${attribute.type} is not written: OSG has no such attribute`);
-    return [];
+  const entries = withoutPbr(stateSet, writer).entries.filter((entry) => {
+    if (entry.kind !== "attribute" || writer.knows(entry.attribute)) return true;
+    writer.context.warn(`${entry.attribute.type} is not written: OSG has no such attribute`);
   });
   return copyNamed(stateSet, new StateSet({ entries }));
 }

@@ -85,6 +85,7 @@ function slotHandler(role: Role, readPart: typeof PARTS[string]): Handler<Geomet
 
 const readPrimitiveSets: Handler<Geometry> = (reader, geometry) => {
   const { input } = reader;
+  reader.countInstances(geometry.primitiveSets.length);
   const sets: PrimitiveSet[] = [...geometry.primitiveSets];
   for (let left = input.openList(); input.more(left--);) {
     readBarePrimitives(reader).addTo(sets, reader);

@@ -101,10 +101,12 @@ Deno.test("a written .osgt looks in osgviewer as its scene does in Tessera, feat
   assert.deepEqual(faults, []);
 });
 
-Deno.test("a textured model converted to .osgt looks in osgviewer as it does in Tessera", async () => {
-  using folder = new TempFolder();
-  const [model, file] = [assimpModel("OBJ/spider.obj"), folder.file("spider.osgt")];
-  await runOk(tessera("convert", model, file));
-  const place = await closeTo(model, [0.5, -1, 1], 1.5);
-  assertSimilar(...await bothViews(folder, model, file, ...place), { maxShare: 0.1 });
-});
+for (const name of ["OBJ/spider.obj", "glTF2/BoxTextured-glTF/BoxTextured.gltf"]) {
+  Deno.test(`${name} converted to .osgt looks in osgviewer as it does in Tessera`, async () => {
+    using folder = new TempFolder();
+    const [model, file] = [assimpModel(name), folder.file("out.osgt")];
+    await runOk(tessera("convert", model, file));
+    const place = await closeTo(model, [0.5, -1, 1], 2.5);
+    assertSimilar(...await bothViews(folder, model, file, ...place), { maxShare: 0.1 });
+  });
+}

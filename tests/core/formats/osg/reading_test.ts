@@ -384,7 +384,7 @@ Deno.test("what OSG has no class for is written as its nearest match, with a war
   assert.match(warnings.join(), /update callbacks.*PbrMaterial/);
   await osgconv(folder, "out.osgt", "out.osgb");
   const { root } = await load(folder.file("out.osgb"));
-  assert.deepEqual(root.stateSet.getAttribute(Material).diffuse, [1, 0, 0, 1]);
+  assert.deepEqual(root.stateSet.getAttribute(Material).ambient, [1, 0, 0, 1]);
   assert.deepEqual([0, 2].map((unit) => !!root.stateSet.getAttribute(Texture2D, unit)), [
     true,
     false,
