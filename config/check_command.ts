@@ -80,7 +80,7 @@ export async function run(args: string[]): Promise<void> {
   if (!configFile) throw new InputError("expected a config: tessera check CONFIG [--json]");
   const resolved = await resolveLayout({ configFile, flags, quiet: true });
   const mistakes = findMistakes(resolved.layout);
-  const resolution = { ...resolved, warnings: [...resolved.warnings, ...mistakes] };
+  const resolution = { ...resolved, warnings: [...new Set([...resolved.warnings, ...mistakes])] };
   if (flags.write) {
     await writeOutput(flags.write, convertedText(resolution, flags.write), resolution);
   }

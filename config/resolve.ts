@@ -6,6 +6,7 @@ import { notify, NOTIFY_LEVELS, warnOnce } from "../core/base/notify.ts";
 import { decodeText } from "../core/base/text.ts";
 import { parseOperations } from "../core/util/optimizer/operations.ts";
 import { CalibrationFiles } from "./calibration/files.ts";
+import { findFractionMistakes } from "./check/mistakes.ts";
 import { makeLayout, makeNode, mapWindows } from "./defaults.ts";
 import type { Config } from "./file/schema.ts";
 import { parseViewArguments, type ViewArguments } from "./flags.ts";
@@ -178,9 +179,9 @@ function applyScreenWidth(layout: Layout, origin: string | undefined, warn: Warn
       canvas: { pixels: [Math.round(height * screenWidth / screenHeight) || 1, height] },
     };
   }
-  if (origin && (plane || !stereo)) {
+  if (origin && (plane || !stereo || layout.clustered)) {
     warn(
-      `${origin} has no effect: as in osgviewer, it shapes only a stereo view that has no plane`,
+      `${origin} has no effect: as in osgviewer, it shapes only a lone stereo view`,
     );
   }
   return layout;
@@ -254,6 +255,8 @@ export async function resolveLayout(options: ResolveOptions = {}): Promise<Resol
   if (!layout.clustered && (listen || keyFile || !flags.launch)) {
     warn("--listen, --key-file and --no-launch have no effect: there are no slaves");
   }
+
+  if (parts.nodes) findFractionMistakes(layout).forEach(warn);
 
   if (!options.quiet) {
     const level = NOTIFY_LEVELS.indexOf(display.notifyLevel);

@@ -74,7 +74,7 @@ function* planeMistakes(
 }
 
 /** Each mistake once, with the first viewport that has it: a wall's tiles all have the same. */
-function viewportMistakes(layout: Layout): string[] {
+function viewportMistakes(layout: Layout, { planes }: { planes: boolean }): string[] {
   const found = layout.nodes.flatMap((node) =>
     node.windows.flatMap((window) =>
       window.viewports.flatMap((viewport, index) => {
@@ -82,7 +82,7 @@ function viewportMistakes(layout: Layout): string[] {
         const place = `window ${show(window.name)}${
           window.viewports.length > 1 ? `, viewport ${index}` : ""
         }`;
-        const planar = projection.kind === "plane"
+        const planar = planes && projection.kind === "plane"
           ? planeMistakes(projection, viewport, window, node, layout)
           : [];
         return [...fractionMistakes(viewport), ...planar].map((mistake) => ({ place, mistake }));
@@ -122,5 +122,10 @@ function* siteMistakes({ nodes, cluster, scene, display, clustered }: Layout): G
 
 /** Warnings about the usual mistakes. */
 export function findMistakes(layout: Layout): string[] {
-  return [...viewportMistakes(layout), ...siteMistakes(layout)];
+  return [...viewportMistakes(layout, { planes: true }), ...siteMistakes(layout)];
+}
+
+/** The mistakes that `view` reports too, since they leave a picture that gives no hint of its cause. */
+export function findFractionMistakes(layout: Layout): string[] {
+  return viewportMistakes(layout, { planes: false });
 }

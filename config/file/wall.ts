@@ -12,6 +12,12 @@ interface Tile {
   readonly column: number;
 }
 
+interface Desktop {
+  readonly tiles: Tile[];
+  readonly rows: number[];
+  readonly columns: number[];
+}
+
 const NODE_KEYS = ["host", "xDisplay", "launch", "display"] as const;
 
 function both(value: number | Vec2 = 0): Vec2 {
@@ -107,21 +113,30 @@ function tileViewport(wall: WallConfig, tile: Tile): ViewportConfig {
   };
 }
 
-/** `neighbours` are all the tiles on this tile's desktop, which lie side by side there or a screen each. */
-function tileWindow(wall: WallConfig, tile: Tile, neighbours: Tile[]): WindowConfig {
+/** The tiles on one desktop, and the rows and columns that they take, all in ascending order. */
+function desktopOf(tiles: Tile[]): Desktop {
+  const distinct = (key: "row" | "column") =>
+    [...new Set(tiles.map((tile) => tile[key]))].sort((a, b) => a - b);
+  return {
+    tiles: tiles.toSorted((a, b) => a.row - b.row || a.column - b.column),
+    rows: distinct("row"),
+    columns: distinct("column"),
+  };
+}
+
+/** A desktop's tiles lie side by side, or take a screen each. */
+function tileWindow(wall: WallConfig, tile: Tile, desktop: Desktop): WindowConfig {
   const { x = 0, y = 0, screen = 0, fullscreen = false, decoration = false } = wall.window ?? {};
   const own = wall.tiles?.[tile.name] ?? {};
   const [width, height] = wall.pixels;
-  const rank = (key: "row" | "column") =>
-    new Set(neighbours.map((other) => other[key]).filter((n) => n < tile[key])).size;
   const alone = fullscreen || own.screen !== undefined;
   return {
     name: tile.name,
     width,
     height,
-    x: own.x ?? (alone ? 0 : x + rank("column") * width),
-    y: own.y ?? (alone ? 0 : y + rank("row") * height),
-    screen: own.screen ?? screen + (fullscreen ? neighbours.indexOf(tile) : 0),
+    x: own.x ?? (alone ? 0 : x + desktop.columns.indexOf(tile.column) * width),
+    y: own.y ?? (alone ? 0 : y + desktop.rows.indexOf(tile.row) * height),
+    screen: own.screen ?? screen + (fullscreen ? desktop.tiles.indexOf(tile) : 0),
     fullscreen: own.fullscreen ?? fullscreen,
     decoration: own.decoration ?? decoration,
     viewports: [tileViewport(wall, tile)],
@@ -158,12 +173,15 @@ export function expandWall(wall: WallConfig, document: ConfigDocument): NodeConf
       wall.tiles?.[first.name] ?? {};
     return { name: first.name, host, xDisplay, launch, display, tiles: groups[index] };
   });
-  const desktopOf = ({ host, xDisplay }: typeof nodes[number]) => `${host} ${xDisplay}`;
-  const desktops = Map.groupBy(nodes, desktopOf);
-  return nodes.map((node) => {
-    const { tiles, ...machine } = node;
-    const neighbours = desktops.get(desktopOf(node))!.flatMap((other) => other.tiles)
-      .sort((a, b) => a.row - b.row || a.column - b.column);
-    return { ...machine, windows: tiles.map((tile) => tileWindow(wall, tile, neighbours)) };
-  });
+  const desktops = new Map<Tile, Desktop>();
+  for (
+    const sharing of Map.groupBy(nodes, ({ host, xDisplay }) => `${host} ${xDisplay}`).values()
+  ) {
+    const desktop = desktopOf(sharing.flatMap((node) => node.tiles));
+    for (const tile of desktop.tiles) desktops.set(tile, desktop);
+  }
+  return nodes.map(({ tiles, ...machine }) => ({
+    ...machine,
+    windows: tiles.map((tile) => tileWindow(wall, tile, desktops.get(tile)!)),
+  }));
 }

@@ -89,6 +89,13 @@ Deno.test("check warns about the usual mistakes, and about nothing else", async 
   }
 });
 
+Deno.test("view too is warned of pixels where fractions belong", async () => {
+  assert.match(
+    (await resolve(withViewport({ rect: [0, 0, 100, 100] }))).warnings.join(),
+    /looks like pixels/,
+  );
+});
+
 Deno.test("outlines are to scale, and a diagram shows any projection and any name as text", async () => {
   const outlines = viewportOutlines((await resolve({ wall: WALL })).layout);
   assertClose(outlines[0].border.map(viewFromBehind(outlines)), [[-1.2, -0.675], [0, -0.675], [
