@@ -88,10 +88,12 @@ export class WindowSet implements Disposable {
 
   /** Opens, changes and hides windows. Those that went stay valid until `closeRetired`. */
   follow(plans: readonly WindowPlan[]): void {
-    for (const window of this.#open.values()) {
-      const { name, screen } = window.plan.layout;
+    for (const [name, window] of this.#open) {
+      const { screen } = window.plan.layout;
       const stays = plans.some(({ layout }) => layout.name === name && layout.screen === screen);
-      if (!stays) this.#retire(window);
+      if (stays) continue;
+      this.#open.delete(name);
+      this.#retire(window);
     }
     for (const plan of plans) {
       const window = this.#open.get(plan.layout.name);
@@ -107,10 +109,11 @@ export class WindowSet implements Disposable {
    * surface cannot move to another thread or device, nor be destroyed at will.
    */
   renew(): void {
-    for (const window of [...this.#open.values()]) {
-      this.#retire(window);
-      this.#add(window.plan, window.placement);
-    }
+    const old = [...this.#open.values()];
+    // The new ones take the focus before the old ones are read for the last time, so no key is lost.
+    for (const { plan, placement } of old) this.#add(plan, placement);
+    input.poll();
+    for (const window of old) this.#retire(window);
     this.closeRetired();
   }
 
@@ -138,8 +141,7 @@ export class WindowSet implements Disposable {
     this.#open.set(plan.layout.name, new OpenWindow(plan, emit, changed, placement));
   }
 
-  #retire({ native, plan }: OpenWindow): void {
-    this.#open.delete(plan.layout.name);
+  #retire({ native }: OpenWindow): void {
     if (!native) return;
     input.forget(native.id);
     native.hide();
