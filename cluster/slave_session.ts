@@ -38,7 +38,7 @@ export interface SessionOptions {
   readonly channel: Channel;
   readonly side: SideLink;
   readonly display: SlaveDisplay;
-  /** The session sets its one element while it is at work. */
+  /** The session clears its one element whenever it is idle. */
   readonly busy: Int32Array;
 }
 

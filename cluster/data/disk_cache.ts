@@ -71,7 +71,7 @@ export class DiskCache {
       if (!OWN_FILE.test(name)) continue;
       const path = join(folder, name);
       try {
-        const { size, mtime } = Deno.statSync(path);
+        const { size, mtime } = await Deno.stat(path);
         files.push({ path, size: Math.max(size, BLOCK_BYTES), used: mtime?.getTime() ?? 0 });
       } catch { /* Another slave has removed it. */ }
     }

@@ -90,4 +90,4 @@ export class ByteBudget {
 }
 
 /** `digest` copies its input before it returns, so a whole model at once would hold up a frame. */
-const hashing = new ByteBudget(8 * PIECE_BYTES);
+const hashing = new ByteBudget(4 * PIECE_BYTES);

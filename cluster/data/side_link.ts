@@ -33,7 +33,10 @@ export interface SideLink {
 
 /** What a side link works with. */
 export interface SideLinkOptions {
-  /** Its one element is non-zero while the slave is at work. */
+  /**
+   * Its one element is set at each pulse, and cleared by the slave whenever it is idle. So a thread
+   * that is stuck for any reason, a garbage collection too, counts as being at work.
+   */
   readonly busy: Int32Array;
   readonly cache?: CacheOptions;
   readonly transport?: Transport;
@@ -101,7 +104,7 @@ class SideLine {
     if (this.end.signal.aborted) return channel.close("hung up");
     this.end.signal.addEventListener("abort", () => channel.close("hung up"));
     const pulse = setInterval(() => {
-      if (Atomics.load(this.#busy, 0) && channel.queuedBytes === 0) {
+      if (Atomics.exchange(this.#busy, 0, 1) && channel.queuedBytes === 0) {
         channel.send<typeof FROM_SIDE>(["busy"]);
       }
     }, Math.min(Math.max(deadline / 4, 5), 250));

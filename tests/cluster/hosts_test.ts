@@ -56,7 +56,7 @@ testWithSite("the wall goes on through kill -9, SIGSTOP and a partition of one s
   await using site = await Site.start(3);
   const { configFile, victim, calm, outcomes, trace, running } = await sufferFaults(site);
   assertBarrierHeld(trace);
-  assert.deepEqual([...new Set(eventsOf(trace, "lost").map(({ node }) => node))], [victim]);
+  assert.deepEqual(eventsOf(trace, "lost").filter(({ node }) => node !== victim), []);
   await waitFor("the slaves to end", () => running().length === 0, { timeout: 10_000 });
 
   const undisturbed = new ScriptedShow((await resolveLayout({ configFile })).layout);

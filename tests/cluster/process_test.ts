@@ -8,6 +8,10 @@ import { Rig } from "./support/rig.ts";
 import { eventsOf, readTrace } from "./support/traces.ts";
 
 const LAUNCH = { launch: true, slaveCommand: BLIND_SLAVE };
+const TROUBLED = {
+  launch: true,
+  slaveCommand: denoCommand("tests/cluster/support/troubled_slave.ts", "--cache-size", "0"),
+};
 const PATIENT = { barrierDeadline: 60_000 };
 
 Deno.test("a killed slave is dropped at once and started again, as is one that is restarted", async () => {
@@ -64,9 +68,14 @@ Deno.test("slaves that cannot start give one error, and their output once", asyn
   assert.match(rig.log.join("\n"), /^\[.\] no luck$/);
 });
 
+Deno.test("slaves that fail in their first frame give one error too", async () => {
+  await using rig = await Rig.start(layoutOf(["a", "broken"]), TROUBLED);
+  await assert.rejects(rig.show(), { message: "Node broken cannot start: Cannot open a window" });
+  assert.deepEqual(rig.log, []);
+});
+
 Deno.test("a thread that blocks on one slave, as in a shader compile, evicts nobody", async () => {
-  const slaveCommand = denoCommand("tests/cluster/support/blocking_slave.ts", "--cache-size", "0");
-  await using rig = await Rig.running(layoutOf(["a", "blocked"]), { launch: true, slaveCommand });
+  await using rig = await Rig.running(layoutOf(["a", "blocked"]), TROUBLED);
   await rig.show(3);
   assert(rig.statusOf("blocked").frameTime! > 1000);
   assert.deepEqual(rig.events("lost"), []);
