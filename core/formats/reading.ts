@@ -26,6 +26,8 @@ export class Reading {
   /** Finished models only: waiting for one that is under way could wait for ever on a cycle. */
   readonly #nodes = new Map<string, Node>();
   readonly #images = new Map<string, Promise<Image>>();
+  /** To find a file on a server is to download it, and many materials may name the same one. */
+  readonly #found = new Map<string, Promise<FoundFile | undefined>>();
 
   constructor(registry: Registry, store: FileStore, options: ReadOptions) {
     this.#registry = registry;
@@ -153,10 +155,15 @@ export class Reading {
   async #first(locations: readonly string[]): Promise<FoundFile | undefined> {
     for (const location of new Set(locations)) {
       const found = URL.canParse(location) || !isUrl(location)
-        ? await this.#store.find(location)
+        ? await this.#find(location)
         : undefined;
       if (found) return found;
     }
+  }
+
+  #find(location: string): Promise<FoundFile | undefined> {
+    if (!this.#found.has(location)) this.#found.set(location, this.#store.find(location));
+    return this.#found.get(location)!;
   }
 
   /** Exporters write paths of the author's machine, so the ends of a path are tried as well. */

@@ -1,5 +1,5 @@
 import { messageOf } from "../base/errors.ts";
-import { userPath } from "../base/files.ts";
+import { formatBytes, userPath } from "../base/files.ts";
 import type { FrameStamp } from "../base/frame_stamp.ts";
 import { warnOnce } from "../base/notify.ts";
 import type { Viewpoint } from "../cull/viewpoint.ts";
@@ -167,7 +167,9 @@ export class DatabasePager implements Disposable {
       if (tiles.canFit(tile, budget)) this.#start(tile, need, Math.min(threads, spareCores));
       else {
         warnOnce(
-          `the pager's budget of ${settings.pagerBudget} MB is full, so some detail is left out; ` +
+          `the pager's budget of ${
+            formatBytes(Math.floor(budget))
+          } is full, so some detail is left out; ` +
             "TESSERA_PAGER_BUDGET raises it",
         );
       }

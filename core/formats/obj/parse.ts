@@ -17,6 +17,7 @@ export interface ObjPart {
   readonly rows: NumberList<Int32Array>;
 }
 
+const [V, VT, VN] = [0, 1, 2];
 const SLASH = 0x2f;
 const SPACE = 0x20;
 const FREE_FORM = new Set(["cstype", "curv", "curv2", "surf"]);
@@ -45,6 +46,9 @@ export class ObjFile {
   readonly #state = { o: "", g: "", usemtl: "", s: "0" };
   /** The parts of the present state, by kind and arrays. */
   #current: ObjPart[] = [];
+  /** How many `v`, `vt` and `vn` lines lie before the present one. */
+  readonly #passed = [0, 0, 0];
+  #hasReadAhead = false;
   readonly #ring: number[] = [];
   readonly #ringTexCoords: number[] = [];
   readonly #ringNormals: number[] = [];
@@ -55,17 +59,43 @@ export class ObjFile {
     this.#turns = context.option("noRotation") === undefined;
     this.#reverses = context.option("noReverseFaces") === undefined;
     for (; text.nextWord(); text.nextLine()) {
-      if (text.accept("v")) this.#position();
-      else if (text.accept("f")) this.#element(3);
-      else if (text.accept("vn")) this.#normal();
-      else if (text.accept("vt")) {
-        this.texCoords.push(text.number());
-        this.texCoords.push(text.more() ? text.number() : 0);
-      } else if (text.accept("l")) this.#element(2);
+      if (this.#vertexData(this.#passed)) continue;
+      if (text.accept("f")) this.#element(3);
+      else if (text.accept("l")) this.#element(2);
       else if (text.accept("p")) this.#element(1);
       else this.#statement(text.word().toLowerCase());
     }
     if (this.colors.length > 0) this.#padColors(this.positions.length / 3);
+  }
+
+  /** Reads a `v`, `vt` or `vn` line if this is one, and counts it in `counts`. */
+  #vertexData(counts: number[]): boolean {
+    const text = this.#text;
+    const list = text.accept("v") ? V : text.accept("vt") ? VT : text.accept("vn") ? VN : -1;
+    if (list < 0) return false;
+    if (++counts[list] <= this.#countOf(list)) return true;
+    if (list === V) this.#position();
+    else if (list === VN) this.#normal();
+    else {
+      this.texCoords.push(text.number());
+      this.texCoords.push(text.more() ? text.number() : 0);
+    }
+    return true;
+  }
+
+  #countOf(list: number): number {
+    if (list === VT) return this.texCoords.length / 2;
+    return (list === V ? this.positions : this.normals).length / 3;
+  }
+
+  /** Reads the rest of the vertex data now, for a file whose faces come before their vertices. */
+  #readAhead(): void {
+    const text = this.#text;
+    const { offset } = text;
+    const counts = [...this.#passed];
+    for (text.nextLine(); text.nextWord(); text.nextLine()) this.#vertexData(counts);
+    text.offset = offset;
+    this.#hasReadAhead = true;
   }
 
   #statement(keyword: string): void {
@@ -109,18 +139,21 @@ export class ObjFile {
   }
 
   /** The index from 0 that the next number stands for, or −1 if it names nothing. */
-  #index(count: number): number {
+  #index(list: number): number {
     const written = this.#text.integer();
-    const index = written < 0 ? count + written : written - 1;
-    return index >= 0 && index < count ? index : -1;
+    const passed = this.#passed[list];
+    const index = written < 0 ? passed + written : written - 1;
+    if (index < passed) return Math.max(index, -1);
+    if (!this.#hasReadAhead) this.#readAhead();
+    return index < this.#countOf(list) ? index : -1;
   }
 
-  #optionalIndex(count: number, what: string): number {
+  #optionalIndex(list: number, what: string): number {
     const text = this.#text;
     if (text.bytes[text.offset] !== SLASH) return -1;
     const next = text.bytes[++text.offset];
     if (next === SLASH || !(next > SPACE)) return -1;
-    const index = this.#index(count);
+    const index = this.#index(list);
     if (index < 0) this.#context.warn(`some faces name ${what} that the file does not have`);
     return index;
   }
@@ -128,18 +161,17 @@ export class ObjFile {
   #element(corners: Corners): void {
     const text = this.#text;
     const ring = this.#ring;
-    const vertexCount = this.positions.length / 3;
     let count = 0;
     let hasTexCoords = true;
     let hasNormals = true;
     for (; text.more(); count++) {
       const start = text.offset;
-      if ((ring[count] = this.#index(vertexCount)) < 0) {
+      if ((ring[count] = this.#index(V)) < 0) {
         text.offset = start;
-        throw text.expected(`the number of one of the ${vertexCount} vertices so far`);
+        throw text.expected(`the number of one of the ${this.#countOf(V)} vertices`);
       }
-      const texCoord = this.#optionalIndex(this.texCoords.length / 2, "texture coordinates");
-      const normal = this.#optionalIndex(this.normals.length / 3, "normals");
+      const texCoord = this.#optionalIndex(VT, "texture coordinates");
+      const normal = this.#optionalIndex(VN, "normals");
       if ((this.#ringTexCoords[count] = texCoord) < 0) hasTexCoords = false;
       if ((this.#ringNormals[count] = normal) < 0) hasNormals = false;
     }

@@ -38,9 +38,26 @@ export function smoothNormals(xyz: Float32Array, triangles: Uint32Array): Float3
   for (let corner = 0; corner < triangles.length; corner++) {
     const at = 3 * kinds[triangles[corner]];
     const face = corner - corner % 3;
-    for (let axis = 0; axis < 3; axis++) sums[at + axis] += faces[face + axis];
+    // A triangle with a vertex that is not a number must not spoil its neighbours.
+    for (let axis = 0; axis < 3; axis++) sums[at + axis] += faces[face + axis] || 0;
   }
   return gatherRows(normalizeAll(sums), 3, kinds);
+}
+
+/** Whether every triangle lies within `angle` of its vertices' normals, as in most scans. */
+function isWithin(
+  xyz: Float32Array,
+  triangles: Uint32Array,
+  normals: Float32Array,
+  angle: number,
+): boolean {
+  const units = normalizeAll(faceNormals(xyz, triangles));
+  const least = Math.cos(angle) + 1e-6;
+  return triangles.every((vertex, corner) => {
+    const face = corner - corner % 3;
+    return units[face] * normals[3 * vertex] + units[face + 1] * normals[3 * vertex + 1] +
+        units[face + 2] * normals[3 * vertex + 2] >= least;
+  });
 }
 
 /** For each corner, the mean normal of the triangles there that lie within `angle` of its own. */
@@ -92,10 +109,12 @@ export function smooth(geometry: Geometry, creaseAngle: number = Math.PI): void 
   let mesh = plainMeshOf(geometry);
   const triangles = mesh.indices[3];
   if (triangles.length === 0) return;
-  if (creaseAngle >= Math.PI) {
-    mesh.channels.set("normals", { size: 3, data: smoothNormals(positionsOf(mesh), triangles) });
+  const xyz = positionsOf(mesh);
+  const normals = creaseAngle > 0 && smoothNormals(xyz, triangles);
+  if (normals && (creaseAngle >= Math.PI || isWithin(xyz, triangles, normals, creaseAngle / 2))) {
+    mesh.channels.set("normals", { size: 3, data: normals });
   } else {
-    const data = creasedNormals(positionsOf(mesh), triangles, creaseAngle);
+    const data = creasedNormals(xyz, triangles, creaseAngle);
     mesh = withCornerValues(mesh, "normals", { size: 3, data });
   }
   assignPlainMesh(geometry, mesh);

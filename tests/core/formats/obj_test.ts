@@ -47,6 +47,11 @@ Deno.test("OBJ reads the same with continued lines, relative indices and decimal
   assert.deepEqual(warnings, []);
 });
 
+Deno.test("faces may come before their vertices", async () => {
+  const obj = "f 1 2 3\nv 0 0 0\nv 2 0 0\nv 0 1 0\nf -3 -2 -1\nv 9 9 9\n";
+  assert.equal(areaOf((await loadFiles({ "a.obj": obj }, "noRotation")).geometry), 2);
+});
+
 Deno.test("concave faces are filled exactly, and faces follow their normals", async () => {
   const corners = (xy: string) => xy.split(",").map((each) => `v ${each} 0\n`).join("");
   for (
@@ -131,7 +136,7 @@ Deno.test("missing or broken companions warn, and the model loads", async () => 
 Deno.test("a broken OBJ is refused with its line", async () => {
   for (
     const [obj, message] of [
-      [`${TRIANGLE_OBJ}f 1 2 9\n`, /a\.obj: line 5: expected .* 3 vertices so far, found "9"/],
+      [`${TRIANGLE_OBJ}f 1 2 9\n`, /a\.obj: line 5: expected .* 3 vertices, found "9"/],
       [`${TRIANGLE_OBJ}f 1 2`, /line 5: the file is cut short/],
       ["v 0 0 0\r\nv 1 x 0\r\n", /line 2: expected a number, found "x"/],
       ["v 0 0", /line 1: the file is cut short/],
