@@ -24,7 +24,8 @@ function nodeTimes(node: string, draw: number) {
 
 async function showTable(stage: Stage, key: string) {
   await stage.press(key);
-  await waitFor("the table", () => stage.view.overlay.children.length);
+  const { view } = stage;
+  await waitFor("the font", () => view.needsFrame || view.overlay.children.length > 0);
   await stage.run();
   return [...descendants(stage.view.overlay)].flatMap((node) =>
     node instanceof Text ? [node.text] : []
@@ -96,7 +97,7 @@ Deno.test("h lists the keys, an application's too, and then costs no frames", as
   assert.equal(stage.frames.at(-1)!.views[0].changes, undefined);
   assert(!stage.view.needsFrame);
   await stage.press("h");
-  await waitFor("the table to go", () => stage.view.overlay.children.length === 0);
+  assert.deepEqual(stage.view.overlay.children, []);
 });
 
 Deno.test("s shows each node's times, and of very many nodes the slowest", async () => {
