@@ -272,6 +272,10 @@ Deno.test("a parallel projection has depth order too", async () => {
   });
   assertColor(picture, [0.45, 0], RED);
   assertColor(picture, [0.55, 0], GREEN);
+  using studio = new Studio([unlit(quad(RED))]);
+  const pass = studio.tile();
+  studio.settings = { ...studio.settings, ...settings };
+  assertColor(await studio.shoot(pass), [0, 0], RED);
 });
 
 Deno.test("a fixed clipping range cuts at both ends", async () => {

@@ -207,6 +207,8 @@ function withDepth(projection: Mat4, range: Sight["list"], fallback: Vec2): Mat4
     [m[2], m[6], m[10], m[14]] = [0, 0, m[15] / (far - near), m[15] * far / (far - near)];
     return m;
   }
+  // The range may be that of a parallel master projection, while the screens have perspective.
+  if (!(near > 0)) near = Math.min(far * 5e-5, 0.1);
   const share = near / (far - near);
   for (let i = 2; i < 16; i += 4) m[i] = -share * m[i + 1];
   m[14] += length([m[3], m[7], m[11]]) * near * (1 + share);
