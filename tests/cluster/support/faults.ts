@@ -19,6 +19,17 @@ export interface FaultOutcome {
 const VICTIM = "r0c1";
 const HEALTHY = ["r0c0", "r0c2"];
 
+/** How many milliseconds late this process's timers have been. */
+function watchTimers() {
+  let last = performance.now();
+  const timer = setInterval(() => {
+    watch.worst = Math.max(watch.worst, performance.now() - last - 10);
+    last = performance.now();
+  }, 10);
+  const watch = { worst: 0, [Symbol.dispose]: () => clearInterval(timer) };
+  return watch;
+}
+
 /** Runs a wall of three on the site, and kills, stops and cuts off its middle slave in turn. */
 export async function sufferFaults(site: Site) {
   const { folder } = site;
@@ -49,6 +60,7 @@ export async function sufferFaults(site: Site) {
   await until("the first frames", () => swapsSince(0).length > 30);
   const calm = stallSince(swapsSince(0)[10].time);
   const outcomes: FaultOutcome[] = [];
+  using lateness = watchTimers();
   for (const [fault, cause] of Object.entries(faults)) {
     const began = now();
     await cause();
@@ -65,5 +77,13 @@ export async function sufferFaults(site: Site) {
   master.kill("SIGTERM");
   await master.result;
   const running = () => eventsOf(trace(), "join").map(({ pid }) => pid).filter(isAlive);
-  return { configFile, victim: VICTIM, calm, outcomes, trace: trace(), running };
+  return {
+    configFile,
+    victim: VICTIM,
+    calm,
+    starved: lateness.worst,
+    outcomes,
+    trace: trace(),
+    running,
+  };
 }

@@ -55,9 +55,10 @@ if (import.meta.main) {
     await master.show(frame);
     const back = joined.splice(0);
     if (back.length === 0 || frame.stamp.frameNumber === 0) continue;
-    for (const picture of await master.capture()) {
-      if (!back.includes(picture.window)) continue;
-      writePng(join(folder, `${picture.window}-${frame.stamp.frameNumber}.png`), picture);
-    }
+    master.capture().then((pictures) => {
+      for (const picture of pictures.filter(({ window }) => back.includes(window))) {
+        writePng(join(folder, `${picture.window}-${frame.stamp.frameNumber}.png`), picture);
+      }
+    });
   }
 }
