@@ -100,8 +100,11 @@ export const QUAT: Codec<Quat> = VEC4D;
 /** Reads a matrix into `matrix`, and returns it. */
 export function readMatrix(input: Input, matrix: Float64Array): Float64Array {
   input.open();
-  // A matrix was once an object, and the oldest files still give it an object's first field.
-  if (!input.binary && (input as TextInput).matches("DataVariance")) input.word();
+  // A matrix was once an object, and the oldest files still give it an object's fields.
+  const text = input as TextInput;
+  while (
+    !input.binary && text.legacy && (text.matches("UniqueID") || text.matches("DataVariance"))
+  ) input.word();
   for (let index = 0; index < 16; index++) matrix[index] = input.double();
   input.close();
   return matrix;

@@ -51,7 +51,14 @@ export class SceneReader {
 
   /** Reads the file's scene, and then the images and models that it names. */
   async scene(): Promise<Node> {
-    const root = this.root();
+    let root: Node;
+    try {
+      root = this.root();
+    } catch (error) {
+      // Objects other than nodes take more stack for each level, and can use it up before the limit.
+      if (error instanceof RangeError && error.message.includes("call stack")) this.#failTooDeep();
+      throw error;
+    }
     for (const job of this.#jobs) await job();
     return root;
   }
@@ -86,17 +93,14 @@ export class SceneReader {
     return object === UNFINISHED ? undefined : object;
   }
 
-  /** The next object, if it is a node. */
-  node(): Node | undefined {
-    return this.asChild(this.next());
-  }
-
-  protected asChild(object: unknown): Node | undefined {
+  /** What `next` gave, if it is a node that a group can take. */
+  asChild(object: unknown): Node | undefined {
     if (object === UNFINISHED) this.input.fail("a node holds itself: a scene can have no cycles");
     return object instanceof Node ? object : undefined;
   }
 
-  protected next(): unknown {
+  /** The next object, or a mark for one that is still being read; see `object` and `asChild`. */
+  next(): unknown {
     const { input } = this;
     if (!input.binary && input.isAtEnd(0)) (input as TextInput).expected("an object");
     const className = input.word();
@@ -157,15 +161,15 @@ export class SceneReader {
     const { description } = layout;
     this.remember(id, UNFINISHED);
     const target = description.create();
-    this.readFields(layout, target, block);
+    if (this.input.binary) this.#readFieldsInOrder(layout, target, block);
+    else this.readNamedFields(layout, target);
     const object = description.finish ? description.finish(target, this) : target;
     this.remember(id, object);
     this.#depth--;
     return object;
   }
 
-  protected readFields(layout: Layout, target: unknown, block: number | undefined): void {
-    if (!this.input.binary) return this.#readNamedFields(layout, target);
+  #readFieldsInOrder(layout: Layout, target: unknown, block: number | undefined): void {
     const input = this.input as BinaryInput;
     const { fields, description } = layout;
     for (let index = 0; index < fields.length; index++) {
@@ -179,7 +183,7 @@ export class SceneReader {
     else input.endObject(block);
   }
 
-  #readNamedFields({ byName, description }: Layout, target: unknown): void {
+  protected readNamedFields({ byName, description }: Layout, target: unknown): void {
     const input = this.input as TextInput;
     for (let lost = false; !input.closes();) {
       if (input.isAtBlock) {

@@ -64,9 +64,17 @@ export class SceneWriter {
 
   /** Writes `head`, and what `writeBody` writes between braces. */
   block(head: string, writeBody: () => void): void {
+    this.#open(head);
+    writeBody();
+    this.#close();
+  }
+
+  #open(head: string): void {
     this.line(`${head} {`);
     this.#indent++;
-    writeBody();
+  }
+
+  #close(): void {
     this.#indent--;
     this.line("}");
   }
@@ -78,7 +86,14 @@ export class SceneWriter {
 
   /** Writes a counted list of objects, or nothing if it is empty. */
   objects(name: string, objects: readonly (object | undefined)[]): void {
-    this.list(name, objects, (object) => object ? this.object(object) : this.line("NULL"));
+    // Not through `list`, whose calls would take three times the stack at each level of a scene.
+    if (objects.length === 0) return;
+    this.#open(`${name} ${objects.length}`);
+    for (const object of objects) {
+      if (object) this.object(object);
+      else this.line("NULL");
+    }
+    this.#close();
   }
 
   /** Writes a list whose items are `width` numbers each. */
@@ -141,8 +156,7 @@ export class SceneWriter {
         source: this.context.source,
       });
     }
-    this.line(`${description.name} {`);
-    this.#indent++;
+    this.#open(description.name);
     if (this.identify(object)) {
       const source = object instanceof Described
         ? object.source
@@ -151,8 +165,7 @@ export class SceneWriter {
         if (since <= WRITTEN_VERSION && WRITTEN_VERSION <= until) write?.(this, source);
       }
     }
-    this.#indent--;
-    this.line("}");
+    this.#close();
     this.#depth--;
   }
 }

@@ -233,7 +233,10 @@ export class TextInput extends Input {
 
   symbol(): string | number {
     if (this.isAtBlock || this.isAtEnd()) this.expected("a name");
-    return this.isAtNumber ? this.int() : this.word();
+    if (!this.isAtNumber) return this.word();
+    // Some settings that are passed over are written in hexadecimal without its prefix.
+    const word = this.word();
+    return Number.isNaN(Number(word)) ? word : Number(word) | 0;
   }
 
   label(word: string): void {

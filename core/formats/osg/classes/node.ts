@@ -119,7 +119,7 @@ export function childrenField<T extends Group>(
   return custom(name, (reader: SceneReader, group) => {
     const { input } = reader;
     for (let left = input.openList(brackets); input.more(left--);) {
-      const child = reader.node();
+      const child = reader.asChild(reader.next());
       if (child) group.addChild(child);
       else holdPlace(group);
     }

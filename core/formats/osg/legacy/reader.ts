@@ -124,7 +124,7 @@ export class LegacyReader extends SceneReader {
     }
   }
 
-  protected override readFields(layout: Layout, target: unknown): void {
+  protected override readNamedFields(layout: Layout, target: unknown): void {
     let grammar = this.#grammars.get(layout);
     if (!grammar) this.#grammars.set(layout, grammar = grammarOf(layout, target));
     const { dialects, handlers, seen } = grammar;

@@ -391,3 +391,17 @@ Deno.test("what OSG has no class for is written as its nearest match, with a war
   ]);
   assert.equal(root.children.length, 2);
 });
+
+Deno.test("the oddities of old and hand-edited .osg files are read as OSG reads them", async () => {
+  const { root, warnings } = await parse(`Camera { drawBuffer 8ce0 num_children 7
+    DCS { Matrix { UniqueID Matrix_0 DataVariance STATIC 1 0 0 0  0 1 0 0  0 0 1 0  4 5 6 1 } }
+    LOD { Ranges { 0 10 50 } }
+    Geode { someday 1 2 3 Geometry { Primitives 9 { DrawArrays TRIANGLES 0 3 2 } VertexArray 1 { 0 0 0  1 0 0  0 0 1 } } } }`);
+  const [moved, levels] = root.children;
+  assert.deepEqual([moved.matrix[12], levels.ranges, trianglesOf(root), warnings], [
+    4,
+    [[0, 10], [10, 50]],
+    1,
+    [],
+  ]);
+});
