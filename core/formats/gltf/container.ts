@@ -40,7 +40,8 @@ function parseJson(bytes: Uint8Array, source: string): unknown {
   try {
     return JSON.parse(decodeText(bytes).replace(/\0{1,3}$/, ""));
   } catch (error) {
-    throw new InputError(`not valid JSON: ${messageOf(error)}`, { source });
+    const cause = messageOf(error).replace(/ is not valid JSON$/, "").replace(/[\s\p{Cc}]+/gu, " ");
+    throw new InputError(`not valid JSON: ${cause}`, { source });
   }
 }
 
