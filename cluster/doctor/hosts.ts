@@ -78,9 +78,9 @@ export async function examineCluster(
   using cleanUp = new DisposableStack();
   let master: Address | undefined;
   const findings = [
-    await attempt("Listen", ({ ok }) => {
+    await attempt("Listen", async ({ ok }) => {
       checkReachable(layout);
-      const { address } = cleanUp.use(standIn(listen));
+      const { address } = cleanUp.use(await standIn(listen));
       master = parseAddress(advertise ?? "") ??
         { host: advertise ?? listen.host, port: address.port };
       return ok(`${formatAddress(address)} is free`);

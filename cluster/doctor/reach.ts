@@ -7,8 +7,8 @@ import { about, type Finding } from "./finding.ts";
 const CONNECT_SECONDS = 5;
 
 /** Stands in for a master at `address`: it accepts connections and closes them, reading nothing. */
-export function standIn(address: Address): Disposable & Pick<Listener, "address"> {
-  const listener = TCP.listen(address);
+export async function standIn(address: Address): Promise<Disposable & Pick<Listener, "address">> {
+  const listener = await TCP.listen(address);
   (async () => {
     while (true) (await listener.accept()).close();
   })().catch(() => {});
