@@ -2,6 +2,7 @@ import type { WindowPicture } from "../display.ts";
 import type { Frame } from "../frame.ts";
 import { cullViewport } from "../output/cull_viewport.ts";
 import type { Replica } from "../replica.ts";
+import { lendHandles } from "../window/xlib.ts";
 import type { ConcreteModel } from "./choose_model.ts";
 import type { CullService } from "./cull_worker.ts";
 import type { DrawService } from "./draw_worker.ts";
@@ -24,6 +25,7 @@ interface Camera {
 /** The threads of one window. */
 interface Lane {
   context: Context;
+  readonly loan: ReturnType<typeof lendHandles>;
   readonly thread: Thread<DrawService>;
   readonly cameras: Camera[];
 }
@@ -70,6 +72,7 @@ export class Threaded implements Pipeline {
       const { name, viewports } = context.state.layout;
       const lane: Lane = before.find((lane) => lane.context.id === context.id) ?? {
         context,
+        loan: lendHandles(context.handles),
         thread: start(new URL("./draw_worker.ts", import.meta.url), `draw ${name}`),
         cameras: [],
       };
@@ -88,7 +91,7 @@ export class Threaded implements Pipeline {
         if (thread) calls.push(thread.call("configure", context.state, viewport, mailbox.memory));
       });
       calls.push(thread.call("configure", {
-        context,
+        context: { ...context, handles: lane.loan.handles },
         rendezvous: this.#rendezvous.memory,
         drawThreads: contexts.length,
         mailboxes: cullsItself ? undefined : cameras.map(({ mailbox }) => mailbox.memory),
@@ -174,8 +177,9 @@ export class Threaded implements Pipeline {
   }
 }
 
-async function close({ thread, cameras }: Lane): Promise<void> {
+async function close({ thread, cameras, loan }: Lane): Promise<void> {
   await Promise.all([thread[Symbol.asyncDispose](), ...cameras.map(closeCamera)]);
+  loan[Symbol.dispose]();
 }
 
 async function closeCamera({ thread }: Camera): Promise<void> {

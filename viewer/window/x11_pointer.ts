@@ -3,6 +3,7 @@
  * keyboard focus, which most tiles of a wall lack, and drops X's grab whenever the pointer enters.
  */
 import { BUTTONS, type InputTarget, type Pointer } from "./pointer.ts";
+import { type PointerState, queryPointer } from "./xlib.ts";
 
 /** Where the members of Xlib's pointer events lie in an `SDL_SysWMmsg`. */
 const AT = { type: 8, window: 40, x: 72, y: 76, rootX: 80, rootY: 84, state: 88, button: 92 };
@@ -11,31 +12,13 @@ const WHEEL_AWAY = 4, WHEEL_TOWARDS = 5;
 /** In a state: button n is down if this shifted left by n is set. */
 const BUTTON_BIT = 0x80;
 
-const SYMBOLS = {
-  XQueryPointer: {
-    parameters: [
-      "pointer",
-      "u64",
-      "buffer",
-      "buffer",
-      "buffer",
-      "buffer",
-      "buffer",
-      "buffer",
-      "buffer",
-    ],
-    result: "i32",
-  },
-} as const satisfies Deno.ForeignLibraryInterface;
-
 /** Feeds a Pointer under X11. */
 export class X11Pointer {
   readonly #pointer: Pointer;
-  #xlib: Deno.DynamicLibrary<typeof SYMBOLS> | undefined;
   /** The top left of the pointer's target on the desktop. */
   #origin = [0, 0];
   /** What `ask` learnt, unless an event has come since. */
-  #answer: { rootX: number; rootY: number; state: number } | undefined;
+  #answer: PointerState | undefined;
 
   constructor(pointer: Pointer) {
     this.#pointer = pointer;
@@ -44,12 +27,7 @@ export class X11Pointer {
   /** Call before reading the queue: during a drag it asks X, in case the events go elsewhere. */
   ask(): void {
     const handles = this.#pointer.dragging && this.#pointer.target?.handles;
-    if (!handles) return;
-    const { XQueryPointer } = (this.#xlib ??= Deno.dlopen("libX11.so.6", SYMBOLS)).symbols;
-    const [unused, x, y, state] = [2, 1, 1, 1].map((length) => new Int32Array(length));
-    const display = Deno.UnsafePointer.create(handles.display);
-    XQueryPointer(display, handles.window, unused, unused, x, y, unused, unused, state);
-    this.#answer = { rootX: x[0], rootY: y[0], state: state[0] };
+    if (handles) this.#answer = queryPointer(handles);
   }
 
   /** Takes one `SDL_SysWMmsg`. */
