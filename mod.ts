@@ -172,7 +172,35 @@ export {
   writeImageFile,
   writeNodeFile,
 } from "./core/formats/registry.ts";
-export type { ReaderWriter, ReadOptions, WriteOptions } from "./core/formats/reader_writer.ts";
+export type { RegistryOptions } from "./core/formats/registry.ts";
+export type {
+  Archive,
+  ByteSource,
+  FileContext,
+  ReadContext,
+  ReaderWriter,
+  ReadOptions,
+  WriteContext,
+  WriteOptions,
+} from "./core/formats/reader_writer.ts";
+
+// Utilities
+export { forEachPrimitive } from "./core/scene/primitives.ts";
+export { Optimizer } from "./core/util/optimizer/optimizer.ts";
+export type { Operation } from "./core/util/optimizer/operations.ts";
+export { measure, type Statistics } from "./core/util/optimizer/statistics.ts";
+export {
+  CubeMapGenerator,
+  HalfWayMapGenerator,
+  HighlightMapGenerator,
+  ReflectionMapGenerator,
+} from "./core/util/mesh/cube_map_generators.ts";
+export { type DelaunayConstraint, DelaunayTriangulator } from "./core/util/mesh/delaunay.ts";
+export { Simplifier } from "./core/util/mesh/simplifier.ts";
+export { SmoothingVisitor } from "./core/util/mesh/smoothing.ts";
+export { TangentSpaceGenerator } from "./core/util/mesh/tangents.ts";
+export { Tessellator } from "./core/util/mesh/tessellator.ts";
+export { transformGeometry } from "./core/util/mesh/transform_mesh.ts";
 
 // Interaction
 export { TrackballManipulator } from "./viewer/interaction/trackball.ts";

@@ -3,6 +3,7 @@ import { applyEdits, findNodeAtLocation, modify, parseTree } from "jsonc-parser"
 import { InputError } from "../../core/base/errors.ts";
 import { isConvex, KEYSTONE_FORM } from "../calibration/keystone.ts";
 import type { Correction } from "../layout.ts";
+import type { DisplaySettings } from "../settings.ts";
 import { show } from "../nearest.ts";
 import { ConfigDocument, isSgct, type KeyPath } from "./document.ts";
 import { validate } from "./fields.ts";
@@ -109,6 +110,18 @@ export function editCorrection(text: string, target: EditTarget, patch: Correcti
   for (const [side, value] of Object.entries(edgeBlend ?? {}).reverse()) {
     text = setValue(text, [...path, "edgeBlend", side], rounded(value));
   }
+  readValid(text, source);
+  return text;
+}
+
+/** The text of a config with settings under `display` changed. It throws as `editCorrection` does. */
+export function editDisplay(
+  text: string,
+  patch: Partial<DisplaySettings>,
+  source = "config",
+): string {
+  readValid(text, source);
+  for (const [key, value] of Object.entries(patch)) text = setValue(text, ["display", key], value);
   readValid(text, source);
   return text;
 }

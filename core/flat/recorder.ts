@@ -43,7 +43,7 @@ export class SceneRecorder implements Disposable {
     return this.#recording.paged.size > 0;
   }
 
-  /** Does the graph's part of a commit early. Between this and the commit, nodes may only be added. */
+  /** Does the graph's part of a commit early. Later edits still go into that commit. */
   record(): void {
     const { log, states, edited } = this.#recording;
     let mayReorder = states.isDirty;
@@ -61,12 +61,14 @@ export class SceneRecorder implements Disposable {
     // The list grows on the way, as a LOD hears of what moved below it.
     for (let i = 0; i < edited.length; i++) edited[i].recordValues();
     edited.length = 0;
+    log.isAllBulk = true;
   }
 
   /** The changes since the last commit, if there are any. Image streams advance to `stamp`. */
   commit(stamp: FrameStamp): SceneChanges | undefined {
     const { log, states, meshes, textures } = this.#recording;
     this.record();
+    log.isAllBulk = false;
     states.sweep();
     meshes.flush();
     textures.flush(stamp);

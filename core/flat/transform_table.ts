@@ -33,10 +33,10 @@ export class TransformTable {
     this.#stale.add(id);
   }
 
-  /** Takes local matrices as `MatrixWriter` packs them. */
+  /** Takes local matrices as `MatrixWriter` packs them. Some may be of transforms just removed. */
   setMatrices(bytes: Uint8Array): void {
     readMatrices(bytes, this.local, (id) => {
-      if (!(this.parents[id] >= 0)) {
+      if (id <= EYE_ROOT || id >= this.parents.length) {
         throw new RangeError(`Cannot move transform ${id}: it is unknown`);
       }
       this.#stale.add(id);

@@ -1,7 +1,7 @@
 import { sphereOfBox } from "../base/bounds.ts";
 import { formatBytes } from "../base/files.ts";
 import { notify } from "../base/notify.ts";
-import { computeBoundingBox, measure } from "../util/optimizer/statistics.ts";
+import { measure, vertexBounds } from "../util/optimizer/statistics.ts";
 import { readCommandLine } from "./command_line.ts";
 import { readNodeFile } from "./registry.ts";
 
@@ -25,7 +25,7 @@ export async function run(args: string[]): Promise<void> {
   };
   const model = await readNodeFile(file, { optionString, onWarning });
   const { instances: _, ...statistics } = measure(model);
-  const box = computeBoundingBox(model);
+  const box = vertexBounds(model);
   const sphere = sphereOfBox(box);
   const bounds = sphere.radius < 0 ? null : { ...box, ...sphere };
   if (line.flags.json) {

@@ -39,14 +39,18 @@ export class ChangeLog {
   readonly matrices: MatrixWriter = new MatrixWriter();
   /** Whether edits are now bulk rather than live. */
   isBulk = false;
+  /** Makes all edits bulk, for those that must follow bulk edits of the same rows in this commit. */
+  isAllBulk = false;
   #live = new Batch();
   #bulk = new Batch();
   #garbage = new Batch();
+  /** The bulk batches that `reopen` will add to. */
+  readonly #unfinished = new Set<Batch>();
   readonly #waiting: Waiting[] = [];
   readonly #waitingRows = new Map<Table, Map<number, Batch>>();
   readonly #ids = new Map<Table, { next: number; free: number[] }>();
 
-  constructor(public courier?: BlobCourier) {}
+  constructor(readonly courier?: BlobCourier) {}
 
   /** Whether edits are waiting. */
   get pending(): boolean {
@@ -95,13 +99,31 @@ export class ChangeLog {
     this.#garbage.remove(table, id);
   }
 
+  /** Keeps this commit's bulk edits waiting, so that later commits can add their data to them. */
+  holdBulk(): Batch {
+    this.#unfinished.add(this.#bulk);
+    return this.#bulk;
+  }
+
+  /** Adds the bulk edits of `write`, which returns whether they are the last, to a held batch. */
+  reopen(held: Batch, write: () => boolean): void {
+    const current = this.#bulk;
+    const part = this.#bulk = new Batch();
+    if (write()) this.#unfinished.delete(held);
+    this.#bulk = current;
+    this.#ship(part, held);
+    held.absorb(part);
+  }
+
   /** Ends a commit, and returns what may be shown now. */
   take(): SceneChanges | undefined {
     const out = this.#live;
-    const blobs = this.#bulk.blobs;
-    if (this.courier && blobs.reduce((sum, blob) => sum + blob.length, 0) > INLINE_BYTES) {
-      this.#ship(this.#bulk, this.courier);
-    } else out.absorb(this.#bulk);
+    const bulk = this.#bulk;
+    const bytes = bulk.blobs.reduce((sum, blob) => sum + blob.length, 0);
+    if (this.courier && (bytes > INLINE_BYTES || this.#unfinished.has(bulk))) {
+      this.#ship(bulk, bulk);
+      this.#waiting.push({ batch: bulk, isGarbage: false });
+    } else out.absorb(bulk);
     if (!this.#garbage.isEmpty) this.#waiting.push({ batch: this.#garbage, isGarbage: true });
     this.#releaseWaiting(out);
     this.#live = new Batch();
@@ -117,15 +139,21 @@ export class ChangeLog {
   }
 
   #batchFor(table: Table, id: number): Batch {
-    return this.#waitingBatch(table, id) ?? (this.isBulk ? this.#bulk : this.#live);
+    return this.#waitingBatch(table, id) ??
+      (this.isBulk || this.isAllBulk ? this.#bulk : this.#live);
   }
 
-  #ship(batch: Batch, courier: BlobCourier): void {
-    for (const blob of batch.blobs) courier.ship(blob);
-    batch.forEachId((table, id) => {
+  /** Sends the blobs of `part`, and notes that its rows wait in `batch`. */
+  #ship(part: Batch, batch: Batch): void {
+    for (const blob of part.blobs) this.courier!.ship(blob);
+    part.forEachId((table, id) => {
       this.#waitingRows.getOrInsertComputed(table, () => new Map()).set(id, batch);
     });
-    this.#waiting.push({ batch, isGarbage: false });
+  }
+
+  #hasArrived(batch: Batch): boolean {
+    return !this.#unfinished.has(batch) &&
+      batch.blobs.every((blob) => this.courier!.hasArrived(blob));
   }
 
   #releaseWaiting(out: Batch): void {
@@ -133,7 +161,7 @@ export class ChangeLog {
     for (let next = this.#waiting[0]; next; next = this.#waiting[0]) {
       const { batch, isGarbage } = next;
       // Garbage sits out the frame in which data lands: it may remove a blob that those rows name.
-      if (isGarbage ? landed : !batch.blobs.every((blob) => this.courier!.hasArrived(blob))) return;
+      if (isGarbage ? landed : !this.#hasArrived(batch)) return;
       this.#waiting.shift();
       landed ||= !isGarbage;
       if (isGarbage) this.#recycle(batch);

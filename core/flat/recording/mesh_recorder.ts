@@ -1,5 +1,6 @@
 import type { Geometry } from "../../scene/geometry.ts";
 import { type Corners, cornersOf } from "../../scene/primitives.ts";
+import type { Batch } from "./batch.ts";
 import type { ChangeLog } from "./change_log.ts";
 import { MeshBuilder } from "./mesh_builder.ts";
 import { Pool } from "./pool.ts";
@@ -10,6 +11,9 @@ const PACK_BYTES = 1 << 20;
 const REPACK_BYTES = 1 << 14;
 /** An edited geometry with up to this many coordinates never waits behind large data. */
 const LIVE_COORDINATES = 1 << 13;
+
+/** With a courier, one commit builds about this many coordinates and leaves the rest to the next. */
+const COMMIT_COORDINATES = 1 << 19;
 
 /** A blob of meshes. */
 interface Pack {
@@ -50,6 +54,8 @@ export class MeshRecorder {
     )
   );
   #stale: RecordedMesh[] = [];
+  /** Meshes still to be built, last first, and the waiting edits that they belong to. */
+  readonly #backlog: { meshes: RecordedMesh[]; batch: Batch }[] = [];
 
   constructor(private readonly log: ChangeLog) {}
 
@@ -74,6 +80,7 @@ export class MeshRecorder {
   /** Drops unused meshes, and writes new and edited ones. */
   flush(): void {
     for (const pool of this.#pools) pool.sweep();
+    this.#workOnBacklog();
     if (this.#stale.length === 0) return;
     const live: RecordedMesh[] = [];
     const bulk: RecordedMesh[] = [];
@@ -86,7 +93,31 @@ export class MeshRecorder {
         );}
     }
     this.#write(live, false);
-    this.#write(bulk, true);
+    if (!this.log.courier) return this.#write(bulk, true);
+    this.#writeSome(bulk.reverse());
+    if (bulk.length > 0) this.#backlog.push({ meshes: bulk, batch: this.log.holdBulk() });
+  }
+
+  #workOnBacklog(): void {
+    if (this.#backlog.length === 0) return;
+    const { meshes, batch } = this.#backlog[0];
+    this.log.reopen(batch, () => {
+      this.#writeSome(meshes);
+      return meshes.length === 0;
+    });
+    if (meshes.length === 0) this.#backlog.shift();
+  }
+
+  /** Takes one commit's share of meshes from the end of the list, and writes them. */
+  #writeSome(meshes: RecordedMesh[]): void {
+    const share: RecordedMesh[] = [];
+    for (let coordinates = 0; coordinates < COMMIT_COORDINATES && meshes.length > 0;) {
+      const mesh = meshes.pop()!;
+      if (mesh.users === 0) continue;
+      share.push(mesh);
+      coordinates += mesh.geometry.vertices.length;
+    }
+    this.#write(share, true);
   }
 
   #create(geometry: Geometry, corners: Corners): RecordedMesh {

@@ -116,8 +116,8 @@ function cornersOf({ min, max }: BoundingBox): number[] {
   return Array.from({ length: 24 }, (_, i) => (i / 3 >> i % 3 & 1 ? max : min)[i % 3]);
 }
 
-/** The box round a scene's vertices, in its parent's coordinates: OSG's ComputeBoundsVisitor. */
-export function computeBoundingBox(root: Node): BoundingBox {
+/** The tight box round a scene's vertices, in its parent's coordinates. */
+export function vertexBounds(root: Node): BoundingBox {
   const { instances, vertices } = drawn(root, new Map());
   const exact = instances <= EXACT_INSTANCES && vertices <= EXACT_VERTICES;
   const known = new Map<Node, number[]>();

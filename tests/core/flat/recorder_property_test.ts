@@ -13,7 +13,7 @@ import { Image } from "../../../core/state/image.ts";
 import { Material } from "../../../core/state/lighting.ts";
 import { ON, OVERRIDE, PROTECTED, StateSet } from "../../../core/state/state_set.ts";
 import { Texture2D } from "../../../core/state/texture.ts";
-import { Rig, SlowCourier, tagged, tagOf } from "./support.ts";
+import { large, Rig, SlowCourier, tagged, tagOf } from "./support.ts";
 
 const MASK = 1;
 
@@ -53,7 +53,7 @@ function editor(root) {
   };
   return [
     add(tagged),
-    add(tagged),
+    add((b) => b % 8 ? tagged(b) : large(b)),
     add(() => new Group({ children: [tagged(1)] })),
     add((b) => new MatrixTransform({ matrix: translation([b % 7, 0, 1]), children: [tagged(2)] })),
     add(() => new Switch({ children: [tagged(3)] })),
@@ -102,7 +102,10 @@ function play(rig, script, afterFrame) {
   const edits = editor(rig.root);
   rig.settings = { frustumCulling: false, smallFeaturePixels: 0 };
   script.forEach((frame, index) => {
-    for (const [kind, a, b] of frame) edits[kind % edits.length](a, b);
+    for (const [kind, a, b] of frame) {
+      edits[kind % edits.length](a, b);
+      if (b % 5 === 0) rig.recorder.record();
+    }
     rig.commit();
     afterFrame(index);
   });

@@ -12,13 +12,7 @@ import { Material } from "../../../core/state/lighting.ts";
 import { Uniform } from "../../../core/state/program.ts";
 import { OFF, OVERRIDE, StateSet } from "../../../core/state/state_set.ts";
 import { Texture2D } from "../../../core/state/texture.ts";
-import { Rig, SlowCourier, tagged } from "./support.ts";
-
-function large(tag) {
-  const count = 60_000;
-  const vertices = Float32Array.from({ length: 3 * count }, (_, i) => Math.sin(i));
-  return tagged(tag, { vertices, primitiveSets: [{ mode: "TRIANGLES", first: 0, count }] });
-}
+import { large, Rig, SlowCourier, tagged } from "./support.ts";
 
 Deno.test("an unchanged scene costs nothing, and a moved transform under 32 bytes", () => {
   const movers = Array.from(
@@ -78,6 +72,18 @@ Deno.test("what a large model replaces stays until it has arrived, while small e
   assert.ok(rig.recorder.pending);
   courier.underway.clear();
   assert.deepEqual(rig.drawn(), [7, 2, 3]);
+});
+
+Deno.test("a very large model is built over several frames, and still appears all at once", () => {
+  const courier = new SlowCourier();
+  const rig = new Rig(Array.from({ length: 20 }, (_, i) => large(i)), courier);
+  const counts = [];
+  for (let drawn = []; drawn.length === 0; courier.underway.clear()) {
+    drawn = rig.drawn();
+    assert.ok(courier.underway.size < 10);
+    assert.ok(counts.push(drawn.length) < 30);
+  }
+  assert.equal(counts.at(-1), 20);
 });
 
 Deno.test("a model that is removed before it arrives is not sent further", () => {

@@ -24,6 +24,16 @@ export function tagged(tag, options = {}) {
   });
 }
 
+const LARGE = Float32Array.from({ length: 3 * 60_000 }, (_, i) => Math.sin(i));
+
+/** The same, with more than a megabyte of data. */
+export function large(tag) {
+  return tagged(tag, {
+    vertices: LARGE,
+    primitiveSets: [{ mode: "TRIANGLES", first: 0, count: 60_000 }],
+  });
+}
+
 export const tagOf = (geometry) => geometry.texCoords[0].data[0];
 
 export function makePass(projection = perspective(60, 1, 1, 100), roomToEye = identity()) {

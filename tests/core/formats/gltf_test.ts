@@ -19,7 +19,7 @@ import { FrontFace } from "../../../core/state/rasterization.ts";
 import { ON } from "../../../core/state/state_set.ts";
 import { Texture2D } from "../../../core/state/texture.ts";
 import { TexMat } from "../../../core/state/texturing.ts";
-import { computeBoundingBox, measure } from "../../../core/util/optimizer/statistics.ts";
+import { measure, vertexBounds } from "../../../core/util/optimizer/statistics.ts";
 import { assimpModel } from "../../support/data.ts";
 import { paint } from "../../support/pictures.ts";
 import { TempFolder } from "../../support/process.ts";
@@ -57,7 +57,7 @@ const read = (more?: Record<string, unknown>, options?: string) =>
 
 function boxOf(node: Node, simulationTime = 0): number[] {
   node.update({ frameNumber: 0, referenceTime: 0, simulationTime, calendarTime: 0 });
-  const { min, max } = computeBoundingBox(node);
+  const { min, max } = vertexBounds(node);
   return [...min, ...max];
 }
 

@@ -7,7 +7,7 @@ import { InputError } from "../../../core/base/errors.ts";
 import { SceneRecorder } from "../../../core/flat/recorder.ts";
 import { Registry } from "../../../core/formats/registry.ts";
 import { Group } from "../../../core/scene/group.ts";
-import { computeBoundingBox } from "../../../core/util/optimizer/statistics.ts";
+import { vertexBounds } from "../../../core/util/optimizer/statistics.ts";
 import { assimpModel } from "../../support/data.ts";
 import { runOk, TempFolder } from "../../support/process.ts";
 
@@ -69,7 +69,7 @@ async function survives(file: string, original: Uint8Array, read: () => Promise<
 async function show(file: string): Promise<void> {
   const root = new Group({ children: [await registry.readNode(file)] });
   root.update(STAMP);
-  computeBoundingBox(root);
+  vertexBounds(root);
   using recorder = new SceneRecorder(root);
   recorder.commit(STAMP);
 }

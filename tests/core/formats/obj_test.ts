@@ -7,7 +7,7 @@ import { Material } from "../../../core/state/lighting.ts";
 import { OFF, ON } from "../../../core/state/state_set.ts";
 import { Texture2D } from "../../../core/state/texture.ts";
 import { TexMat } from "../../../core/state/texturing.ts";
-import { computeBoundingBox, measure } from "../../../core/util/optimizer/statistics.ts";
+import { measure, vertexBounds } from "../../../core/util/optimizer/statistics.ts";
 import { paint } from "../../support/pictures.ts";
 import { areaOf, assertClose, loadFiles, TRIANGLE_OBJ } from "./support.ts";
 
@@ -83,7 +83,7 @@ Deno.test("vertices alone are an unlit point cloud with their colours", async ()
 Deno.test("a survey far from the origin keeps its millimetres", async () => {
   const obj =
     "v 500000.001 5400000.002 10\nv 500001.003 5400000 10\nv 500000.5 5400001.004 10\nf 1 2 3";
-  const { min, max } = computeBoundingBox((await loadFiles({ "a.obj": obj }, "noRotation")).node);
+  const { min, max } = vertexBounds((await loadFiles({ "a.obj": obj }, "noRotation")).node);
   assertClose([...min, ...max], [500000.001, 5400000, 10, 500001.003, 5400001.004, 10]);
 });
 

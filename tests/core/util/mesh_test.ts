@@ -17,7 +17,7 @@ import { Simplifier } from "../../../core/util/mesh/simplifier.ts";
 import { SmoothingVisitor } from "../../../core/util/mesh/smoothing.ts";
 import { TangentSpaceGenerator } from "../../../core/util/mesh/tangents.ts";
 import { Tessellator, type TessellatorOptions } from "../../../core/util/mesh/tessellator.ts";
-import { computeBoundingBox, measure } from "../../../core/util/optimizer/statistics.ts";
+import { measure, vertexBounds } from "../../../core/util/optimizer/statistics.ts";
 import { areaOf, assertClose } from "../formats/support.ts";
 
 const flat = (...xy: number[]) => xy.flatMap((value, i) => i % 2 ? [value, 0] : [value]);
@@ -156,5 +156,5 @@ Deno.test("statistics count what is shared each time, without walking every path
   }
   const { triangles, nodes, bytes } = measure(node);
   assert.deepEqual([triangles, nodes.MatrixTransform, bytes], [2 ** 41, 40, 48]);
-  assert.deepEqual(computeBoundingBox(node), { min: [0, 0, 0], max: [41, 1, 0] });
+  assert.deepEqual(vertexBounds(node), { min: [0, 0, 0], max: [41, 1, 0] });
 });
