@@ -329,6 +329,7 @@ export class Master implements Display {
 
   #noteLoss(node: string, reason: string): void {
     this.#lastLost.set(node, { reason, time: now() });
+    if (this.#failure) return;
     if (reason === RECONFIGURED || reason === RESTARTED) {
       return notify("NOTICE", `Node ${node} has left: ${reason}`);
     }
