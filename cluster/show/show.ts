@@ -1,11 +1,12 @@
+import { isDeepStrictEqual } from "node:util";
 import { withDisplay } from "../../config/defaults.ts";
 import type { ViewArguments } from "../../config/flags.ts";
 import type { Layout } from "../../config/layout.ts";
-import { type Resolution, resolveLayout } from "../../config/resolve.ts";
+import { type Resolution, resolveLayout, type ResolveOptions } from "../../config/resolve.ts";
 import { describeError, RunError } from "../../core/base/errors.ts";
 import { userPath } from "../../core/base/files.ts";
 import { notify, setNotifyLevel } from "../../core/base/notify.ts";
-import type { Display } from "../../viewer/display.ts";
+import type { Display, WindowPicture } from "../../viewer/display.ts";
 import { addStandardInteraction } from "../../viewer/interaction/standard.ts";
 import { openOwnWindows } from "../../viewer/own_windows.ts";
 import { Viewer } from "../../viewer/viewer.ts";
@@ -30,15 +31,26 @@ export class Show {
   readonly viewer: Viewer;
   /** The cluster, if the layout has slave processes. */
   master: Master | undefined;
+  /** Puts the console's changes over each layout that is read, so that an edit does not undo them. */
+  adjust = (stored: Layout): Layout => stored;
   readonly #cleanups = new AsyncDisposableStack();
   #resolution: Resolution;
+  #ownWindows: Display & { readonly gpuName?: string } | undefined;
+  /** Whether the console has written the config since it was last read. */
+  #wasSaved = false;
 
   /** Resolves the layout and starts opening the display, so that this overlaps loading the scene. */
   static async open(flags: ViewArguments): Promise<Show> {
+    await using undo = new AsyncDisposableStack();
+    const operator = flags.console && undo.use(
+      await (await import("../console/operator_console.ts")).OperatorConsole.listen(flags.console),
+    );
     const resolution = await resolveFlags(flags);
     const show = new Show(flags, resolution, needsMissingDisplay(resolution.layout, flags));
+    show.#cleanups.use(undo.move());
     try {
       await show.#equip();
+      operator?.operate(show);
     } catch (error) {
       await show.viewer.close();
       throw error;
@@ -47,7 +59,7 @@ export class Show {
   }
 
   private constructor(
-    private readonly flags: ViewArguments,
+    readonly flags: ViewArguments,
     resolution: Resolution,
     private readonly lacksDisplay: boolean,
   ) {
@@ -71,11 +83,51 @@ export class Show {
     return this.#resolution.layout;
   }
 
-  /** Reads the config again and changes the running display to it. If that throws, nothing changed. */
-  async reload(): Promise<void> {
-    const before = this.#resolution.layout;
+  /** Whether the config is SGCT's or MPCDI. */
+  get isConverted(): boolean {
+    return this.#resolution.converted !== undefined;
+  }
+
+  /** The GPU that draws this process's own windows, if it has any. */
+  get gpuName(): string | undefined {
+    return this.#ownWindows?.gpuName;
+  }
+
+  /** Small pictures of the windows that answer. Unlike the viewer's capture, it waits for no frame. */
+  async thumbnails(maxSize: number): Promise<WindowPicture[]> {
+    if (!this.viewer.frameStamp || this.viewer.done) return [];
+    return await (this.master ?? this.#ownWindows)?.capture({ maxSize }) ?? [];
+  }
+
+  /** What the config would give if this were its text. */
+  resolveText(config: string): Promise<Resolution> {
+    return resolveFlags(this.flags, { configFile: this.configFile, config, quiet: true });
+  }
+
+  /**
+   * Notes that the console changed the config from `before` to `after`, which the display shows
+   * already. So there is nothing to reload, and what keys have changed stays.
+   */
+  async noteSaved(before: Layout, after: Resolution): Promise<void> {
+    if (isDeepStrictEqual(before, this.storedLayout)) {
+      this.#resolution = after;
+      this.#wasSaved = true;
+    } else {
+      // Another edit came just before. If it cannot be followed, the watch says why.
+      await this.reload().catch(() => {});
+    }
+  }
+
+  /**
+   * Reads the config again and changes the running display to it. If that throws, nothing changed.
+   * False if all that was new is what the console saved.
+   */
+  async reload(): Promise<boolean> {
     const resolution = await resolveFlags(this.flags);
-    const { layout } = resolution;
+    const [before, { layout }] = [this.storedLayout, resolution];
+    const isOwnEdit = this.#wasSaved && isDeepStrictEqual(layout, before);
+    this.#wasSaved = false;
+    if (isOwnEdit) return false;
     const differs = (key: keyof Layout): boolean =>
       JSON.stringify(layout[key]) !== JSON.stringify(before[key]);
     if (differs("clustered")) {
@@ -87,9 +139,10 @@ export class Show {
     if (differs("scene")) await showModels(this.viewer, layout.scene);
     this.#resolution = resolution;
     this.#applyProcessSettings();
-    this.viewer.layout = this.#adapted(layout);
+    this.viewer.layout = this.#adapted(this.adjust(layout));
     if (differs("camera")) this.viewer.view.home();
     if (differs("tracker")) await this.#openTracker();
+    return true;
   }
 
   #applyProcessSettings(): void {
@@ -110,7 +163,7 @@ export class Show {
     const { launch, fixedStep, trace } = this.flags;
     if (!layout.clustered) {
       const file = trace && new TraceFile(trace);
-      const display = await openOwnWindows(layout, [], headless);
+      const display = this.#ownWindows = await openOwnWindows(layout, [], headless);
       return file ? traced(display, layout.nodes[0].name, file) : display;
     }
     const { Master } = await import("../master.ts");
@@ -158,9 +211,8 @@ export class Show {
     const watch: FileWatch = this.#cleanups.use(
       new FileWatch(this.#resolution.files, async () => {
         try {
-          await this.reload();
+          if (await this.reload()) notify("NOTICE", `Reloaded ${this.configFile}`);
           watch.files = this.#resolution.files;
-          notify("NOTICE", `Reloaded ${this.configFile}`);
         } catch (error) {
           notify("WARN", `the layout stays as it was: ${describeError(error)}`);
         }
@@ -180,8 +232,8 @@ export class Show {
   }
 }
 
-function resolveFlags(flags: ViewArguments): Promise<Resolution> {
-  return resolveLayout({ flags, screens: flags.headless ? [] : listScreens });
+function resolveFlags(flags: ViewArguments, options?: ResolveOptions): Promise<Resolution> {
+  return resolveLayout({ ...options, flags, screens: flags.headless ? [] : listScreens });
 }
 
 /** Whether windows are to open on this machine's own display, and it has none. */
