@@ -24,7 +24,6 @@ function detailOf({ state, transfer, lastLost, restarts }) {
 function makeRow(node) {
   const [host, detail] = [make("small"), make("small")];
   const state = make("span", { className: "state" });
-  const gpu = make("span", { className: "gpu" });
   const times = [0, 1, 2].map(() => make("td", { className: "time" }));
   const restart = make("button", { ariaLabel: `Restart ${node}` }, "Restart");
   restart.onclick = async () => {
@@ -34,7 +33,6 @@ function makeRow(node) {
   const cells = [
     make("td", {}, node, host),
     make("td", {}, state, detail),
-    make("td", {}, gpu),
     ...times,
   ];
   const element = make("tr", {}, ...cells, make("td", {}, restart));
@@ -42,10 +40,9 @@ function makeRow(node) {
   const update = (report, { slowest, clustered }) => {
     const { word, tone } = STATES[report.state];
     element.dataset.tone = node === slowest ? "warn" : tone;
-    setText(host, report.host ?? "");
+    setText(host, [report.host, report.gpu].filter(Boolean).join(" · "));
     setText(state, node === slowest ? "Slowest" : word);
     setText(detail, detailOf(report));
-    setText(gpu, gpu.title = report.gpu ?? "–");
     [report.frameTime, report.barrierTime, report.skew]
       .forEach((time, i) => setText(times[i], milliseconds(time)));
     restart.hidden = !clustered;
