@@ -20,6 +20,8 @@ export function ownCommand(): string[] {
   return [
     Deno.execPath(),
     "run",
+    // As in deno.json's tasks. A larger young generation costs 50 MB and gains a scene nothing.
+    "--v8-flags=--max-semi-space-size=8",
     "--no-prompt",
     "--unstable-webgpu",
     ...granted.map((name) => `--allow-${name}`),

@@ -1,4 +1,4 @@
-import { add, length, scale, subtract, transformPoint, type Vec3 } from "./math.ts";
+import { length, subtract, transformPoint, type Vec3 } from "./math.ts";
 
 /** A sphere around something. A negative radius means that there is nothing. */
 export interface BoundingSphere {
@@ -17,22 +17,24 @@ export const EMPTY_SPHERE: BoundingSphere = { center: [0, 0, 0], radius: -1 };
 
 /** The box around x, y, z triples. Coordinates that are not numbers are passed over. */
 export function boxOfPoints(xyz: ArrayLike<number>): BoundingBox {
-  const min: [number, number, number] = [Infinity, Infinity, Infinity];
-  const max: [number, number, number] = [-Infinity, -Infinity, -Infinity];
-  for (let start = 0; start + 2 < xyz.length; start += 3) {
-    for (let axis = 0; axis < 3; axis++) {
-      const value = xyz[start + axis];
-      if (value < min[axis]) min[axis] = value;
-      if (value > max[axis]) max[axis] = value;
-    }
+  let x0 = Infinity, y0 = Infinity, z0 = Infinity, x1 = -Infinity, y1 = -Infinity, z1 = -Infinity;
+  for (let i = 0; i + 2 < xyz.length; i += 3) {
+    const x = xyz[i], y = xyz[i + 1], z = xyz[i + 2];
+    if (x < x0) x0 = x;
+    if (x > x1) x1 = x;
+    if (y < y0) y0 = y;
+    if (y > y1) y1 = y;
+    if (z < z0) z0 = z;
+    if (z > z1) z1 = z;
   }
-  return { min, max };
+  return { min: [x0, y0, z0], max: [x1, y1, z1] };
 }
 
 /** The sphere through the corners of a box. */
 export function sphereOfBox({ min, max }: BoundingBox): BoundingSphere {
   if (!(min[0] <= max[0])) return EMPTY_SPHERE;
-  return { center: scale(add(min, max), 0.5), radius: length(subtract(max, min)) / 2 };
+  const x = (max[0] - min[0]) / 2, y = (max[1] - min[1]) / 2, z = (max[2] - min[2]) / 2;
+  return { center: [min[0] + x, min[1] + y, min[2] + z], radius: Math.sqrt(x * x + y * y + z * z) };
 }
 
 /** A sphere around spheres, centred on the box of their centres as in OSG. */

@@ -94,6 +94,18 @@ function causeOf(error: unknown): string {
   return messageOf(error).replace(/ \(os error.*/s, "").toLowerCase();
 }
 
+/** Unlike `Deno.readFile`, this takes its memory from this thread's heap, which can then reuse it. */
+async function readWhole(path: string, size: number): Promise<Uint8Array> {
+  using file = await Deno.open(path);
+  const bytes = new Uint8Array(size);
+  for (let at = 0; at < size;) {
+    const count = await file.read(bytes.subarray(at));
+    if (count === null) return bytes.slice(0, at);
+    at += count;
+  }
+  return bytes;
+}
+
 /** The bytes of a file or pipe. One that is missing, unreadable or too large is an InputError. */
 export async function readInputFile(
   path: string,
@@ -106,7 +118,7 @@ export async function readInputFile(
       throw new InputError(`expected a file, found ${found}`, { source: path });
     }
     if (info.size > maxBytes) throw tooLarge(path, maxBytes);
-    if (info.isFile) return await Deno.readFile(path);
+    if (info.isFile && info.size > 0) return await readWhole(path, info.size);
     return await readStream((await Deno.open(path)).readable, path, maxBytes);
   } catch (error) {
     throw error instanceof InputError ? error : new InputError(causeOf(error), { source: path });

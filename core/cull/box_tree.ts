@@ -63,7 +63,7 @@ export class BoxTree {
     let slot = this.#slotOf[item];
     if (slot === NONE) {
       slot = this.#slotOf[item] = this.#slotCount++;
-      this.#slots = grown(this.#slots, this.#slotCount);
+      if (slot === this.#slots.length) this.#slots = grown(this.#slots, this.#slotCount);
       this.#slots[slot] = item;
       this.#count++;
       this.#churn++;
@@ -207,42 +207,76 @@ export function farthestSquared(boxes: Float64Array, at: number, point: Vec3): n
 }
 
 const CELL_BITS = 10;
+const CELLS = 1 << CELL_BITS;
 
 /** The items sorted by the Z-order of their centres, with a radix sort. It reuses `items`. */
 function inZOrder(items: Int32Array<ArrayBuffer>, boxes: Float64Array): Int32Array<ArrayBuffer> {
-  const low = [Infinity, Infinity, Infinity];
-  let extent = 0;
-  for (let axis = 0; axis < 3; axis++) {
-    let high = -Infinity;
-    for (let i = 0; i < items.length; i++) {
-      const centre = boxes[items[i] * ITEM_BOX + axis] + boxes[items[i] * ITEM_BOX + 3 + axis];
-      low[axis] = Math.min(low[axis], centre);
-      high = Math.max(high, centre);
-    }
-    extent = Math.max(extent, high - low[axis]);
-  }
-  const cells = 1 << CELL_BITS;
-  const toCell = extent > 0 ? (cells - 1) / extent : 0;
+  const spans = [0, 1, 2].map((axis) => spanOfCentres(items, boxes, axis));
+  const extent = Math.max(...spans.map(([low, high]) => high - low));
   let keys = new Int32Array(items.length);
-  for (let i = 0; i < items.length; i++) {
-    for (let axis = 0, at = items[i] * ITEM_BOX; axis < 3; axis++, at++) {
-      keys[i] |= spreadBits((boxes[at] + boxes[at + 3] - low[axis]) * toCell | 0) << axis;
-    }
-  }
+  spans.forEach(([low], axis) =>
+    addCells(keys, items, boxes, axis, low, extent > 0 ? (CELLS - 1) / extent : 0)
+  );
   let otherKeys = new Int32Array(items.length);
   let otherItems = new Int32Array(items.length);
   for (let shift = 0; shift < 3 * CELL_BITS; shift += CELL_BITS) {
-    const starts = new Int32Array(cells + 1);
-    for (let i = 0; i < keys.length; i++) starts[(keys[i] >> shift & cells - 1) + 1]++;
-    for (let cell = 1; cell < cells; cell++) starts[cell] += starts[cell - 1];
-    for (let i = 0; i < keys.length; i++) {
-      const to = starts[keys[i] >> shift & cells - 1]++;
-      otherKeys[to] = keys[i];
-      otherItems[to] = items[i];
-    }
+    scatter(keys, items, shift, startsOf(keys, shift), otherKeys, otherItems);
     [keys, otherKeys, items, otherItems] = [otherKeys, keys, otherItems, items];
   }
   return items;
+}
+
+// Each loop has a function to itself: in a long function that runs once, V8 optimizes them slowly.
+
+/** The least and greatest of the doubled centres. */
+function spanOfCentres(items: Int32Array, boxes: Float64Array, axis: number): Float64Array {
+  const span = new Float64Array([Infinity, -Infinity]);
+  for (let i = 0; i < items.length; i++) {
+    const centre = boxes[items[i] * ITEM_BOX + axis] + boxes[items[i] * ITEM_BOX + 3 + axis];
+    if (centre < span[0]) span[0] = centre;
+    if (centre > span[1]) span[1] = centre;
+  }
+  return span;
+}
+
+function addCells(
+  keys: Int32Array,
+  items: Int32Array,
+  boxes: Float64Array,
+  axis: number,
+  low: number,
+  toCell: number,
+): void {
+  for (let i = 0; i < items.length; i++) {
+    const at = items[i] * ITEM_BOX + axis;
+    keys[i] |= spreadBits((boxes[at] + boxes[at + 3] - low) * toCell | 0) << axis;
+  }
+}
+
+function startsOf(keys: Int32Array, shift: number): Int32Array {
+  const counts = new Int32Array(CELLS + 1);
+  for (let i = 0; i < keys.length; i++) counts[(keys[i] >> shift & CELLS - 1) + 1]++;
+  return accumulated(counts);
+}
+
+function accumulated(counts: Int32Array): Int32Array {
+  for (let i = 1; i < counts.length; i++) counts[i] += counts[i - 1];
+  return counts;
+}
+
+function scatter(
+  keys: Int32Array,
+  items: Int32Array,
+  shift: number,
+  starts: Int32Array,
+  toKeys: Int32Array,
+  toItems: Int32Array,
+): void {
+  for (let i = 0; i < keys.length; i++) {
+    const to = starts[keys[i] >> shift & CELLS - 1]++;
+    toKeys[to] = keys[i];
+    toItems[to] = items[i];
+  }
 }
 
 /** Puts two zero bits after each of ten bits. */

@@ -17,9 +17,11 @@ export class IdLists {
   }
 
   link(owner: number, member: number): void {
-    this.#first = grown(this.#first, owner + 1, NONE);
-    this.#previous = grown(this.#previous, member + 1);
-    this.#next = grown(this.#next, member + 1);
+    if (owner >= this.#first.length) this.#first = grown(this.#first, owner + 1, NONE);
+    if (member >= this.#next.length) {
+      this.#previous = grown(this.#previous, member + 1);
+      this.#next = grown(this.#next, member + 1);
+    }
     const first = this.#first[owner];
     this.#previous[member] = NONE;
     this.#next[member] = first;

@@ -90,18 +90,28 @@ export interface Mesh {
   readonly indices: Uint32Array;
 }
 
-/** The mesh at `byteOffset` in a blob. Throws a RangeError if it does not fit there. */
+/** A blob as 32-bit words. */
+export function wordsOf(blob: Uint8Array): Uint32Array {
+  return new Uint32Array(blob.buffer, blob.byteOffset, Math.floor(blob.length / 4));
+}
+
+/** Throws a RangeError unless a whole mesh starts at `words[header]`. */
+export function checkMesh(words: Uint32Array, header: number): void {
+  const corners = words[header + MESH_HEADER.corners];
+  const { stride } = vertexFormat(words[header + MESH_HEADER.layout]);
+  const end = header + MESH_HEADER_WORDS + words[header + MESH_HEADER.vertexCount] * stride +
+    words[header + MESH_HEADER.indexCount];
+  if (!(corners >= 1 && corners <= 3 && end <= words.length)) {
+    throw new RangeError(`Cannot read a mesh at word ${header} of a blob of ${words.length}`);
+  }
+}
+
+/** The mesh at `byteOffset` in a blob, where `checkMesh` has found one. */
 export function readMesh(blob: Uint8Array, byteOffset: number): Mesh {
   const start = blob.byteOffset + byteOffset;
   const header = new Uint32Array(blob.buffer, start, MESH_HEADER_WORDS);
   const { 0: corners, 1: layout, 2: vertexCount, 3: indexCount } = header;
   const vertexWords = vertexCount * vertexFormat(layout).stride;
-  const end = byteOffset + 4 * (MESH_HEADER_WORDS + vertexWords + indexCount);
-  if (corners < 1 || corners > 3 || end > blob.length) {
-    throw new RangeError(
-      `Cannot read the mesh at byte ${byteOffset} of a ${blob.length}-byte blob`,
-    );
-  }
   const verticesStart = start + 4 * MESH_HEADER_WORDS;
   return {
     corners: corners as Corners,

@@ -3,7 +3,7 @@ import { FacingSolver } from "./facing_solver.ts";
 import { IdLists } from "./id_lists.ts";
 import { grown, IdSet } from "./id_set.ts";
 import { AFFINE, MatrixWriter } from "./matrix_codec.ts";
-import { type Mesh, MESH_HEADER, readMesh } from "./mesh.ts";
+import { checkMesh, type Mesh, MESH_HEADER, readMesh, wordsOf } from "./mesh.ts";
 import {
   EYE_ROOT,
   ITEM,
@@ -13,6 +13,7 @@ import {
   RECORD_TABLES,
   type RecordTypes,
   type SceneChanges,
+  WORLD_ROOT,
 } from "./records.ts";
 import { TransformTable } from "./transform_table.ts";
 
@@ -61,9 +62,7 @@ export class RenderScene {
   /** A mesh that has arrived. This makes new views each time. */
   mesh(id: number): Mesh {
     const row = id * MESH_COLUMNS;
-    const blob = this.records.blobs.get(this.meshes[row + MESH.blob]);
-    if (!blob) throw new RangeError(`Cannot read mesh ${id}: its blob is missing`);
-    return readMesh(blob, this.meshes[row + MESH.byteOffset]);
+    return readMesh(this.#blob(this.meshes[row + MESH.blob]), this.meshes[row + MESH.byteOffset]);
   }
 
   /**
@@ -76,11 +75,10 @@ export class RenderScene {
     for (const table of RECORD_TABLES) {
       for (const id of this.records[table].keys()) damage[table].add(id);
     }
-    for (const id of usedIds(this.meshes, MESH_COLUMNS)) damage.meshes.add(id);
-    for (const id of usedIds(this.items, ITEM_COLUMNS)) damage.items.add(id);
-    for (const id of [0, EYE_ROOT, ...usedIds(this.transforms.parents, 1)]) {
-      damage.transforms.add(id);
-    }
+    addUsedIds(damage.meshes, this.meshes, MESH_COLUMNS);
+    addUsedIds(damage.items, this.items, ITEM_COLUMNS);
+    for (const root of [WORLD_ROOT, EYE_ROOT]) damage.transforms.add(root);
+    addUsedIds(damage.transforms, this.transforms.parents, 1);
     this.#damages.push(damage);
     return damage;
   }
@@ -100,18 +98,8 @@ export class RenderScene {
     const { transforms, matrices, meshes, items } = changes;
     if (transforms) this.#placeTransforms(transforms);
     if (matrices) this.transforms.setMatrices(matrices);
-    if (meshes) {
-      checkRows(meshes, 3, "meshes");
-      for (let i = 0; i < meshes.length; i += 3) {
-        this.#setMesh(meshes[i], meshes[i + 1], meshes[i + 2]);
-      }
-    }
-    if (items) {
-      checkRows(items, 1 + ITEM_COLUMNS, "items");
-      for (let i = 0; i < items.length; i += 1 + ITEM_COLUMNS) {
-        this.#setItem(items[i], items, i + 1);
-      }
-    }
+    if (meshes) this.#setMeshes(meshes);
+    if (items) this.#setItems(items);
   }
 
   /** Computes world matrices, billboards included. Cheap when nothing has changed since last time. */
@@ -145,12 +133,14 @@ export class RenderScene {
   }
 
   #note(table: keyof SceneDamage, id: number): void {
-    for (const damage of this.#damages) damage[table].add(id);
+    for (let i = 0; i < this.#damages.length; i++) this.#damages[i][table].add(id);
   }
 
   #empty(): void {
     for (const id of usedIds(this.items, ITEM_COLUMNS)) this.#setItem(id, REMOVED_ITEM, 0);
-    for (const id of usedIds(this.meshes, MESH_COLUMNS)) this.#setMesh(id, NONE, 0);
+    this.#setMeshes(
+      Int32Array.from([...usedIds(this.meshes, MESH_COLUMNS)].flatMap((id) => [id, NONE, 0])),
+    );
     for (const id of usedIds(this.transforms.parents, 1)) this.transforms.place(id, NONE);
     for (const table of RECORD_TABLES) {
       for (const id of this.records[table].keys()) this.#setRecord(table, id, null);
@@ -167,35 +157,60 @@ export class RenderScene {
   }
 
   #placeTransforms(rows: Int32Array): void {
-    checkRows(rows, 2, "transforms");
+    const limit = limitOf(rows, 2, "transforms");
+    this.transforms.reserve(limit);
     for (let i = 0; i < rows.length; i += 2) {
-      if (rows[i] <= EYE_ROOT) throw new RangeError(`Cannot edit root transform ${rows[i]}`);
-      if (rows[i + 1] !== NONE) checkId(rows[i + 1], "transforms");
-      this.transforms.place(rows[i], rows[i + 1]);
+      const id = rows[i], parent = rows[i + 1];
+      if (id <= EYE_ROOT || parent < NONE || parent >= this.transforms.parents.length) {
+        throw new RangeError(`Cannot put transform ${id} below ${parent}`);
+      }
+      this.transforms.place(id, parent);
     }
   }
 
-  #setMesh(id: number, blobId: number, byteOffset: number): void {
-    const row = id * MESH_COLUMNS;
-    this.meshes = grown(this.meshes, row + MESH_COLUMNS, NONE);
-    this.meshBoxes = grown(this.meshBoxes, (id + 1) * 6);
-    this.meshes[row + MESH.blob] = blobId;
-    this.meshes[row + MESH.byteOffset] = byteOffset;
-    this.#note("meshes", id);
-    if (blobId === NONE) return;
-    const { corners, indices, vertices } = this.mesh(id);
-    this.meshes[row + MESH.corners] = corners;
-    this.meshes[row + MESH.indexCount] = indices.length;
-    const start = this.records.blobs.get(blobId)!.byteOffset + byteOffset;
-    this.meshBoxes.set(new Float32Array(vertices.buffer, start + 4 * MESH_HEADER.box, 6), id * 6);
+  #setMeshes(rows: Int32Array): void {
+    const limit = limitOf(rows, 3, "meshes");
+    const meshes = this.meshes = grown(this.meshes, limit * MESH_COLUMNS, NONE);
+    const boxes = this.meshBoxes = grown(this.meshBoxes, limit * 6);
+    let blobId = NONE;
+    let words: Uint32Array = new Uint32Array(0), floats: Float32Array = new Float32Array(0);
+    for (let i = 0; i < rows.length; i += 3) {
+      const id = rows[i], row = id * MESH_COLUMNS;
+      meshes[row + MESH.blob] = rows[i + 1];
+      meshes[row + MESH.byteOffset] = rows[i + 2];
+      this.#note("meshes", id);
+      if (rows[i + 1] === NONE) continue;
+      if (rows[i + 1] !== blobId) {
+        words = wordsOf(this.#blob(blobId = rows[i + 1]));
+        floats = new Float32Array(words.buffer, words.byteOffset, words.length);
+      }
+      const header = rows[i + 2] / 4;
+      checkMesh(words, header);
+      meshes[row + MESH.corners] = words[header + MESH_HEADER.corners];
+      meshes[row + MESH.indexCount] = words[header + MESH_HEADER.indexCount];
+      for (let part = 0; part < 6; part++) {
+        boxes[6 * id + part] = floats[header + MESH_HEADER.box + part];
+      }
+    }
+  }
+
+  #blob(id: number): Uint8Array {
+    const blob = this.records.blobs.get(id);
+    if (!blob) throw new RangeError(`Cannot read a mesh: blob ${id} is missing`);
+    return blob;
+  }
+
+  #setItems(rows: Int32Array): void {
+    this.items = grown(this.items, limitOf(rows, 1 + ITEM_COLUMNS, "items") * ITEM_COLUMNS, NONE);
+    for (let i = 0; i < rows.length; i += 1 + ITEM_COLUMNS) this.#setItem(rows[i], rows, i + 1);
   }
 
   #setItem(id: number, source: Int32Array, from: number): void {
     const row = id * ITEM_COLUMNS;
-    const items = this.items = grown(this.items, row + ITEM_COLUMNS, NONE);
+    const { items } = this;
     const removed = source[from + ITEM.mesh] === NONE;
     if (!removed) {
-      for (const column of ID_COLUMNS) checkId(source[from + column], "items");
+      for (let i = 0; i < ID_COLUMNS.length; i++) checkId(source[from + ID_COLUMNS[i]], "items");
     }
     if (items[row + ITEM.mesh] !== NONE) {
       this.itemsByMesh.unlink(items[row + ITEM.mesh], id);
@@ -221,11 +236,17 @@ function checkId(id: number, table: string): void {
   }
 }
 
-function checkRows(rows: Int32Array, columns: number, table: string): void {
+/** One more than the highest id in the rows. */
+function limitOf(rows: Int32Array, columns: number, table: string): number {
   if (rows.length % columns !== 0) {
     throw new RangeError(`Cannot edit ${table}: ${rows.length} numbers are not rows of ${columns}`);
   }
-  for (let i = 0; i < rows.length; i += columns) checkId(rows[i], table);
+  let highest = NONE;
+  for (let i = 0; i < rows.length; i += columns) {
+    checkId(rows[i], table);
+    highest = Math.max(highest, rows[i]);
+  }
+  return highest + 1;
 }
 
 /** Bytes cut from a network message can start anywhere, but floats cannot. */
@@ -233,12 +254,15 @@ function aligned(bytes: Uint8Array): Uint8Array {
   return bytes.byteOffset % 4 === 0 ? bytes : new Uint8Array(bytes);
 }
 
-function usedIds(table: Int32Array, columns: number): number[] {
-  const ids: number[] = [];
-  for (let row = 0; row < table.length; row += columns) {
-    if (table[row] !== NONE) ids.push(row / columns);
+function addUsedIds(set: IdSet, table: Int32Array, columns: number): IdSet {
+  for (let row = 0, id = 0; row < table.length; row += columns, id++) {
+    if (table[row] !== NONE) set.add(id);
   }
-  return ids;
+  return set;
+}
+
+function usedIds(table: Int32Array, columns: number): Int32Array {
+  return addUsedIds(new IdSet(), table, columns).ids;
 }
 
 /** The used rows of a table, each as its id and its first `kept` columns. */

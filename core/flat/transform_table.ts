@@ -17,11 +17,14 @@ export class TransformTable {
   readonly #children = new IdLists();
   readonly #stale = new IdSet();
 
+  /** Makes room for the ids below `limit`. */
+  reserve(limit: number): void {
+    this.parents = grown(this.parents, limit, NONE);
+    this.local = grown(this.local, limit * AFFINE);
+  }
+
   /** Gives a transform a parent and the identity matrix, or with `NONE` removes it. */
   place(id: number, parent: number): void {
-    const count = Math.max(id, parent) + 1;
-    this.parents = grown(this.parents, count, NONE);
-    this.local = grown(this.local, count * AFFINE);
     for (let above = parent; above !== NONE; above = this.parents[above]) {
       if (above === id) throw new RangeError(`Cannot put transform ${id} below itself`);
     }
@@ -36,7 +39,7 @@ export class TransformTable {
   /** Takes local matrices as `MatrixWriter` packs them. Some may be of transforms just removed. */
   setMatrices(bytes: Uint8Array): void {
     readMatrices(bytes, this.local, (id) => {
-      if (id <= EYE_ROOT || id >= this.parents.length) {
+      if (id <= EYE_ROOT || id * AFFINE >= this.local.length) {
         throw new RangeError(`Cannot move transform ${id}: it is unknown`);
       }
       this.#stale.add(id);

@@ -1,7 +1,7 @@
 import type { ReaderWriter } from "./reader_writer.ts";
 
 /** Something that a ReaderWriter can do. */
-export type Ability = Exclude<keyof ReaderWriter, "name" | "extensions">;
+export type Ability = Exclude<keyof ReaderWriter, "name" | "extensions" | "keepsNoBytes">;
 
 /** A module of formats, loaded when one of its extensions is first met. */
 export type BuiltIn = Partial<Record<Ability, readonly string[]>> & {

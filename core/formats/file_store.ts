@@ -11,6 +11,8 @@ export interface FoundFile {
   readonly location: string;
   /** What it has in common with every other way to the same file. */
   readonly identity: string;
+  /** Whether each `read` gives bytes that nothing else holds. */
+  readonly readsAfresh?: boolean;
   read(): Promise<Uint8Array>;
 }
 
@@ -65,6 +67,7 @@ export class FileStore {
     return {
       location: path,
       identity: `${Deno.realPathSync(path)} ${size} ${mtime?.getTime()}`,
+      readsAfresh: true,
       read: () => readInputFile(path, this.#host.settings),
     };
   }

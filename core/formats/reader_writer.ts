@@ -76,6 +76,8 @@ export interface ReaderWriter {
   readonly name: string;
   /** In lower case, without the dot. */
   readonly extensions: readonly string[];
+  /** Promises that a model from `readNode` has no view of the bytes, which are then freed at once. */
+  readonly keepsNoBytes?: boolean;
   readNode?(bytes: Uint8Array, context: ReadContext): Node | Promise<Node>;
   readImage?(bytes: Uint8Array, context: ReadContext): Image | Promise<Image>;
   openArchive?(file: ByteSource, context: FileContext): Archive | Promise<Archive>;

@@ -99,6 +99,8 @@ export class Reading {
       throw new InputError("this is a Git LFS pointer, not the model; run git lfs pull", context);
     }
     const node = await reader.readNode(bytes, { ...context, extension });
+    // Left to the garbage collector, a large file would still be in memory during the first frame.
+    if (reader.keepsNoBytes && file.readsAfresh) (bytes.buffer as ArrayBuffer).transfer(0);
     node.name ||= baseNameOf(file.location);
     return node;
   }

@@ -119,13 +119,13 @@ export class Registry {
   async readerWriterFor<A extends Ability>(
     { source, extension }: Pick<FileContext, "source" | "extension">,
     ability: A,
-  ): Promise<Required<Pick<ReaderWriter, A>>> {
+  ): Promise<ReaderWriter & Required<Pick<ReaderWriter, A>>> {
     const fits = (each: ReaderWriter): unknown =>
       each[ability] && each.extensions.includes(extension);
     const found = this.#added.find(fits) ??
       (await BUILT_IN.find((each) => each[ability]?.includes(extension))?.load())
         ?.readerWriters.find(fits);
-    if (found) return found as unknown as Required<Pick<ReaderWriter, A>>;
+    if (found) return found as ReaderWriter & Required<Pick<ReaderWriter, A>>;
     const archives = ability === "readNode" ? this.extensions("openArchive") : [];
     const known = [...this.extensions(ability), ...archives].map((each) => `.${each}`).join(", ");
     const kind = extension ? `a ${quote(`.${extension}`)} file` : "a file without an extension";

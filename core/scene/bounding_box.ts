@@ -34,25 +34,35 @@ export function computeBoundingBox(root: Node): BoundingBox {
   }
 
   function visit(node: Node, depth: number): void {
-    if (node.nodeMask === 0 || node instanceof Projection) return;
+    if (node.nodeMask === 0) return;
+    if (node instanceof Geometry && node.initialBound.radius < 0) {
+      const box = node.boundingBox;
+      return include(stack[depth], box.min, box.max);
+    }
     if (node instanceof Transform && node.referenceFrame === "ABSOLUTE_RF") return;
-    if (node.initialBound.radius >= 0 || BY_SPHERE.some((type) => node instanceof type)) {
+    if (
+      node.initialBound.radius >= 0 ||
+      countsBySphere.getOrInsertComputed(node.constructor, isBySphere)
+    ) {
       const { center, radius } = node.bound;
       const reach: Vec3 = [radius, radius, radius];
       return include(stack[depth], subtract(center, reach), add(center, reach));
-    }
-    if (node instanceof Geometry) {
-      return include(stack[depth], node.boundingBox.min, node.boundingBox.max);
     }
     if (node instanceof Transform) {
       const own = node.computeMatrix(stack[++depth] ??= identity());
       if (depth > 1) mat4.multiply(own, stack[depth - 1], own);
     }
-    if (node instanceof Group) { for (const child of node.children) visit(child, depth); }
+    const children = node instanceof Group ? node.children : [];
+    for (let i = 0; i < children.length; i++) visit(children[i], depth);
   }
 
   visit(root, 0);
   return { min, max };
 }
 
-const BY_SPHERE = [AutoTransform, Billboard, PagedLOD, ProxyNode];
+const BY_SPHERE = [AutoTransform, Billboard, PagedLOD, Projection, ProxyNode];
+const countsBySphere = new WeakMap<object, boolean>();
+
+function isBySphere(type: object): boolean {
+  return BY_SPHERE.some((each) => each === type || Object.prototype.isPrototypeOf.call(each, type));
+}

@@ -90,6 +90,7 @@ export class Group extends Node {
   }
 
   protected override computeBound(): BoundingSphere {
+    if (this.#children.length === 1) return this.#children[0].bound;
     return sphereOfSpheres(this.#children.map((child) => child.bound));
   }
 

@@ -5,7 +5,7 @@ import { writeNodeFile } from "../../mod.ts";
 import { readTrace } from "../end_to_end/support.ts";
 import { stillCameraPath } from "../support/osgviewer.ts";
 import { assertSimilar, writePng } from "../support/pictures.ts";
-import { Running, runOk, tessera } from "../support/process.ts";
+import { ROOT, Running, runOk } from "../support/process.ts";
 import { XDisplay } from "../support/xvfb.ts";
 import { quantile } from "./cluster/figures.ts";
 import { SCENES } from "./scenes.ts";
@@ -69,7 +69,9 @@ export class Arena {
       `${PERIOD * index / (phases.length - 1)} ${pose(phase)}\n`
     );
     Deno.writeTextFileSync(path, lines.join(""));
-    const command = program === "tessera" ? tessera("view", "--vsync", "off") : ["osgviewer"];
+    const command = program === "tessera"
+      ? [join(ROOT, "tessera"), "view", "--vsync", "off"]
+      : ["stdbuf", "-oL", "osgviewer"];
     const env = {
       ...this.display.env,
       ...ALLOCATOR,

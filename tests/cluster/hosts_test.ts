@@ -72,8 +72,7 @@ testWithSite("the wall goes on through kill -9, SIGSTOP and a partition of one s
     );
     while (undisturbed.frameNumber < frame) await display.skip(undisturbed.next());
     await display.show(undisturbed.next());
-    // A renderer that has known a solid for longer drops its back faces, which can move an edge pixel.
-    assertSimilar(readPng(picture), (await display.capture())[0], { maxShare: 0.001, levels: 0 });
+    assertSimilar(readPng(picture), (await display.capture())[0], { maxShare: 0, levels: 0 });
   }
 });
 

@@ -57,6 +57,8 @@ export async function openGpu(): Promise<Gpu> {
     [Symbol.dispose]() {
       if (disposed) return;
       disposed = true;
+      // A driver thread that is still compiling or drawing crashes the process when that exits.
+      fence({ device });
       device.destroy();
     },
   };
@@ -68,7 +70,7 @@ export async function openGpu(): Promise<Gpu> {
  * Deno does the waiting inside the call, and then lets the promise sleep for 10 ms, which is most
  * of a frame. So the promise is dropped. A test notices if Deno stops blocking.
  */
-export function fence({ device }: Gpu): void {
+export function fence({ device }: Pick<Gpu, "device">): void {
   device.queue.onSubmittedWorkDone().catch(() => {});
 }
 

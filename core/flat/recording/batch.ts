@@ -17,6 +17,10 @@ export type Table = RowTable | keyof RecordTypes;
 
 const ROW_TABLES = Object.keys(ROW_LENGTHS) as RowTable[];
 
+const REMOVALS = Object.fromEntries(
+  ROW_TABLES.map((table) => [table, new Int32Array(ROW_LENGTHS[table]).fill(NONE)]),
+);
+
 /** Edits that will reach the replicas together. Later ones overwrite earlier ones. */
 export class Batch {
   readonly #records: Partial<Record<keyof RecordTypes, Map<number, unknown>>> = {};
@@ -36,15 +40,16 @@ export class Batch {
   }
 
   /** Appends whole rows, each led by its id. */
-  addRows(table: RowTable, numbers: ArrayLike<number>): void {
+  addRows(table: RowTable, numbers: Int32Array): void {
     const rows = this.#rows[table] ??= { numbers: new Int32Array(64), end: 0 };
-    rows.numbers = grown(rows.numbers, rows.end + numbers.length);
+    const end = rows.end + numbers.length;
+    if (end > rows.numbers.length) rows.numbers = grown(rows.numbers, 2 * end);
     for (let i = 0; i < numbers.length; i++) rows.numbers[rows.end++] = numbers[i];
   }
 
   remove(table: Table, id: number): void {
     if (!(table in ROW_LENGTHS)) return this.setRecord(table as keyof RecordTypes, id, null);
-    const row = new Array<number>(ROW_LENGTHS[table as RowTable]).fill(NONE);
+    const row = REMOVALS[table as RowTable];
     row[0] = id;
     this.addRows(table as RowTable, row);
   }

@@ -79,7 +79,7 @@ export class ChangeLog {
   }
 
   /** `row` starts with its id. New transforms are live, since their matrices are. */
-  setRow(table: RowTable, row: ArrayLike<number>): void {
+  setRow(table: RowTable, row: Int32Array): void {
     (table === "transforms" ? this.#live : this.#batchFor(table, row[0])).addRows(table, row);
   }
 

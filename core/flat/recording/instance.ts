@@ -92,6 +92,7 @@ const EDIT_BITS = { matrix: 1, selection: 2, content: 4, children: 8, structure:
 const NO_INSTANCES: Instance[] = [];
 const matrix = identity();
 const affine = new Float64Array(AFFINE);
+const transformRow = new Int32Array(2);
 const itemRow = new Int32Array(1 + ITEM_COLUMNS);
 
 /** A node at one place in the graph, and the rows that it has put into the flat scene. */
@@ -308,7 +309,9 @@ export class Instance extends Watcher implements StateUser {
   #newTransform(): number {
     const { log } = this.#scope.recording;
     const id = log.allocate("transforms");
-    log.setRow("transforms", [id, this.#transform]);
+    transformRow[0] = id;
+    transformRow[1] = this.#transform;
+    log.setRow("transforms", transformRow);
     return this.#transform = id;
   }
 

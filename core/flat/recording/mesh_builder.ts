@@ -19,7 +19,8 @@ import {
   vertexFormat,
 } from "../mesh.ts";
 
-const KEPT_WORDS = 1 << 16;
+/** Scratch arrays up to this long are kept from mesh to mesh. It is room for a pack of small ones. */
+const KEPT_WORDS = 1 << 19;
 
 /** Writes geometries as meshes, one after another, into a buffer that becomes a blob. */
 export class MeshBuilder {
@@ -81,8 +82,10 @@ export class MeshBuilder {
       this.#floats = new Float32Array(this.#words.buffer);
     }
     if (this.#indices.length > KEPT_WORDS) this.#indices = new Uint32Array(KEPT_WORDS);
-    if (this.#sources.length > KEPT_WORDS) this.#sources = new Uint32Array(KEPT_WORDS);
-    if (this.#latest.length > KEPT_WORDS) this.#latest = new Uint32Array(KEPT_WORDS);
+    if (this.#sources.length > KEPT_WORDS) {
+      this.#sources = new Uint32Array(KEPT_WORDS);
+      this.#latest = new Uint32Array(KEPT_WORDS);
+    }
     return blob;
   }
 
@@ -94,7 +97,11 @@ export class MeshBuilder {
     this.#perSet = normals === "PER_PRIMITIVE_SET" || colors === "PER_PRIMITIVE_SET";
     this.#corners = corners;
     this.#indexCount = this.#vertexCount = 0;
-    this.#latest = grown(this.#latest, Math.ceil(geometry.vertices.length / 3));
+    const { length } = geometry.vertices;
+    if (length > KEPT_WORDS) {
+      this.#latest = grown(this.#latest, Math.ceil(length / 3));
+      this.#sources = grown(this.#sources, length + 9);
+    }
     forEachPrimitive(geometry, corners, this.#addPrimitive);
     for (let i = 0; i < this.#vertexCount; i++) this.#latest[this.#sources[3 * i]] = 0;
   }
@@ -153,8 +160,10 @@ export class MeshBuilder {
     const floats = this.#floats, sources = this.#sources, count = this.#vertexCount;
     for (let i = 0, to = start + offset; i < count; i++, to += stride) {
       const from = last === 0 ? 0 : Math.min(sources[3 * i + column], last) * given;
-      for (let part = 0; part < given; part++) floats[to + part] = data[from + part];
-      for (let part = given; part < size; part++) floats[to + part] = part === 3 ? 1 : 0;
+      floats[to] = data[from];
+      floats[to + 1] = given > 1 ? data[from + 1] : 0;
+      if (size > 2) floats[to + 2] = given > 2 ? data[from + 2] : 0;
+      if (size > 3) floats[to + 3] = given > 3 ? data[from + 3] : 1;
     }
   }
 

@@ -37,7 +37,8 @@ export interface RecordedMesh {
 /** The kinds of primitive that a geometry has, as the bits `1 << corners`. */
 export function primitiveKinds(geometry: Geometry): number {
   let kinds = 0;
-  for (const set of geometry.primitiveSets) kinds |= 1 << cornersOf(set.mode);
+  const sets = geometry.primitiveSets;
+  for (let i = 0; i < sets.length; i++) kinds |= 1 << cornersOf(sets[i].mode);
   return kinds;
 }
 
@@ -130,8 +131,9 @@ export class MeshRecorder {
   #write(meshes: readonly RecordedMesh[], isBulk: boolean): void {
     this.log.isBulk = isBulk;
     let pack: Pack | undefined;
-    const row = [0, 0, 0];
-    for (const [index, mesh] of meshes.entries()) {
+    const row = new Int32Array(3);
+    for (let index = 0; index < meshes.length; index++) {
+      const mesh = meshes[index];
       this.#leavePack(mesh);
       pack ??= { id: this.log.allocate("blobs"), meshes: [], bytes: 0, usedBytes: 0 };
       this.#builder.add(mesh.geometry, mesh.corners);

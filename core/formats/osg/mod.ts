@@ -25,11 +25,12 @@ export const readerWriters: readonly ReaderWriter[] = [
   {
     name: "OpenSceneGraph text",
     extensions: ["osgt"],
+    keepsNoBytes: true,
     readNode,
     writeNode: (node, context) => new SceneWriter(node, context, CLASSES).scene(),
   },
-  { name: "OpenSceneGraph binary", extensions: ["osgb"], readNode },
-  { name: "OpenSceneGraph 2 text", extensions: ["osg"], readNode },
+  { name: "OpenSceneGraph binary", extensions: ["osgb"], keepsNoBytes: true, readNode },
+  { name: "OpenSceneGraph 2 text", extensions: ["osg"], keepsNoBytes: true, readNode },
   {
     name: "OpenSceneGraph archive",
     extensions: ["osga"],

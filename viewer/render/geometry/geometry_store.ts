@@ -5,6 +5,7 @@ import {
   MESH_HEADER,
   MESH_HEADER_WORDS,
   vertexFormat,
+  wordsOf,
 } from "../../../core/flat/mesh.ts";
 import { ITEM, ITEM_COLUMNS, NONE } from "../../../core/flat/records.ts";
 import {
@@ -184,8 +185,7 @@ export class GeometryStore implements Disposable {
     let words = this.#words.get(id);
     const blob = words ? undefined : this.scene.records.blobs.get(id);
     if (blob) {
-      words = new Uint32Array(blob.buffer, blob.byteOffset, Math.floor(blob.length / 4));
-      this.#words.set(id, words);
+      this.#words.set(id, words = wordsOf(blob));
     }
     return words;
   }

@@ -10,23 +10,28 @@ export interface Survey {
   readonly clustered?: ClusteredMesh;
 }
 
-const STATUS = { unknown: 0, requested: 1, open: 2, solid: 3 } as const;
+const STATUS = { unknown: 0, edited: 1, requested: 2, open: 3, solid: 4 } as const;
 /** The work of one frame: some 10 ms. It is counted and not timed, so that runs repeat exactly. */
 const FRAME_BUDGET = 1_000_000;
+/** The work that a frame may do on new small meshes before it draws them. */
+const PROMPT_BUDGET = 4 * FRAME_BUDGET;
 /** What a mesh costs besides its vertices and corners. */
 const MESH_COST = 64;
 
 /**
- * Studies meshes a little in each frame, once they have been drawn and have stayed as they were. So
- * the first frame does not wait for it, and a mesh that changes in every frame never pays for it.
+ * Studies meshes, to draw them faster. New small ones are studied at once, so that a slave that has
+ * just joined draws them exactly as the others do. The rest wait for later frames, a little in each,
+ * so no frame stalls and a mesh that changes in every frame never pays for it.
  */
 export class Surveyor {
   #status = new Uint8Array(0);
   #queue: number[] = [];
   #next = 0;
+  #promptBudget = PROMPT_BUDGET;
   #mesh = NONE;
   #job: Work<Survey> | undefined;
   #topology: Topology | undefined;
+  #promptTopology: Topology | undefined;
 
   /** Meshes with `large` triangles or more are put in clusters. */
   constructor(private readonly scene: RenderScene, private readonly large: number) {}
@@ -41,21 +46,34 @@ export class Surveyor {
     return this.#status[mesh] === STATUS.solid;
   }
 
+  /** Says that a mesh is about to be drawn. */
   request(mesh: number): void {
-    this.#status = grown(this.#status, mesh + 1);
-    if (this.#status[mesh] !== STATUS.unknown) return;
-    this.#status[mesh] = STATUS.requested;
-    this.#queue.push(mesh);
+    if (mesh >= this.#status.length) this.#status = grown(this.#status, mesh + 1);
+    const status = this.#status[mesh];
+    if (status > STATUS.edited) return;
+    const isSmall = this.scene.meshes[mesh * MESH_COLUMNS + MESH.indexCount] < 3 * this.large;
+    if (status === STATUS.unknown && isSmall && this.#promptBudget > 0) {
+      const job = this.#survey(mesh, this.#promptTopology ??= new Topology());
+      let step = job.next();
+      for (; !step.done; step = job.next()) this.#promptBudget -= step.value;
+      this.#promptBudget -= MESH_COST;
+      this.#status[mesh] = step.value.isSolid ? STATUS.solid : STATUS.open;
+    } else {
+      this.#status[mesh] = STATUS.requested;
+      this.#queue.push(mesh);
+    }
   }
 
-  /** Says that a mesh was edited or removed. */
+  /** Says that a mesh was added, edited or removed. */
   forget(mesh: number): void {
-    if (mesh < this.#status.length) this.#status[mesh] = STATUS.unknown;
+    const wasDrawn = this.#status[mesh] > STATUS.unknown && this.scene.hasMesh(mesh);
+    if (mesh < this.#status.length) this.#status[mesh] = wasDrawn ? STATUS.edited : STATUS.unknown;
     if (mesh === this.#mesh) this.#job = undefined;
   }
 
   /** Does one frame's work, and passes on each survey that changes how its mesh can be drawn. */
   work(found: (mesh: number, survey: Survey) => void): void {
+    this.#promptBudget = PROMPT_BUDGET;
     for (let spent = 0; spent < FRAME_BUDGET && this.isBusy;) {
       if (!this.#job) {
         const mesh = this.#mesh = this.#queue[this.#next++];
@@ -63,7 +81,7 @@ export class Surveyor {
         if (this.#status[mesh] !== STATUS.requested || !this.scene.records.blobs.has(blob)) {
           continue;
         }
-        this.#job = this.#survey(mesh);
+        this.#job = this.#survey(mesh, this.#topology ??= new Topology());
         spent += MESH_COST;
       }
       const step = this.#job.next();
@@ -82,9 +100,8 @@ export class Surveyor {
     if (!this.isBusy) this.#topology = undefined;
   }
 
-  *#survey(id: number): Work<Survey> {
+  *#survey(id: number, topology: Topology): Work<Survey> {
     const mesh = this.scene.mesh(id);
-    const topology = this.#topology ??= new Topology();
     if (!(yield* topology.read(mesh, this.scene.meshBoxes, 6 * id))) return { isSolid: false };
     const isSolid = yield* topology.isSolid(mesh);
     if (mesh.indices.length < 3 * this.large) return { isSolid };
