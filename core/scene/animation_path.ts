@@ -32,6 +32,8 @@ export class AnimationPath {
   /** What happens after the last point. */
   loopMode: LoopMode;
   #points: ControlPoint[] = [];
+  /** `KEY` numbers for each point, which is all that sampling reads. */
+  #keys: number[] | undefined = undefined;
 
   constructor(options: { points?: readonly ControlPointOptions[]; loopMode?: LoopMode } = {}) {
     this.loopMode = options.loopMode ?? "LOOP";
@@ -52,7 +54,8 @@ export class AnimationPath {
   /** Adds a control point, replacing any at the same time. */
   insert(point: ControlPointOptions): void {
     const { time, position = ORIGIN, rotation = UNTURNED, scale = UNSCALED } = point;
-    const index = this.#firstAtOrAfter(time);
+    const index = this.#points.findLastIndex((each) => each.time < time) + 1;
+    this.#keys = undefined;
     const replaced = this.#points[index]?.time === time ? 1 : 0;
     this.#points.splice(index, replaced, { time, position, rotation, scale });
   }
@@ -69,39 +72,61 @@ export class AnimationPath {
     return mat4.fromRotationTranslationScale(out, rotation, position, scale) as Mat4;
   }
 
-  #firstAtOrAfter(time: number): number {
-    let low = 0;
-    for (let high = this.#points.length; low < high;) {
-      const middle = (low + high) >> 1;
-      if (this.#points[middle].time < time) low = middle + 1;
-      else high = middle;
-    }
-    return low;
-  }
-
   /** Leaves the place at `time` in the module's scratch vectors. */
   #interpolate(time: number): void {
-    const points = this.#points;
-    const { period } = this;
+    const keys = this.#keys ??= keysOf(this.#points.length > 0 ? this.#points : [RESTING]);
+    const last = keys.length - KEY;
+    const period = keys[last] - keys[0];
     if (period > 0 && this.loopMode !== "NO_LOOPING") {
       const swings = this.loopMode === "SWING";
-      const cycles = (time - points[0].time) / (swings ? 2 * period : period);
+      const cycles = (time - keys[0]) / (swings ? 2 * period : period);
       const part = cycles - Math.floor(cycles);
-      time = points[0].time + period * (swings ? 1 - Math.abs(1 - 2 * part) : part);
+      time = keys[0] + period * (swings ? 1 - Math.abs(1 - 2 * part) : part);
     }
-    const index = this.#firstAtOrAfter(time);
-    const to = points[Math.min(index, points.length - 1)] ?? RESTING;
-    const from = index > 0 ? points[index - 1] : to;
-    const t = from === to ? 0 : (time - from.time) / (to.time - from.time);
+    let low = 0;
+    for (let high = last / KEY; low < high;) {
+      const middle = low + high + 1 >> 1;
+      if (keys[middle * KEY] <= time) low = middle;
+      else high = middle - 1;
+    }
+    const from = low * KEY, to = Math.min(from + KEY, last);
+    const t = to > from && time > keys[from] ? (time - keys[from]) / (keys[to] - keys[from]) : 0;
     for (let axis = 0; axis < 3; axis++) {
-      position[axis] = from.position[axis] + t * (to.position[axis] - from.position[axis]);
-      scale[axis] = from.scale[axis] + t * (to.scale[axis] - from.scale[axis]);
+      position[axis] = keys[from + 1 + axis] + t * (keys[to + 1 + axis] - keys[from + 1 + axis]);
+      scale[axis] = keys[from + 4 + axis] + t * (keys[to + 4 + axis] - keys[from + 4 + axis]);
     }
-    quat.slerp(rotation, from.rotation, to.rotation, t);
+    // The angle is a quarter turn at most, so its cosine follows from its sine.
+    const sine = Math.sin(t * keys[from + 15]), cosine = Math.sqrt(1 - sine * sine);
+    for (let i = 0; i < 4; i++) {
+      rotation[i] = cosine * keys[from + 7 + i] + sine * keys[from + 11 + i];
+    }
   }
 }
 
 const RESTING: ControlPoint = { time: 0, position: ORIGIN, rotation: UNTURNED, scale: UNSCALED };
+
+/** Time, position, scale, rotation; the unit quaternion square to that, towards the next; the angle. */
+const KEY = 16;
+
+function keysOf(points: readonly ControlPoint[]): number[] {
+  const keys = new Array<number>(KEY * points.length);
+  points.forEach(({ time, position, scale, rotation }, index) => {
+    const next = (points[index + 1] ?? points[index]).rotation;
+    const cosine = quat.dot(rotation, next);
+    const towards = next.map((part, i) => (part - cosine * rotation[i]) * (cosine < 0 ? -1 : 1));
+    const sine = Math.hypot(...towards);
+    const key = [
+      time,
+      ...position,
+      ...scale,
+      ...rotation,
+      ...towards.map((part) => part / (sine || 1)),
+    ];
+    key.push(Math.atan2(sine, Math.abs(cosine)));
+    for (let i = 0; i < KEY; i++) keys[KEY * index + i] = key[i];
+  });
+  return keys;
+}
 
 /** An update callback that moves a transform or camera along a path, by simulation time. */
 export class AnimationPathCallback {

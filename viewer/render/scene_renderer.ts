@@ -73,7 +73,8 @@ export class SceneRenderer implements Disposable {
   readonly #finished = new Set<number>();
   #viewpoint: Viewpoint | undefined;
 
-  constructor({ device }: Gpu, scene: RenderScene) {
+  constructor(gpu: Gpu, scene: RenderScene) {
+    const { device } = gpu;
     const owned = this.#owned;
     this.#device = device;
     this.#scene = scene;
@@ -81,7 +82,7 @@ export class SceneRenderer implements Disposable {
     this.#pipelines = Pipelines.of(device);
     this.#blitter = new Blitter(device);
     this.#matrices = owned.use(new MatrixTable(device, scene.transforms));
-    this.#geometry = owned.use(new GeometryStore(device, scene));
+    this.#geometry = owned.use(new GeometryStore(gpu, scene));
     this.#textures = owned.use(new TextureStore(device, scene, this.#blitter));
     this.#looks = owned.use(new LookStore(device, scene, this.#textures, this.#pipelines));
     this.#attachments = owned.use(new Attachments(device));

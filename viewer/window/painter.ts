@@ -66,7 +66,7 @@ export class Painter implements Disposable {
     for (const canvas of before.values()) canvas[Symbol.dispose]();
   }
 
-  /** Applies and draws a frame. Unless the job has operations, all is done before this returns. */
+  /** Applies and draws a frame. Unless the job has operations or presents late, all is done before this returns. */
   async paint(frame: Frame | undefined, job: Job, team: Team = ALONE): Promise<Report> {
     const work: Work[] = [];
     try {
@@ -80,6 +80,8 @@ export class Painter implements Disposable {
       if (!job.swap || this.#easels.length + team.others > 1) this.#finish(work);
       if (job.swap) {
         team.meet();
+        // Presenting waits for a software GPU. The caller's next update can use that time.
+        if (job.presentsLate) await new Promise((resolve) => setTimeout(resolve));
         timed(work, "gpu", () => this.#present());
       }
       let items = 0, triangles = 0;

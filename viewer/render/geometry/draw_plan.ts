@@ -51,6 +51,14 @@ interface Group {
   next: number;
 }
 
+/** A draw whose indices are chosen anew for each place of the eye. */
+interface SiftedDraw {
+  readonly draw: Draw;
+  /** Its stretch of the plan's sifted items. */
+  readonly from: number;
+  readonly to: number;
+}
+
 /** The draws of one DrawList. They hold for as long as its items and their states stay the same. */
 export class DrawPlan implements Disposable {
   /** The draws of run `n` are `draws[starts[n]]` up to `draws[starts[n + 1]]`. */
@@ -79,6 +87,12 @@ export class DrawPlan implements Disposable {
   /** For each item of a run: its page, mesh if instanced, and solidity, as one number. */
   #keys = new Int32Array(0);
   #sorted = new Int32Array(0);
+  #sifted: SiftedDraw[] = [];
+  #siftedItems = new Int32Array(0);
+  /** The most indices that they can come to. They follow the other words. */
+  #siftedWords = 0;
+  /** What the sifted draws hold for; unset if they are still to be filled. */
+  #sifting: { ball: NearBall; motion: number } | undefined;
 
   constructor(
     private readonly device: GPUDevice,
@@ -106,11 +120,13 @@ export class DrawPlan implements Disposable {
     const isCurrent = this.#version === this.store.version;
     const gap = length(subtract(ball.center, this.#ball.center));
     // The other eye, and a camera that has not come near anything, can use the last answer.
-    if (isCurrent && motion === this.#motion && gap + ball.radius < this.#clearance) return;
-    this.#ball = ball;
-    this.#clearance = Infinity;
-    this.#motion = motion;
-    if (!isCurrent || this.#isExposureStale()) this.#build();
+    if (!(isCurrent && motion === this.#motion && gap + ball.radius < this.#clearance)) {
+      this.#ball = ball;
+      this.#clearance = Infinity;
+      this.#motion = motion;
+      if (!isCurrent || this.#isExposureStale()) this.#build();
+    }
+    if (this.#sifted.length > 0) this.#sift(ball, motion);
   }
 
   [Symbol.dispose](): void {
@@ -137,6 +153,9 @@ export class DrawPlan implements Disposable {
     this.#version = this.store.version;
     this.#drawCount = this.#wordCount = this.#solidCount = 0;
     this.#exposed.clear();
+    this.#sifted = [];
+    this.#siftedWords = 0;
+    this.#sifting = undefined;
     this.#solids = grown(this.#solids, this.#itemCount);
     this.starts = grown(this.starts, runCount + 1);
     for (let run = 0, start = 0; run < runCount; run++) {
@@ -147,13 +166,15 @@ export class DrawPlan implements Disposable {
     }
     this.draws.length = this.#drawCount;
     this.store.upload();
-    if (this.#wordCount === 0) return;
-    if (!this.buffer || this.buffer.size < 4 * this.#wordCount) {
+    const words = this.#wordCount + this.#siftedWords;
+    if (words === 0) return;
+    this.words = grown(this.words, words);
+    if (!this.buffer || this.buffer.size < 4 * words) {
       this.buffer?.destroy();
       const usage = GPUBufferUsage.INDEX | GPUBufferUsage.VERTEX | GPUBufferUsage.COPY_DST;
       this.buffer = this.device.createBuffer({ size: this.words.byteLength, usage });
     }
-    upload(this.device.queue, this.buffer, 0, this.words.subarray(0, this.#wordCount));
+    this.#upload(0, this.#wordCount);
   }
 
   #planRun(start: number, end: number, traits: number): void {
@@ -234,6 +255,8 @@ export class DrawPlan implements Disposable {
     const items = this.#sorted;
     const page = this.store.pages[this.#keys[from] >> 2]!;
     const canGather = (traits & TRAIT.pulled << page.corners) === 0;
+    const isSolid = (this.#keys[from] & 1) === 1;
+    if (isSolid && canGather && traits & TRAIT.plain && this.#planSifted(page, from, to)) return;
     let gathered: Draw | undefined;
     for (let start = from, end = from; start < to; start = end) {
       const first = merged[items[start] * PLACE_COLUMNS + PLACE.primitive];
@@ -257,6 +280,43 @@ export class DrawPlan implements Disposable {
         this.#wordCount += merged[row + PLACE.primitiveCount] * page.corners;
       }
     }
+  }
+
+  #planSifted(page: Page, from: number, to: number): boolean {
+    const start = this.#sifted.at(-1)?.to ?? 0;
+    const items = this.#siftedItems = grown(this.#siftedItems, start + to - from);
+    let primitives = 0;
+    for (let i = from; i < to; i++) {
+      const item = items[start + i - from] = this.#sorted[i];
+      if (!this.store.canSift(item)) return false;
+      primitives += this.store.merged[item * PLACE_COLUMNS + PLACE.primitiveCount];
+    }
+    const draw = this.#add(page, from, 0, 0);
+    draw.isGathered = true;
+    this.#sifted.push({ draw, from: start, to: start + to - from });
+    this.#siftedWords += 3 * primitives;
+    return true;
+  }
+
+  /** Fills the sifted draws, for a ball with room for the other eye's too. */
+  #sift({ center, radius }: NearBall, motion: number): void {
+    const last = this.#sifting;
+    if (
+      last?.motion === motion &&
+      length(subtract(center, last.ball.center)) + radius <= last.ball.radius
+    ) return;
+    const { ball } = this.#sifting = { ball: { center, radius: 1.25 * radius }, motion };
+    let end = this.#wordCount;
+    for (const { draw, from, to } of this.#sifted) {
+      draw.first = end;
+      end = this.store.sift(this.#siftedItems.subarray(from, to), ball, this.words, end);
+      draw.count = end - draw.first;
+    }
+    this.#upload(this.#wordCount, end);
+  }
+
+  #upload(from: number, to: number): void {
+    if (to > from) upload(this.device.queue, this.buffer!, 4 * from, this.words.subarray(from, to));
   }
 
   /** Adds a draw, in an object from an earlier plan if there is one. `at` is its key's index. */

@@ -15,9 +15,12 @@ import {
   type SceneDamage,
 } from "../../../core/flat/render_scene.ts";
 import type { Corners } from "../../../core/scene/primitives.ts";
+import type { Gpu } from "../gpu.ts";
 import type { VertexSource } from "../shaders/variant.ts";
 import { upload } from "../upload.ts";
 import type { Clusters } from "./clusters.ts";
+import type { NearBall } from "./exposure.ts";
+import { FaceSieve } from "./face_sieve.ts";
 import { kindOf, Page, type PageLimits, Uploader } from "./page.ts";
 import { type Survey, Surveyor } from "./surveyor.ts";
 
@@ -64,10 +67,14 @@ export class GeometryStore implements Disposable {
   readonly #unwritten = new Set<Page>();
   readonly #words = new Map<number, Uint32Array>();
   readonly #uploader: Uploader;
+  readonly #sieve: FaceSieve | undefined;
+  readonly #device: GPUDevice;
   #copied = 0;
 
-  constructor(private readonly device: GPUDevice, private readonly scene: RenderScene) {
-    this.#uploader = new Uploader(device.queue);
+  constructor(gpu: Gpu, private readonly scene: RenderScene) {
+    this.#device = gpu.device;
+    this.#sieve = gpu.software ? new FaceSieve() : undefined;
+    this.#uploader = new Uploader(gpu);
     this.surveyor = new Surveyor(scene, LARGE_MESH);
   }
 
@@ -87,6 +94,7 @@ export class GeometryStore implements Disposable {
       this.#free(this.shared, mesh * PLACE_COLUMNS);
       this.clusters.delete(mesh);
       this.surveyor.forget(mesh);
+      this.#sieve?.forget(mesh);
       const users = scene.itemsByMesh;
       for (let item = users.firstOf(mesh); item !== NONE; item = users.after(item)) {
         this.#free(this.merged, item * PLACE_COLUMNS);
@@ -179,6 +187,37 @@ export class GeometryStore implements Disposable {
     for (let i = 0; i < count; i++) out[to + i] = base + words[from + i];
   }
 
+  /** Whether `sift` can be given this merged item, which must be a solid. */
+  canSift(item: number): boolean {
+    const mesh = this.merged[item * PLACE_COLUMNS + PLACE.mesh];
+    return this.#sieve?.study(mesh, this.wordsOf(mesh)!, this.#headerOf(mesh)) ?? false;
+  }
+
+  /** Writes the indices of the items' faces that may be seen from the ball, and returns where they end. */
+  sift(items: Int32Array, ball: NearBall, out: Uint32Array, to: number): number {
+    const { merged, scene: { meshes, transforms: { world } } } = this;
+    const sieve = this.#sieve!;
+    let blob = NONE, words: Uint32Array | undefined;
+    for (let i = 0; i < items.length; i++) {
+      const row = items[i] * PLACE_COLUMNS, mesh = merged[row + PLACE.mesh];
+      if (meshes[mesh * MESH_COLUMNS + MESH.blob] !== blob) {
+        blob = meshes[mesh * MESH_COLUMNS + MESH.blob];
+        words = this.wordsOf(mesh);
+      }
+      to = sieve.sift(
+        mesh,
+        words!,
+        merged[row + PLACE.vertex],
+        world,
+        merged[row + PLACE.transform],
+        ball,
+        out,
+        to,
+      );
+    }
+    return to;
+  }
+
   /** The blob that holds a mesh. */
   wordsOf(mesh: number): Uint32Array | undefined {
     const id = this.scene.meshes[mesh * MESH_COLUMNS + MESH.blob];
@@ -202,7 +241,7 @@ export class GeometryStore implements Disposable {
     const vertices = table[row + PLACE.vertexCount];
     const primitives = table[row + PLACE.primitiveCount];
     const bytes = 4 * Math.max(vertices * vertexFormat(layout).stride, primitives * corners);
-    const most = this.device.limits.maxBufferSize;
+    const most = this.#device.limits.maxBufferSize;
     if (bytes > most) {
       warnOnce(`A mesh of ${bytes} bytes is not drawn: the GPU takes ${most}. Split it in parts`);
       return undefined;
@@ -234,7 +273,7 @@ export class GeometryStore implements Disposable {
   #addPage(source: VertexSource, limits: PageLimits): Page {
     const gap = this.pages.indexOf(undefined);
     const id = gap < 0 ? this.pages.length : gap;
-    return this.pages[id] = new Page(this.device, id, source, limits);
+    return this.pages[id] = new Page(this.#device, id, source, limits);
   }
 
   #free(table: Int32Array, row: number): void {
@@ -259,7 +298,7 @@ export class GeometryStore implements Disposable {
     const count = table[row + PLACE.vertexCount] * page.stride;
     if (count > 4096) {
       return upload(
-        this.device.queue,
+        this.#device.queue,
         page.vertices!,
         4 * start,
         words.subarray(from, from + count),
@@ -275,7 +314,7 @@ export class GeometryStore implements Disposable {
     const count = table[row + PLACE.primitiveCount] * page.corners;
     if (table[row + PLACE.vertex] === 0 && count > 4096) {
       const { indices } = this.scene.mesh(table[row + PLACE.mesh]);
-      return upload(this.device.queue, page.indices!, 4 * start, indices.subarray(0, count));
+      return upload(this.#device.queue, page.indices!, 4 * start, indices.subarray(0, count));
     }
     const to = this.#uploader.reserve(page.indices!, start, count);
     this.copyIndices(page, table, row, this.#uploader.words, to);
@@ -284,15 +323,15 @@ export class GeometryStore implements Disposable {
   /** Replaces a large mesh's page with one that has it in clusters too. */
   #adopt(mesh: number, { vertices, indices, clusters }: NonNullable<Survey["clustered"]>): void {
     const page = this.pages[this.shared[mesh * PLACE_COLUMNS + PLACE.page]];
-    if (!page || indices.byteLength > this.device.limits.maxStorageBufferBindingSize) return;
+    if (!page || indices.byteLength > this.#device.limits.maxStorageBufferBindingSize) return;
     const limits = { vertices: page.vertexSlots.limit, primitives: indices.length / 3 };
-    const next = this.pages[page.id] = new Page(this.device, page.id, page, limits);
+    const next = this.pages[page.id] = new Page(this.#device, page.id, page, limits);
     page[Symbol.dispose]();
     next.vertexSlots.allocate(limits.vertices);
     next.primitiveSlots.allocate(limits.primitives);
     next.reserve();
-    upload(this.device.queue, next.vertices!, 0, vertices);
-    upload(this.device.queue, next.indices!, 0, indices);
+    upload(this.#device.queue, next.vertices!, 0, vertices);
+    upload(this.#device.queue, next.indices!, 0, indices);
     this.clusters.set(mesh, clusters);
   }
 }

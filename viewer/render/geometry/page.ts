@@ -1,10 +1,13 @@
 import { vertexFormat } from "../../../core/flat/mesh.ts";
 import type { Corners } from "../../../core/scene/primitives.ts";
+import { fence, type Gpu } from "../gpu.ts";
 import { RangeAllocator } from "../range_allocator.ts";
 import type { VertexSource } from "../shaders/variant.ts";
 import { upload } from "../upload.ts";
 
 const STAGING_WORDS = 1 << 18;
+/** The driver keeps a copy of each upload until it is done. Past this, a large load waits for that. */
+const MOST_STAGED_WORDS = 1 << 20;
 
 /** Gathers writes to neighbouring parts of a buffer into few uploads. */
 export class Uploader {
@@ -13,14 +16,15 @@ export class Uploader {
   #buffer: GPUBuffer | undefined;
   #start = 0;
   #length = 0;
+  #staged = 0;
 
-  constructor(private readonly queue: GPUQueue) {}
+  constructor(private readonly gpu: Gpu) {}
 
   /** The index in `words` for `count` words that go to `buffer` from word `start` on. */
   reserve(buffer: GPUBuffer, start: number, count: number): number {
     const follows = buffer === this.#buffer && start === this.#start + this.#length;
     if (!follows || this.#length + count > this.words.length) {
-      this.flush();
+      this.#send();
       this.#buffer = buffer;
       this.#start = start;
       if (count > this.words.length) this.words = new Uint32Array(count);
@@ -29,9 +33,21 @@ export class Uploader {
     return this.#length - count;
   }
 
+  /** Ends a series of writes. */
   flush(): void {
+    this.#send();
+    this.#staged = 0;
+  }
+
+  #send(): void {
     if (this.#buffer) {
-      upload(this.queue, this.#buffer, 4 * this.#start, this.words.subarray(0, this.#length));
+      const { queue } = this.gpu.device;
+      upload(queue, this.#buffer, 4 * this.#start, this.words.subarray(0, this.#length));
+      if ((this.#staged += this.#length) > MOST_STAGED_WORDS) {
+        queue.submit([]);
+        fence(this.gpu);
+        this.#staged = 0;
+      }
     }
     this.#buffer = undefined;
     this.#length = 0;

@@ -182,7 +182,9 @@ function traitsOf(shading: Shading, raster: Raster, { depthRange }: DynamicState
     !shading.invertedDepth && !(depthRange && depthRange[0] === depthRange[1]);
   const unordered = nearestWins && !blend && !stencil;
   const plain = faces.every(({ mode }) => mode === "FILL") && !shading.program?.vertex.length;
-  const opaque = unordered && plain && faces.length === 1 && faces[0].cull === "none" &&
+  const keepsOutsides = faces[0]?.cull === "none" ||
+    faces[0]?.cull === "back" && raster.counterClockwise;
+  const opaque = unordered && plain && faces.length === 1 && keepsOutsides &&
     !shading.alphaTest && !shading.program && shading.clipPlanes.length === 0 && !raster.bias;
   let traits = TRAIT.drawn | (unordered ? TRAIT.unordered : 0) | (plain ? TRAIT.plain : 0) |
     (opaque ? TRAIT.opaque : 0);
