@@ -10,7 +10,7 @@ import {
 import type { DrawList, Pass } from "../../core/cull/viewpoint.ts";
 import type { RenderScene } from "../../core/flat/render_scene.ts";
 import type { Gpu } from "../render/gpu.ts";
-import { SceneRenderer } from "../render/scene_renderer.ts";
+import { type DrawRequest, SceneRenderer } from "../render/scene_renderer.ts";
 import type { Replica } from "../replica.ts";
 import { Compositor } from "./compositor.ts";
 import { splitGap } from "./eye_slots.ts";
@@ -61,10 +61,7 @@ export class WindowRenderer implements Disposable {
    */
   render(window: WindowState, lists: readonly (readonly DrawList[])[], target: GPUTexture): void {
     this.#begin(window.layout.name);
-    const jobs = window.layout.viewports.flatMap((_, index): Job[] => {
-      const plan = planViewport(this.#replica, window, index);
-      return plan ? [{ window, plan, lists: lists[index] }] : [];
-    });
+    const jobs = this.#jobsOf(window, lists);
     const marker = syncMarker(window, this.#replica.frame.eye);
     if (jobs.length === 1 && !marker && fillsWindowAsItIs(jobs[0])) {
       return this.#drawScene(jobs[0], jobs[0].plan.eyes[0].draws[0], target);
@@ -75,6 +72,14 @@ export class WindowRenderer implements Disposable {
     this.#compose.draw({ name: `window ${window.layout.name}`, layers, target, origin });
   }
 
+  /** Does much of the CPU's part of the next `render`, which needs no target. It may be left out. */
+  prepare(window: WindowState, lists: readonly (readonly DrawList[])[]): void {
+    for (const job of this.#jobsOf(window, lists)) {
+      const draw = job.plan.eyes[0]?.draws[0];
+      if (draw) this.#rendererOf(job).prepare(this.#requestOf(job, draw));
+    }
+  }
+
   [Symbol.dispose](): void {
     for (const renderer of this.#renderers.values()) renderer[Symbol.dispose]();
     this.#renderers.clear();
@@ -83,6 +88,13 @@ export class WindowRenderer implements Disposable {
 
   get #compose(): Compositor {
     return this.#compositor ??= new Compositor(this.#gpu.device, this.#cache);
+  }
+
+  #jobsOf(window: WindowState, lists: readonly (readonly DrawList[])[]): Job[] {
+    return window.layout.viewports.flatMap((_, index): Job[] => {
+      const plan = planViewport(this.#replica, window, index);
+      return plan ? [{ window, plan, lists: lists[index] }] : [];
+    });
   }
 
   #begin(window: string): void {
@@ -155,15 +167,20 @@ export class WindowRenderer implements Disposable {
     return { texture, fromLens: multiply(CLIP_TO_UV, projection, roomToEye, lensToRoom) };
   }
 
-  #drawScene(job: Job, { pass, cull }: { pass: Pass; cull: number }, target: GPUTexture): void {
-    const { scene, viewpoint } = job.plan.view;
+  #drawScene(job: Job, draw: { pass: Pass; cull: number }, target: GPUTexture): void {
+    this.#rendererOf(job).draw({ ...this.#requestOf(job, draw), target });
+  }
+
+  #rendererOf({ plan: { view: { scene } } }: Job): SceneRenderer {
+    return this.#renderers.getOrInsertComputed(scene, () => new SceneRenderer(this.#gpu, scene));
+  }
+
+  #requestOf(job: Job, { pass, cull }: { pass: Pass; cull: number }): Omit<DrawRequest, "target"> {
     const { multiSamples: samples, maxTextureSize } = job.window.display;
     const list = job.lists[cull];
     if (!list) throw new RangeError("Cannot draw a viewport: it was culled for another frame");
-    let renderer = this.#renderers.get(scene);
-    if (!renderer) this.#renderers.set(scene, renderer = new SceneRenderer(this.#gpu, scene));
-    const { stamp } = this.#replica.frame;
-    renderer.draw({ viewpoint, stamp, list, pass, target, samples, maxTextureSize });
+    const { viewpoint } = job.plan.view;
+    return { viewpoint, stamp: this.#replica.frame.stamp, list, pass, samples, maxTextureSize };
   }
 
   /** A texture that is this window's until the next one is drawn. */

@@ -64,6 +64,7 @@ export class SceneRenderer implements Disposable {
   readonly #clearer: RectangleClearer;
   /** The one used longest ago comes first. */
   readonly #plans: DrawPlan[] = [];
+  #standIn: GPUTexture | undefined;
   #stamp: FrameStamp | undefined;
   #times: Times = { frameNumber: 0, seconds: [] };
   /** Counts the frames drawn, and those in which a transform moved. */
@@ -98,6 +99,30 @@ export class SceneRenderer implements Disposable {
 
   /** Draws a picture and submits the work, without waiting for the GPU. */
   draw(request: DrawRequest): DrawStatistics {
+    const { looks, stages, plan } = this.#plan(request);
+    return this.#write(request, looks, stages, plan);
+  }
+
+  /** Does the uploads and planning of a `draw` ahead of it, while its target is not to be had yet. */
+  prepare(request: Omit<DrawRequest, "target">): void {
+    this.#standIn ??= this.#owned.adopt(
+      this.#device.createTexture({
+        size: [1, 1],
+        format: "bgra8unorm",
+        usage: GPUTextureUsage.RENDER_ATTACHMENT,
+      }),
+      (texture) => texture.destroy(),
+    );
+    this.#plan({ ...request, target: this.#standIn });
+  }
+
+  [Symbol.dispose](): void {
+    this.#owned.dispose();
+  }
+
+  #plan(
+    request: DrawRequest,
+  ): { looks: (Look | undefined)[]; stages: StageBinder; plan: DrawPlan } {
     const { list } = request;
     this.#catchUp(request);
     const looks: (Look | undefined)[] = [];
@@ -117,11 +142,7 @@ export class SceneRenderer implements Disposable {
     });
     const plan = this.#planFor(list, traitsOf(request, looks, stages));
     plan.refresh(nearBall(request), this.#motion);
-    return this.#write(request, looks, stages, plan);
-  }
-
-  [Symbol.dispose](): void {
-    this.#owned.dispose();
+    return { looks, stages, plan };
   }
 
   /** Takes the scene's edits, and does what is done once a frame. */

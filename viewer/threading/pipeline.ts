@@ -18,8 +18,6 @@ export interface Context {
 export interface Job {
   /** True shows it at once. False waits until the GPU is done, and leaves the rest to `swap`. */
   readonly swap: boolean;
-  /** Lets the event loop turn between submitting and presenting. */
-  readonly presentsLate?: boolean;
   readonly operations: readonly OperationPhase[];
 }
 

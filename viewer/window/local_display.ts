@@ -90,7 +90,7 @@ export class LocalDisplay implements Display {
   }
 
   get overlapsUpdate(): boolean {
-    return this.#presentsLate || this.#model === "DrawThreadPerContext" ||
+    return this.#model === "DrawThreadPerContext" ||
       this.#model === "CullThreadPerCameraDrawThreadPerContext";
   }
 
@@ -183,11 +183,7 @@ export class LocalDisplay implements Display {
     const pipeline = this.#readyPipeline(frame?.layout) ?? await this.#prepare(frame?.layout);
     const { phases, operations } = takeSchedule(this.#openContexts);
     try {
-      const report = await pipeline.draw(frame, {
-        swap,
-        operations: phases,
-        presentsLate: this.#presentsLate,
-      });
+      const report = await pipeline.draw(frame, { swap, operations: phases });
       if (pipeline.lost) throw new GpuLostError("it went during a frame");
       const { work, items, triangles, results } = report;
       this.#drawn = this.#configured;
@@ -254,13 +250,6 @@ export class LocalDisplay implements Display {
       supportsResize: traits?.supportsResize ?? true,
       useCursor: traits?.useCursor ?? true,
     };
-  }
-
-  /** A hardware GPU works on while its thread goes on to the next update; a software one is let do so. */
-  get #presentsLate(): boolean {
-    const { contexts } = this.#windows;
-    return this.#softwareGpu && this.#model === "SingleThreaded" && contexts.length === 1 &&
-      !!contexts[0].handles;
   }
 
   get #openContexts(): GraphicsContext[] {

@@ -44,6 +44,8 @@ export class Painter implements Disposable {
   #easels: Easel[] = [];
   /** Whether a frame may still be running with no swap chain to hold back the next. */
   #unbounded = false;
+  /** The timer that will present the last frame, unless the next comes first. */
+  #latePresent: ReturnType<typeof setTimeout> | undefined;
 
   /** It takes over `gpu`. */
   constructor(gpu: Gpu, replica: Replica) {
@@ -55,6 +57,7 @@ export class Painter implements Disposable {
 
   /** Says which windows it has from now on. */
   configure(contexts: readonly Context[]): void {
+    this.#presentOverdue();
     const { device } = this.#gpu;
     const before = new Map(this.#easels.map(({ id, canvas }) => [id, canvas]));
     this.#easels = contexts.map(({ id, state, handles }) => {
@@ -66,13 +69,14 @@ export class Painter implements Disposable {
     for (const canvas of before.values()) canvas[Symbol.dispose]();
   }
 
-  /** Applies and draws a frame. Unless the job has operations or presents late, all is done before this returns. */
+  /** Applies and draws a frame. Unless the job has operations, all is done before this returns. */
   async paint(frame: Frame | undefined, job: Job, team: Team = ALONE): Promise<Report> {
     const work: Work[] = [];
     try {
       if (frame) timed(work, "apply", () => this.#replica.apply(frame));
       const lists = this.#easels.map(({ state }) => this.#listsOf(state, team, work));
       // Waiting this late lets the GPU work on the last frame during this one's update and cull.
+      if (this.#latePresent !== undefined) this.#prepareThenPresent(lists[0], work);
       if (this.#unbounded) this.#finish(work);
       this.#easels.forEach((easel, index) => this.#draw(easel, lists[index], team, work));
       const results = job.operations.length ? await this.#operate(job.operations, team, work) : [];
@@ -80,9 +84,8 @@ export class Painter implements Disposable {
       if (!job.swap || this.#easels.length + team.others > 1) this.#finish(work);
       if (job.swap) {
         team.meet();
-        // Presenting waits for a software GPU. The caller's next update can use that time.
-        if (job.presentsLate) await new Promise((resolve) => setTimeout(resolve));
-        timed(work, "gpu", () => this.#present());
+        if (this.#gpu.software && this.#easels.length + team.others === 1) this.#presentSoon();
+        else timed(work, "gpu", () => this.#present());
       }
       let items = 0, triangles = 0;
       for (const list of lists.flat(2)) {
@@ -161,7 +164,32 @@ export class Painter implements Disposable {
     this.#unbounded = false;
   }
 
+  /**
+   * Presenting blocks until a software GPU has finished, whereas hardware works on by itself. So if
+   * the next frame comes at once, its update, cull and planning are let run first.
+   */
+  #presentSoon(): void {
+    if (this.#easels[0].canvas instanceof OffscreenCanvas) return;
+    this.#latePresent = setTimeout(() => this.#presentOverdue());
+  }
+
+  #prepareThenPresent(lists: DrawList[][], work: Work[]): void {
+    const [{ state }] = this.#easels;
+    timed(work, "draw", () => this.#renderer.prepare(state, lists), state.layout.name);
+    timed(work, "gpu", () => this.#present());
+  }
+
+  #presentOverdue(): void {
+    try {
+      if (this.#latePresent !== undefined) this.#present();
+    } catch {
+      // The next frame meets the same fault, and has a caller to tell.
+    }
+  }
+
   #present(): void {
+    clearTimeout(this.#latePresent);
+    this.#latePresent = undefined;
     for (const { canvas } of this.#easels) canvas.present();
   }
 

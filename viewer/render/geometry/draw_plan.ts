@@ -54,7 +54,7 @@ interface Group {
 /** A draw whose indices are chosen anew for each place of the eye. */
 interface SiftedDraw {
   readonly draw: Draw;
-  /** Its stretch of the plan's sifted items. */
+  /** Its stretch of the plan's sieve records. */
   readonly from: number;
   readonly to: number;
 }
@@ -88,7 +88,7 @@ export class DrawPlan implements Disposable {
   #keys = new Int32Array(0);
   #sorted = new Int32Array(0);
   #sifted: SiftedDraw[] = [];
-  #siftedItems = new Int32Array(0);
+  #sieveRecords = new Int32Array(0);
   /** The most indices that they can come to. They follow the other words. */
   #siftedWords = 0;
   /** What the sifted draws hold for; unset if they are still to be filled. */
@@ -284,11 +284,11 @@ export class DrawPlan implements Disposable {
 
   #planSifted(page: Page, from: number, to: number): boolean {
     const start = this.#sifted.at(-1)?.to ?? 0;
-    const items = this.#siftedItems = grown(this.#siftedItems, start + to - from);
+    const records = this.#sieveRecords = grown(this.#sieveRecords, start + to - from);
     let primitives = 0;
     for (let i = from; i < to; i++) {
-      const item = items[start + i - from] = this.#sorted[i];
-      if (!this.store.canSift(item)) return false;
+      const item = this.#sorted[i];
+      if ((records[start + i - from] = this.store.sieveRecordOf(item)) === NONE) return false;
       primitives += this.store.merged[item * PLACE_COLUMNS + PLACE.primitiveCount];
     }
     const draw = this.#add(page, from, 0, 0);
@@ -309,7 +309,13 @@ export class DrawPlan implements Disposable {
     let end = this.#wordCount;
     for (const { draw, from, to } of this.#sifted) {
       draw.first = end;
-      end = this.store.sift(this.#siftedItems.subarray(from, to), ball, this.words, end);
+      end = this.store.sieve!.sift(
+        this.#sieveRecords.subarray(from, to),
+        this.scene.transforms.world,
+        ball,
+        this.words,
+        end,
+      );
       draw.count = end - draw.first;
     }
     this.#upload(this.#wordCount, end);

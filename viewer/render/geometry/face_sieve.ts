@@ -11,122 +11,153 @@ const FACE = 5;
 const MARGIN = 0.01;
 /** Triangles whose normals have at least this cosine, and that share a corner, are one face. */
 const COPLANAR = 1 - 1e-6;
-const MOST_FACES = 1 << 26;
+/** 256 MB. Items past it are drawn whole. */
+const MOST_WORDS = 1 << 26;
+/** The words that lead an item's record: its length, and its transform. Faces and their indices follow. */
+const HEAD = 2;
+/** How many items have their eyes found in one go. */
+const CHUNK = 256;
 
-/** For each mesh: its first face (`NONE` until it is needed), their number, and where its indices are. */
-const ENTRY = { first: 0, count: 1, indices: 2 } as const;
-const ENTRY_COLUMNS = 3;
+/** For each item of a chunk: the eye in its coordinates, and the least distance of a face that is kept. */
+const eyes = new Float64Array(4 * CHUNK);
 
 /**
  * Drops the back faces of solids before they are sent. It is for software GPUs only: they shade
  * every vertex on one core before they cull, which costs ten times this test. Hardware needs no help.
+ *
+ * Each item has a record of its own, in the order that they are first drawn, so sifting reads memory
+ * from front to back. Reading the meshes where they lie took eight times as long.
  */
 export class FaceSieve {
+  #words = new Uint32Array(0);
+  #floats = new Float32Array(0);
+  #recordOf = new Int32Array(0);
   #faces = new Float32Array(0);
-  #entries = new Int32Array(0);
-  #scratch = new Float32Array(0);
-  readonly #slots = new RangeAllocator(MOST_FACES);
-  #words: Uint32Array | undefined;
-  #floats: Float32Array = new Float32Array(0);
+  readonly #slots = new RangeAllocator(MOST_WORDS);
+  #blob: { words: Uint32Array; floats: Float32Array } | undefined;
 
-  /** Says that a mesh was edited or removed. */
-  forget(mesh: number): void {
-    const row = mesh * ENTRY_COLUMNS;
-    this.#words = undefined;
-    if (!(this.#entries[row + ENTRY.first] >= 0)) return;
-    this.#slots.free(this.#entries[row + ENTRY.first], this.#entries[row + ENTRY.count]);
-    this.#entries[row + ENTRY.first] = NONE;
+  /** Says that an item has lost its place on the GPU. */
+  forget(item: number): void {
+    const record = this.recordOf(item);
+    this.#blob = undefined;
+    if (record === NONE) return;
+    this.#slots.free(record, this.#words[record]);
+    this.#recordOf[item] = NONE;
   }
 
-  /** Finds the faces of the mesh at `words[header]`, unless they are known. False if there is no room. */
-  study(mesh: number, words: Uint32Array, header: number): boolean {
-    const row = mesh * ENTRY_COLUMNS;
-    if (this.#entries[row + ENTRY.first] >= 0) return true;
-    if (words !== this.#words) {
-      this.#floats = new Float32Array(words.buffer, words.byteOffset, words.length);
-      this.#words = words;
-    }
-    const { stride } = vertexFormat(words[header + MESH_HEADER.layout]);
-    const vertices = header + MESH_HEADER_WORDS;
-    const indices = vertices + stride * words[header + MESH_HEADER.vertexCount];
-    const triangles = Math.floor(words[header + MESH_HEADER.indexCount] / 3);
-    if (FACE * triangles > this.#scratch.length) this.#scratch = new Float32Array(FACE * triangles);
-    const count = findFaces(
-      this.#floats,
-      vertices,
-      stride,
-      words,
-      indices,
-      triangles,
-      this.#scratch,
-    );
-    const first = this.#slots.allocate(count);
-    if (first === NONE) return false;
-    if (FACE * (first + count) > this.#faces.length) {
-      this.#faces = grown(this.#faces, FACE * (first + count));
-    }
-    for (let i = 0; i < FACE * count; i++) this.#faces[FACE * first + i] = this.#scratch[i];
-    if (row + ENTRY_COLUMNS > this.#entries.length) {
-      this.#entries = grown(this.#entries, row + ENTRY_COLUMNS, NONE);
-    }
-    this.#entries[row + ENTRY.first] = first;
-    this.#entries[row + ENTRY.count] = count;
-    this.#entries[row + ENTRY.indices] = indices;
-    return true;
+  /** What `sift` knows a studied item by, or `NONE`. */
+  recordOf(item: number): number {
+    return item < this.#recordOf.length ? this.#recordOf[item] : NONE;
   }
 
   /**
-   * Writes the indices, plus `base`, of the faces of a studied mesh that an eye in the ball may see,
-   * from `out[to]` on, and returns where they end. The mesh is placed by an unmirrored transform.
+   * Makes the record of an item whose mesh is at `blob[header]` and whose vertices are on the GPU
+   * from `base` on. Returns it, or `NONE` if there is no room.
+   */
+  study(item: number, blob: Uint32Array, header: number, base: number, transform: number): number {
+    if (blob !== this.#blob?.words) {
+      this.#blob = {
+        words: blob,
+        floats: new Float32Array(blob.buffer, blob.byteOffset, blob.length),
+      };
+    }
+    const { stride } = vertexFormat(blob[header + MESH_HEADER.layout]);
+    const vertices = header + MESH_HEADER_WORDS;
+    let from = vertices + stride * blob[header + MESH_HEADER.vertexCount];
+    const triangles = Math.floor(blob[header + MESH_HEADER.indexCount] / 3);
+    if (FACE * triangles > this.#faces.length) this.#faces = new Float32Array(FACE * triangles);
+    const faces = this.#faces;
+    const count = findFaces(this.#blob.floats, vertices, stride, blob, from, triangles, faces);
+    const length = HEAD + FACE * count + 3 * triangles;
+    const record = this.#slots.allocate(length);
+    if (record === NONE) return NONE;
+    if (record + length > this.#words.length) {
+      this.#words = grown(this.#words, record + length);
+      this.#floats = new Float32Array(this.#words.buffer);
+    }
+    const words = this.#words, floats = this.#floats;
+    let to = record;
+    words[to++] = length;
+    words[to++] = transform;
+    for (let face = 0; face < FACE * count; face += FACE) {
+      for (let part = 0; part < 4; part++) floats[to++] = faces[face + part];
+      const end = from + (words[to++] = faces[face + 4]);
+      while (from < end) words[to++] = base + blob[from++];
+    }
+    if (item >= this.#recordOf.length) this.#recordOf = grown(this.#recordOf, item + 1, NONE);
+    return this.#recordOf[item] = record;
+  }
+
+  /**
+   * Writes the indices of the faces that an eye in the ball may see, from `out[to]` on, and returns
+   * where they end. The items' transforms must not mirror.
    */
   sift(
-    mesh: number,
-    words: Uint32Array,
-    base: number,
+    records: Int32Array,
     world: Float64Array,
-    transform: number,
-    { center, radius }: NearBall,
+    ball: NearBall,
     out: Uint32Array,
     to: number,
   ): number {
-    const m = transform * AFFINE;
-    const ax = world[m], ay = world[m + 1], az = world[m + 2];
-    const bx = world[m + 3], by = world[m + 4], bz = world[m + 5];
-    const cx = world[m + 6], cy = world[m + 7], cz = world[m + 8];
-    const dx = center[0] - world[m + 9],
-      dy = center[1] - world[m + 10],
-      dz = center[2] - world[m + 11];
-    // The rows of the inverse, times the determinant.
-    const ux = by * cz - bz * cy, uy = bz * cx - bx * cz, uz = bx * cy - by * cx;
-    const vx = cy * az - cz * ay, vy = cz * ax - cx * az, vz = cx * ay - cy * ax;
-    const wx = ay * bz - az * by, wy = az * bx - ax * bz, wz = ax * by - ay * bx;
-    const scale = 1 / (ax * ux + ay * uy + az * uz);
-    const x = (ux * dx + uy * dy + uz * dz) * scale;
-    const y = (vx * dx + vy * dy + vz * dz) * scale;
-    const z = (wx * dx + wy * dy + wz * dz) * scale;
-    const stretch = Math.sqrt(
-      ux * ux + uy * uy + uz * uz + vx * vx + vy * vy + vz * vz + wx * wx + wy * wy + wz * wz,
-    );
-    const least = -(radius + MARGIN * Math.sqrt(dx * dx + dy * dy + dz * dz)) * stretch * scale;
-
-    const faces = this.#faces, entries = this.#entries, row = mesh * ENTRY_COLUMNS;
-    let from = entries[row + ENTRY.indices];
-    let face = FACE * entries[row + ENTRY.first];
-    for (const end = face + FACE * entries[row + ENTRY.count]; face < end; face += FACE) {
-      const next = from + (faces[face + 4] | 0);
-      if (
-        !(faces[face] * x + faces[face + 1] * y + faces[face + 2] * z + faces[face + 3] < least)
-      ) {
-        for (; from < next; from += 3, to += 3) {
-          out[to] = base + words[from];
-          out[to + 1] = base + words[from + 1];
-          out[to + 2] = base + words[from + 2];
-        }
+    const words = this.#words, floats = this.#floats;
+    for (let first = 0; first < records.length; first += CHUNK) {
+      const count = Math.min(CHUNK, records.length - first);
+      for (let i = 0; i < count; i++) {
+        findEye(world, words[records[first + i] + 1] * AFFINE, ball, 4 * i);
       }
-      from = next;
+      for (let i = 0; i < count; i++) {
+        to = keepFaces(words, floats, records[first + i], 4 * i, out, to);
+      }
     }
     return to;
   }
+}
+
+function findEye(world: Float64Array, m: number, { center, radius }: NearBall, to: number): void {
+  const ax = world[m], ay = world[m + 1], az = world[m + 2];
+  const bx = world[m + 3], by = world[m + 4], bz = world[m + 5];
+  const cx = world[m + 6], cy = world[m + 7], cz = world[m + 8];
+  const dx = center[0] - world[m + 9],
+    dy = center[1] - world[m + 10],
+    dz = center[2] - world[m + 11];
+  // The rows of the inverse, times the determinant.
+  const ux = by * cz - bz * cy, uy = bz * cx - bx * cz, uz = bx * cy - by * cx;
+  const vx = cy * az - cz * ay, vy = cz * ax - cx * az, vz = cx * ay - cy * ax;
+  const wx = ay * bz - az * by, wy = az * bx - ax * bz, wz = ax * by - ay * bx;
+  const scale = 1 / (ax * ux + ay * uy + az * uz);
+  eyes[to] = (ux * dx + uy * dy + uz * dz) * scale;
+  eyes[to + 1] = (vx * dx + vy * dy + vz * dz) * scale;
+  eyes[to + 2] = (wx * dx + wy * dy + wz * dz) * scale;
+  const stretch = Math.sqrt(
+    ux * ux + uy * uy + uz * uz + vx * vx + vy * vy + vz * vz + wx * wx + wy * wy + wz * wz,
+  );
+  eyes[to + 3] = -(radius + MARGIN * Math.sqrt(dx * dx + dy * dy + dz * dz)) * stretch * scale;
+}
+
+/** Every face is copied, and `to` moves on only past those that are kept: half of all guesses would miss. */
+function keepFaces(
+  words: Uint32Array,
+  floats: Float32Array,
+  record: number,
+  eye: number,
+  out: Uint32Array,
+  to: number,
+): number {
+  const x = eyes[eye], y = eyes[eye + 1], z = eyes[eye + 2], least = eyes[eye + 3];
+  for (let at = record + HEAD, end = record + words[record] | 0; at < end;) {
+    const isHidden =
+      floats[at] * x + floats[at + 1] * y + floats[at + 2] * z + floats[at + 3] < least;
+    const count = words[at + 4] | 0;
+    at += FACE;
+    for (let i = 0; i < count; i += 3) {
+      out[to + i] = words[at + i];
+      out[to + i + 1] = words[at + i + 1];
+      out[to + i + 2] = words[at + i + 2];
+    }
+    at += count;
+    to += count & +isHidden - 1;
+  }
+  return to;
 }
 
 /** Writes the faces to `out`, and returns their number. One without area has no normal, and is kept. */

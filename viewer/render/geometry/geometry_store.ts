@@ -19,7 +19,6 @@ import type { Gpu } from "../gpu.ts";
 import type { VertexSource } from "../shaders/variant.ts";
 import { upload } from "../upload.ts";
 import type { Clusters } from "./clusters.ts";
-import type { NearBall } from "./exposure.ts";
 import { FaceSieve } from "./face_sieve.ts";
 import { kindOf, Page, type PageLimits, Uploader } from "./page.ts";
 import { type Survey, Surveyor } from "./surveyor.ts";
@@ -63,17 +62,18 @@ export class GeometryStore implements Disposable {
   /** For large meshes. Their clustered triangles follow the others in their page. */
   readonly clusters = new Map<number, Clusters>();
   readonly surveyor: Surveyor;
+  /** Only a software GPU has one. */
+  readonly sieve: FaceSieve | undefined;
   readonly #openPages = new Map<number, Page[]>();
   readonly #unwritten = new Set<Page>();
   readonly #words = new Map<number, Uint32Array>();
   readonly #uploader: Uploader;
-  readonly #sieve: FaceSieve | undefined;
   readonly #device: GPUDevice;
   #copied = 0;
 
   constructor(gpu: Gpu, private readonly scene: RenderScene) {
     this.#device = gpu.device;
-    this.#sieve = gpu.software ? new FaceSieve() : undefined;
+    this.sieve = gpu.software ? new FaceSieve() : undefined;
     this.#uploader = new Uploader(gpu);
     this.surveyor = new Surveyor(scene, LARGE_MESH);
   }
@@ -94,7 +94,6 @@ export class GeometryStore implements Disposable {
       this.#free(this.shared, mesh * PLACE_COLUMNS);
       this.clusters.delete(mesh);
       this.surveyor.forget(mesh);
-      this.#sieve?.forget(mesh);
       const users = scene.itemsByMesh;
       for (let item = users.firstOf(mesh); item !== NONE; item = users.after(item)) {
         this.#free(this.merged, item * PLACE_COLUMNS);
@@ -187,35 +186,19 @@ export class GeometryStore implements Disposable {
     for (let i = 0; i < count; i++) out[to + i] = base + words[from + i];
   }
 
-  /** Whether `sift` can be given this merged item, which must be a solid. */
-  canSift(item: number): boolean {
-    const mesh = this.merged[item * PLACE_COLUMNS + PLACE.mesh];
-    return this.#sieve?.study(mesh, this.wordsOf(mesh)!, this.#headerOf(mesh)) ?? false;
-  }
-
-  /** Writes the indices of the items' faces that may be seen from the ball, and returns where they end. */
-  sift(items: Int32Array, ball: NearBall, out: Uint32Array, to: number): number {
-    const { merged, scene: { meshes, transforms: { world } } } = this;
-    const sieve = this.#sieve!;
-    let blob = NONE, words: Uint32Array | undefined;
-    for (let i = 0; i < items.length; i++) {
-      const row = items[i] * PLACE_COLUMNS, mesh = merged[row + PLACE.mesh];
-      if (meshes[mesh * MESH_COLUMNS + MESH.blob] !== blob) {
-        blob = meshes[mesh * MESH_COLUMNS + MESH.blob];
-        words = this.wordsOf(mesh);
-      }
-      to = sieve.sift(
-        mesh,
-        words!,
-        merged[row + PLACE.vertex],
-        world,
-        merged[row + PLACE.transform],
-        ball,
-        out,
-        to,
-      );
-    }
-    return to;
+  /** What the sieve knows a merged solid by, or `NONE` if it cannot be sifted. */
+  sieveRecordOf(item: number): number {
+    const { sieve, merged } = this;
+    const known = sieve?.recordOf(item) ?? NONE;
+    if (!sieve || known !== NONE) return known;
+    const row = item * PLACE_COLUMNS, mesh = merged[row + PLACE.mesh];
+    return sieve.study(
+      item,
+      this.wordsOf(mesh)!,
+      this.#headerOf(mesh),
+      merged[row + PLACE.vertex],
+      merged[row + PLACE.transform],
+    );
   }
 
   /** The blob that holds a mesh. */
@@ -280,6 +263,7 @@ export class GeometryStore implements Disposable {
     const page = table[row + PLACE.page] >= 0 ? this.pages[table[row + PLACE.page]] : undefined;
     if (!page) return;
     table[row + PLACE.page] = NONE;
+    if (table === this.merged) this.sieve?.forget(row / PLACE_COLUMNS);
     this.#copied -= table[row + PLACE.isCopy] * table[row + PLACE.vertexCount];
     page.vertexSlots.free(table[row + PLACE.vertex], table[row + PLACE.vertexCount]);
     page.primitiveSlots.free(table[row + PLACE.primitive], table[row + PLACE.primitiveCount]);
