@@ -23,7 +23,7 @@ export class SceneRecorder implements Disposable {
     const textures = new TextureRecorder(log);
     const states = new StateRecorder(log, textures);
     const meshes = new MeshRecorder(log);
-    this.#recording = { log, textures, states, meshes, paged: new Set(), edited: [] };
+    this.#recording = { log, textures, states, meshes, paged: new Set(), edited: [], reshaped: [] };
   }
 
   /** Whether edits are waiting for the courier. */
@@ -45,7 +45,7 @@ export class SceneRecorder implements Disposable {
 
   /** Does the graph's part of a commit early. Later edits still go into that commit. */
   record(): void {
-    const { log, states, edited } = this.#recording;
+    const { log, states, edited, reshaped } = this.#recording;
     let mayReorder = states.isDirty;
     states.flush();
     log.isBulk = true;
@@ -60,7 +60,7 @@ export class SceneRecorder implements Disposable {
     log.isBulk = false;
     // The list grows on the way, as a LOD hears of what moved below it.
     for (let i = 0; i < edited.length; i++) edited[i].recordValues();
-    edited.length = 0;
+    edited.length = reshaped.length = 0;
     log.isAllBulk = true;
   }
 

@@ -76,7 +76,8 @@ const SECTIONS = {
 
   async cpu() {
     const names = [...scenes, "fewMoving", "allMoving"];
-    const all = await inTurn(names, (name) => probe(name, 1, name.endsWith("Moving") ? 30 : 240));
+    const framesOf = (name) => name.endsWith("Moving") ? 45 : 150;
+    const all = await inTurn(names, (name) => probe(name, 1, framesOf(name)));
     printTable(
       "CPU time apart from GPU time, ms",
       ["Scene", "Update", "Cull", "Encode", "CPU", "GPU", "Objects drawn"],
@@ -93,20 +94,23 @@ const SECTIONS = {
         each.items,
       ]),
     );
-    const stereo = await inTurn(scenes, (name) => probe(name, 1, 240, "HORIZONTAL_SPLIT"));
-    printTable("CPU ratios", ["", "Ratio"], [
-      [
-        "1% of 100,000 moving, against all",
-        judged(all.at(-2).cpu / all.at(-1).cpu, { atMost: 0.1 }),
-      ],
-      ...scenes.map((
-        name,
-        i,
-      ) => [
-        `Both eyes against mono: ${SCENES[name].title}`,
-        judged(stereo[i].cpu / all[i].cpu, { atMost: 1.3 }),
+    const stereo = await inTurn(
+      names.slice(0, -1),
+      (name) => probe(name, 1, framesOf(name), "HORIZONTAL_SPLIT"),
+    );
+    printTable(
+      "CPU time of both eyes, ms",
+      ["Scene", "Mono", "Stereo", "Ratio"],
+      stereo.map(({ cpu }, i) => [
+        SCENES[names[i]].title,
+        all[i].cpu,
+        cpu,
+        judged(cpu / all[i].cpu, { atMost: 1.3 }),
       ]),
-    ]);
+    );
+    console.log(
+      `\n1% moving against all moving: ${judged(all.at(-2).cpu / all.at(-1).cpu, { atMost: 0.1 })}`,
+    );
   },
 
   async growth() {

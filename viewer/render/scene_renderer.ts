@@ -8,9 +8,10 @@ import {
   RUN_COLUMNS,
   type Viewpoint,
 } from "../../core/cull/viewpoint.ts";
+import { IdSet } from "../../core/flat/id_set.ts";
 import { MAIN_STAGE, NONE } from "../../core/flat/records.ts";
 import type { RenderScene, SceneDamage } from "../../core/flat/render_scene.ts";
-import { DrawPlan, TRAIT } from "./geometry/draw_plan.ts";
+import { DrawPlan, type Motion, TRAIT } from "./geometry/draw_plan.ts";
 import { GeometryStore } from "./geometry/geometry_store.ts";
 import type { Gpu } from "./gpu.ts";
 import { MatrixTable } from "./matrix_table.ts";
@@ -67,9 +68,9 @@ export class SceneRenderer implements Disposable {
   #standIn: GPUTexture | undefined;
   #stamp: FrameStamp | undefined;
   #times: Times = { frameNumber: 0, seconds: [] };
-  /** Counts the frames drawn, and those in which a transform moved. */
+  /** Counts the frames drawn. */
   #frame = 0;
-  #motion = 0;
+  readonly #motion: Motion = { count: 0, latest: new IdSet() };
   /** The stages that have drawn into their textures since anything changed, and from where. */
   readonly #finished = new Set<number>();
   #viewpoint: Viewpoint | undefined;
@@ -150,7 +151,12 @@ export class SceneRenderer implements Disposable {
     const damage = this.#damage;
     this.#scene.update(viewpoint);
     this.#matrices.update(damage.transforms.ids);
-    if (damage.transforms.size > 0) this.#motion++;
+    if (damage.transforms.size > 0) {
+      this.#finished.clear();
+      this.#motion.count++;
+      [this.#motion.latest, damage.transforms] = [damage.transforms, this.#motion.latest];
+      damage.transforms.clear();
+    }
     this.#geometry.update(damage);
     const maxSize = maxTextureSize! >= 1 ? maxTextureSize! : Infinity;
     this.#textures.update(damage, maxSize, (id) => this.#looks.textureChanged(id));

@@ -23,6 +23,9 @@ export interface Team {
   dispatch(draw: () => void): void;
 }
 
+/** Milliseconds that a drawn frame waits for the next one to begin, on a software GPU. */
+const PRESENT_PATIENCE = 3;
+
 const ALONE: Team = { others: 0, meet() {}, dispatch: (draw) => draw() };
 
 /** One of a painter's windows. */
@@ -170,7 +173,7 @@ export class Painter implements Disposable {
    */
   #presentSoon(): void {
     if (this.#easels[0].canvas instanceof OffscreenCanvas) return;
-    this.#latePresent = setTimeout(() => this.#presentOverdue());
+    this.#latePresent = setTimeout(() => this.#presentOverdue(), PRESENT_PATIENCE);
   }
 
   #prepareThenPresent(lists: DrawList[][], work: Work[]): void {

@@ -22,6 +22,7 @@ import {
   WORLD_ROOT,
 } from "../records.ts";
 import type { ChangeLog } from "./change_log.ts";
+import { extentOf, UNKNOWN_EXTENT } from "./extent.ts";
 import { type MeshRecorder, primitiveKinds, type RecordedMesh } from "./mesh_recorder.ts";
 import {
   autoFacing,
@@ -52,6 +53,8 @@ export interface Recording {
   readonly paged: Set<Instance>;
   /** The instances with edits to record. */
   readonly edited: Instance[];
+  /** Those of them with more than a matrix edited. */
+  readonly reshaped: Instance[];
 }
 
 /** The part of what a node inherits that seldom changes down the graph. */
@@ -89,6 +92,7 @@ interface Item {
 }
 
 const EDIT_BITS = { matrix: 1, selection: 2, content: 4, children: 8, structure: 16 } as const;
+const EXTENT_USES = 30;
 const NO_INSTANCES: Instance[] = [];
 const matrix = identity();
 const affine = new Float64Array(AFFINE);
@@ -106,6 +110,8 @@ export class Instance extends Watcher implements StateUser {
   #children = NO_INSTANCES;
   #item: Item | undefined = undefined;
   #extras: Extras | undefined = undefined;
+  #extent = UNKNOWN_EXTENT;
+  #extentUses = 0;
   #order = 0;
   #edits = 0;
   #isAlive = true;
@@ -134,7 +140,10 @@ export class Instance extends Watcher implements StateUser {
   }
 
   edited(kind: EditKind): void {
-    if (this.#edits === 0) this.#scope.recording.edited.push(this);
+    const { edited, reshaped } = this.#scope.recording;
+    if (this.#edits === 0) edited.push(this);
+    if (kind === "matrix") return void (this.#edits |= EDIT_BITS.matrix);
+    if (this.#edits <= EDIT_BITS.matrix) reshaped.push(this);
     this.#edits |= EDIT_BITS[kind];
   }
 
@@ -142,11 +151,11 @@ export class Instance extends Watcher implements StateUser {
    * Records the edits that add or remove rows, and returns whether there were any. Parents go first,
    * so that nothing is made only to be destroyed in the same commit.
    */
-  static recordStructure({ edited, meshes }: Recording): boolean {
+  static recordStructure({ reshaped, meshes }: Recording): boolean {
     const parents = new Set<Instance>();
-    for (const instance of edited) {
+    for (const instance of reshaped) {
       const edits = instance.#edits;
-      if (edits === EDIT_BITS.matrix || !instance.#isAlive) continue;
+      if (!instance.#isAlive) continue;
       if (edits & EDIT_BITS.content) {
         for (let item = instance.#item; item; item = item.next) meshes.invalidate(item.mesh);
       }
@@ -233,6 +242,7 @@ export class Instance extends Watcher implements StateUser {
   #matchChildren(): void {
     const nodes = (this.node as Group).children;
     const old = this.#children;
+    this.#extentUses = 0;
     const stays = (from: number, to: number): boolean =>
       old[from].#isAlive && old[from].node === nodes[to];
     const shared = Math.min(old.length, nodes.length);
@@ -321,16 +331,10 @@ export class Instance extends Watcher implements StateUser {
   }
 
   #writeMatrix(node: Transform): void {
-    let reach = 0, size = Infinity;
-    const { children } = node;
-    for (let i = 0; i < children.length; i++) {
-      const { center, radius } = children[i].bound;
-      if (radius < 0) continue;
-      reach = Math.max(
-        reach,
-        Math.abs(center[0]) + Math.abs(center[1]) + Math.abs(center[2]) + radius,
-      );
-      size = Math.min(size, radius);
+    // The extent only chooses a precision, so one that is some frames old will do.
+    if (this.#extentUses-- === 0) {
+      this.#extent = extentOf(node);
+      this.#extentUses = EXTENT_USES;
     }
     if (node instanceof AutoTransform) node.computePlacement(matrix);
     else node.computeMatrix(matrix);
@@ -340,9 +344,8 @@ export class Instance extends Watcher implements StateUser {
       affine[6 + i] = matrix[8 + i];
       affine[9 + i] = matrix[12 + i];
     }
-    const isKnown = size < Infinity && !(node instanceof AutoTransform);
-    const { matrices } = this.#scope.recording.log;
-    matrices.write(this.#transform, affine, 0, isKnown ? reach : Infinity, isKnown ? size : 0);
+    const { reach, size } = this.#extent;
+    this.#scope.recording.log.matrices.write(this.#transform, affine, 0, reach, size);
   }
 
   #addFacing(record: FacingRecord): void {

@@ -6,6 +6,7 @@ import {
   Cone,
   CullFace,
   lookAt,
+  multiply,
   ShapeDrawable,
   Sphere,
   translation,
@@ -30,10 +31,28 @@ Deno.test("dropping back faces early changes no pixel, whatever moves and from e
   using plain = new Studio(parts, { size: 160, gpu: { ...gpu, software: false } });
   const eyes = [-0.2, 0.2].map((x) => ({ ...plain.tile(), roomToEye: translation([x, 0, 0]) }));
   for (const studio of [sifting, plain]) studio.warmUp();
-  for (const change of ["nothing", "camera", "parts", "shape"]) {
+  for (
+    const change of [
+      "nothing",
+      "step",
+      "step",
+      "few",
+      "few",
+      "step",
+      "camera",
+      "parts",
+      "parts",
+      "few",
+      "shape",
+    ]
+  ) {
     if (change === "camera") {
       sifting.viewMatrix = plain.viewMatrix = lookAt([3, 1, -2], [0, 0, 0], [0, 1, 0]);
     }
+    if (change === "step") {
+      sifting.viewMatrix = plain.viewMatrix = multiply(translation([0.07, 0, 0]), plain.viewMatrix);
+    }
+    if (change === "few") { for (const part of parts.slice(0, 6)) part.matrix = somewhere(); }
     if (change === "parts") { for (const part of parts.slice(40)) part.matrix = somewhere(); }
     if (change === "shape") parts[0].children[0].shape = new Sphere({ radius: 2 });
     const [actual, expected] = [await sifting.shootAll(eyes), await plain.shootAll(eyes)];

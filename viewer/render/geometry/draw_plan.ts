@@ -7,6 +7,7 @@ import { upload } from "../upload.ts";
 import { clearanceOf, type NearBall } from "./exposure.ts";
 import { type GeometryStore, PLACE, PLACE_COLUMNS } from "./geometry_store.ts";
 import type { Page } from "./page.ts";
+import { SIFTED_ITEMS, SiftedDraws } from "./sifted_draws.ts";
 
 /** What a run's state allows, as bits. A run with none is not drawn. */
 export const TRAIT = {
@@ -51,12 +52,10 @@ interface Group {
   next: number;
 }
 
-/** A draw whose indices are chosen anew for each place of the eye. */
-interface SiftedDraw {
-  readonly draw: Draw;
-  /** Its stretch of the plan's sieve records. */
-  readonly from: number;
-  readonly to: number;
+/** How often transforms have moved, and which did the last time. */
+export interface Motion {
+  count: number;
+  latest: IdSet;
 }
 
 /** The draws of one DrawList. They hold for as long as its items and their states stay the same. */
@@ -77,8 +76,7 @@ export class DrawPlan implements Disposable {
   #traits = new Uint8Array(0);
   #version = NONE;
   /** The solid items of opaque runs, and those of them that were exposed to `#ball`. */
-  #solids = new Int32Array(0);
-  #solidCount = 0;
+  readonly #solids = new IdSet();
   readonly #exposed = new IdSet();
   #ball: NearBall = { center: [0, 0, 0], radius: 0 };
   /** How far from the ball's centre the nearest solid is that is not exposed. */
@@ -87,18 +85,16 @@ export class DrawPlan implements Disposable {
   /** For each item of a run: its page, mesh if instanced, and solidity, as one number. */
   #keys = new Int32Array(0);
   #sorted = new Int32Array(0);
-  #sifted: SiftedDraw[] = [];
-  #sieveRecords = new Int32Array(0);
-  /** The most indices that they can come to. They follow the other words. */
-  #siftedWords = 0;
-  /** What the sifted draws hold for; unset if they are still to be filled. */
-  #sifting: { ball: NearBall; motion: number } | undefined;
+  /** Their indices follow the other words. */
+  readonly #sifted: SiftedDraws | undefined;
 
   constructor(
     private readonly device: GPUDevice,
     private readonly scene: RenderScene,
     private readonly store: GeometryStore,
-  ) {}
+  ) {
+    this.#sifted = store.sieve && new SiftedDraws(store.sieve);
+  }
 
   /** Whether it was made for such a list. */
   matches({ items, runs }: DrawList, traits: Uint8Array): boolean {
@@ -115,18 +111,30 @@ export class DrawPlan implements Disposable {
     this.#version = NONE;
   }
 
-  /** Brings the draws up to date. `motion` is another number whenever a transform has moved. */
-  refresh(ball: NearBall, motion: number): void {
+  /** Brings the draws up to date. */
+  refresh(ball: NearBall, { count: motion, latest }: Motion): void {
     const isCurrent = this.#version === this.store.version;
     const gap = length(subtract(ball.center, this.#ball.center));
+    if (isCurrent && motion === this.#motion + 1) {
+      this.#clearOf(latest.ids);
+      this.#motion = motion;
+    }
     // The other eye, and a camera that has not come near anything, can use the last answer.
     if (!(isCurrent && motion === this.#motion && gap + ball.radius < this.#clearance)) {
+      if (motion !== this.#motion) this.#sifted?.moved(NONE);
       this.#ball = ball;
       this.#clearance = Infinity;
       this.#motion = motion;
       if (!isCurrent || this.#isExposureStale()) this.#build();
     }
-    if (this.#sifted.length > 0) this.#sift(ball, motion);
+    this.#sifted?.refresh(
+      this.scene.transforms.world,
+      ball,
+      this.#clearance,
+      this.words,
+      this.#wordCount,
+      this.#upload,
+    );
   }
 
   [Symbol.dispose](): void {
@@ -140,23 +148,30 @@ export class DrawPlan implements Disposable {
     return false;
   }
 
-  #isExposureStale(): boolean {
-    for (let i = 0; i < this.#solidCount; i++) {
-      const item = this.#solids[i];
-      if (this.#isExposed(item) !== this.#exposed.has(item)) return true;
+  /** Lowers the clearance to that of the solids that have moved. One that was exposed may be no more. */
+  #clearOf(transforms: Int32Array): void {
+    const { scene } = this, lists = scene.itemsByTransform;
+    for (let i = 0; i < transforms.length; i++) {
+      for (let item = lists.firstOf(transforms[i]); item !== NONE; item = lists.after(item)) {
+        if (!this.#solids.has(item)) continue;
+        this.#sifted?.moved(item);
+        const isExposed = this.#isExposed(item);
+        if (isExposed !== this.#exposed.has(item)) this.#clearance = 0;
+      }
     }
-    return false;
+  }
+
+  #isExposureStale(): boolean {
+    return this.#solids.ids.some((item) => this.#isExposed(item) !== this.#exposed.has(item));
   }
 
   #build(): void {
     const runCount = this.#runs.length / RUN_COLUMNS;
     this.#version = this.store.version;
-    this.#drawCount = this.#wordCount = this.#solidCount = 0;
+    this.#drawCount = this.#wordCount = 0;
     this.#exposed.clear();
-    this.#sifted = [];
-    this.#siftedWords = 0;
-    this.#sifting = undefined;
-    this.#solids = grown(this.#solids, this.#itemCount);
+    this.#sifted?.clear(this.scene.itemLimit);
+    this.#solids.clear();
     this.starts = grown(this.starts, runCount + 1);
     for (let run = 0, start = 0; run < runCount; run++) {
       const end = start + this.#runs[run * RUN_COLUMNS + RUN.count];
@@ -166,7 +181,7 @@ export class DrawPlan implements Disposable {
     }
     this.draws.length = this.#drawCount;
     this.store.upload();
-    const words = this.#wordCount + this.#siftedWords;
+    const words = this.#wordCount + (this.#sifted?.wordCount ?? 0);
     if (words === 0) return;
     this.words = grown(this.words, words);
     if (!this.buffer || this.buffer.size < 4 * words) {
@@ -189,7 +204,7 @@ export class DrawPlan implements Disposable {
       const mesh = scene.items[item * ITEM_COLUMNS + ITEM.mesh];
       let isSolid = (traits & TRAIT.opaque) !== 0 && store.surveyor.isSolid(mesh);
       if (isSolid) {
-        this.#solids[this.#solidCount++] = item;
+        this.#solids.add(item);
         isSolid = !this.#isExposed(item);
         if (!isSolid) this.#exposed.add(item);
       }
@@ -282,48 +297,27 @@ export class DrawPlan implements Disposable {
     }
   }
 
+  /** Plans nothing, and returns false, unless the sieve takes all of the items. */
   #planSifted(page: Page, from: number, to: number): boolean {
-    const start = this.#sifted.at(-1)?.to ?? 0;
-    const records = this.#sieveRecords = grown(this.#sieveRecords, start + to - from);
-    let primitives = 0;
-    for (let i = from; i < to; i++) {
-      const item = this.#sorted[i];
-      if ((records[start + i - from] = this.store.sieveRecordOf(item)) === NONE) return false;
-      primitives += this.store.merged[item * PLACE_COLUMNS + PLACE.primitiveCount];
+    const { store } = this;
+    if (!this.#sifted) return false;
+    for (let i = from; i < to; i++) if (store.sieveRecordOf(this.#sorted[i]) === NONE) return false;
+    for (let start = from; start < to; start += SIFTED_ITEMS) {
+      const items = this.#sorted.subarray(start, Math.min(start + SIFTED_ITEMS, to));
+      let primitives = 0;
+      for (let i = 0; i < items.length; i++) {
+        primitives += store.merged[items[i] * PLACE_COLUMNS + PLACE.primitiveCount];
+      }
+      const draw = this.#add(page, from, 0, 0);
+      draw.isGathered = true;
+      this.#sifted.add(draw, items, 3 * primitives);
     }
-    const draw = this.#add(page, from, 0, 0);
-    draw.isGathered = true;
-    this.#sifted.push({ draw, from: start, to: start + to - from });
-    this.#siftedWords += 3 * primitives;
     return true;
   }
 
-  /** Fills the sifted draws, for a ball with room for the other eye's too. */
-  #sift({ center, radius }: NearBall, motion: number): void {
-    const last = this.#sifting;
-    if (
-      last?.motion === motion &&
-      length(subtract(center, last.ball.center)) + radius <= last.ball.radius
-    ) return;
-    const { ball } = this.#sifting = { ball: { center, radius: 1.25 * radius }, motion };
-    let end = this.#wordCount;
-    for (const { draw, from, to } of this.#sifted) {
-      draw.first = end;
-      end = this.store.sieve!.sift(
-        this.#sieveRecords.subarray(from, to),
-        this.scene.transforms.world,
-        ball,
-        this.words,
-        end,
-      );
-      draw.count = end - draw.first;
-    }
-    this.#upload(this.#wordCount, end);
-  }
-
-  #upload(from: number, to: number): void {
+  readonly #upload = (from: number, to: number): void => {
     if (to > from) upload(this.device.queue, this.buffer!, 4 * from, this.words.subarray(from, to));
-  }
+  };
 
   /** Adds a draw, in an object from an earlier plan if there is one. `at` is its key's index. */
   #add(page: Page, at: number, first: number, count: number): Draw {

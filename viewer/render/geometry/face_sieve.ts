@@ -90,10 +90,11 @@ export class FaceSieve {
 
   /**
    * Writes the indices of the faces that an eye in the ball may see, from `out[to]` on, and returns
-   * where they end. The items' transforms must not mirror.
+   * where they end. Items flagged in `whole` keep every face. No transform may mirror.
    */
   sift(
     records: Int32Array,
+    whole: Uint8Array | undefined,
     world: Float64Array,
     ball: NearBall,
     out: Uint32Array,
@@ -104,6 +105,7 @@ export class FaceSieve {
       const count = Math.min(CHUNK, records.length - first);
       for (let i = 0; i < count; i++) {
         findEye(world, words[records[first + i] + 1] * AFFINE, ball, 4 * i);
+        if (whole?.[first + i]) eyes[4 * i + 3] = -Infinity;
       }
       for (let i = 0; i < count; i++) {
         to = keepFaces(words, floats, records[first + i], 4 * i, out, to);
@@ -128,8 +130,15 @@ function findEye(world: Float64Array, m: number, { center, radius }: NearBall, t
   eyes[to] = (ux * dx + uy * dy + uz * dz) * scale;
   eyes[to + 1] = (vx * dx + vy * dy + vz * dz) * scale;
   eyes[to + 2] = (wx * dx + wy * dy + wz * dz) * scale;
+  // At least the most that the inverse stretches anything, by Gershgorin; exact without shear.
   const stretch = Math.sqrt(
-    ux * ux + uy * uy + uz * uz + vx * vx + vy * vy + vz * vz + wx * wx + wy * wy + wz * wz,
+    Math.max(
+      ux * ux + uy * uy + uz * uz,
+      vx * vx + vy * vy + vz * vz,
+      wx * wx + wy * wy + wz * wz,
+    ) +
+      Math.abs(ux * vx + uy * vy + uz * vz) + Math.abs(ux * wx + uy * wy + uz * wz) +
+      Math.abs(vx * wx + vy * wy + vz * wz),
   );
   eyes[to + 3] = -(radius + MARGIN * Math.sqrt(dx * dx + dy * dy + dz * dz)) * stretch * scale;
 }
