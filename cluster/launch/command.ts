@@ -22,6 +22,8 @@ export function ownCommand(): string[] {
     "run",
     // As in deno.json's tasks. A larger young generation costs 50 MB and gains a scene nothing.
     "--v8-flags=--max-semi-space-size=8",
+    // Deno otherwise announces downloads of packages that it has, even with no network.
+    "--quiet",
     "--no-prompt",
     "--unstable-webgpu",
     ...granted.map((name) => `--allow-${name}`),

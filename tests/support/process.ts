@@ -167,7 +167,7 @@ export async function runOk(command: readonly string[], options?: RunOptions): P
 /** The command that runs a module with the checkout's imports. `script` is relative to `ROOT`. */
 export function denoCommand(script: string, ...args: string[]): string[] {
   const config = join(ROOT, "deno.json");
-  return [Deno.execPath(), "run", "-A", "--config", config, resolve(ROOT, script), ...args];
+  return [Deno.execPath(), "run", "-qA", "--config", config, resolve(ROOT, script), ...args];
 }
 
 /** The command `tessera ARGS`, for `run`, `runOk` or `new Running`. */
