@@ -15,6 +15,7 @@ import { DrawPlan, type Motion, TRAIT } from "./geometry/draw_plan.ts";
 import { GeometryStore } from "./geometry/geometry_store.ts";
 import type { Gpu } from "./gpu.ts";
 import { MatrixTable } from "./matrix_table.ts";
+import { Occlusion } from "./occlusion/occlusion.ts";
 import { Pipelines } from "./pipelines.ts";
 import { type DrawStatistics, RunWriter } from "./run_writer.ts";
 import { Attachments } from "./stages/attachments.ts";
@@ -58,6 +59,7 @@ export class SceneRenderer implements Disposable {
   readonly #blitter: Blitter;
   readonly #matrices: MatrixTable;
   readonly #geometry: GeometryStore;
+  readonly #occlusion: Occlusion;
   readonly #textures: TextureStore;
   readonly #looks: LookStore;
   readonly #attachments: Attachments;
@@ -85,6 +87,7 @@ export class SceneRenderer implements Disposable {
     this.#blitter = new Blitter(device);
     this.#matrices = owned.use(new MatrixTable(device, scene.transforms));
     this.#geometry = owned.use(new GeometryStore(gpu, scene));
+    this.#occlusion = new Occlusion(scene);
     this.#textures = owned.use(new TextureStore(device, scene, this.#blitter));
     this.#looks = owned.use(new LookStore(device, scene, this.#textures, this.#pipelines));
     this.#attachments = owned.use(new Attachments(device));
@@ -141,8 +144,10 @@ export class SceneRenderer implements Disposable {
       depthFormat: this.#depthFormat(looks),
       times: this.#times,
     });
-    const plan = this.#planFor(list, traitsOf(request, looks, stages));
-    plan.refresh(nearBall(request), this.#motion);
+    const traits = traitsOf(request, looks, stages), ball = nearBall(request);
+    const unhidden = this.#occlusion.thin(list, request, traits, ball, this.#frame);
+    const plan = this.#planFor(unhidden, traits);
+    plan.refresh(ball, this.#motion);
     return { looks, stages, plan };
   }
 
@@ -158,6 +163,7 @@ export class SceneRenderer implements Disposable {
       damage.transforms.clear();
     }
     this.#geometry.update(damage);
+    this.#occlusion.forget(damage.meshes.ids);
     const maxSize = maxTextureSize! >= 1 ? maxTextureSize! : Infinity;
     this.#textures.update(damage, maxSize, (id) => this.#looks.textureChanged(id));
     this.#looks.update(damage.states.ids, viewpoint.settings.lightingMode !== "NO_LIGHT");

@@ -20,6 +20,8 @@ export const TRAIT = {
   plain: 8,
   /** Shifted left by a mesh's `corners`: the shader fetches such a mesh's vertices itself. */
   pulled: 8,
+  /** Where it is opaque, it fills every channel of every pixel at its true depth. */
+  covers: 128,
 } as const;
 
 /** One draw call, or for a mesh in clusters a few. */

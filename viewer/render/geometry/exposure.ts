@@ -1,4 +1,4 @@
-import type { Vec3 } from "../../../core/base/math.ts";
+import { length, subtract, type Vec3 } from "../../../core/base/math.ts";
 import { AFFINE } from "../../../core/flat/matrix_codec.ts";
 import { ITEM, ITEM_COLUMNS } from "../../../core/flat/records.ts";
 import type { RenderScene } from "../../../core/flat/render_scene.ts";
@@ -11,6 +11,16 @@ import { determinantAt } from "../matrix_table.ts";
 export interface NearBall {
   readonly center: Vec3;
   readonly radius: number;
+}
+
+/** Whether `inner` is wholly inside `outer`. */
+export function holds(outer: NearBall, inner: NearBall): boolean {
+  return length(subtract(outer.center, inner.center)) + inner.radius <= outer.radius;
+}
+
+/** A ball that also holds the other eye's, which differs a little, and has `slack` to spare. */
+export function widened({ center, radius }: NearBall, slack = 0): NearBall {
+  return { center, radius: 1.25 * radius + slack };
 }
 
 /** At most the distance from a point to an item's box. It is 0 for a mirrored item: always exposed. */

@@ -1,8 +1,7 @@
-import { length, subtract } from "../../../core/base/math.ts";
 import { grown } from "../../../core/flat/id_set.ts";
 import { NONE } from "../../../core/flat/records.ts";
 import type { Draw } from "./draw_plan.ts";
-import type { NearBall } from "./exposure.ts";
+import { holds, type NearBall, widened } from "./exposure.ts";
 import type { FaceSieve } from "./face_sieve.ts";
 
 /** The most items in one sifted draw. */
@@ -84,20 +83,19 @@ export class SiftedDraws {
    */
   refresh(
     world: Float64Array,
-    { center, radius }: NearBall,
+    ball: NearBall,
     clearance: number,
     words: Uint32Array,
     first: number,
     written: (from: number, to: number) => void,
   ): void {
     this.#draws.forEach((sifted, index) => {
-      const { draw, from, to, ball } = sifted;
-      if (ball && length(subtract(center, ball.center)) + radius <= ball.radius) return;
+      const { draw, from, to } = sifted;
+      if (sifted.ball && holds(sifted.ball, ball)) return;
       const isStill = isMostlyStill(sifted);
       // Unequal slack spreads the work over frames. A new plan may well not outlive this one.
       const slack = isStill && !this.#isNew ? SLACK * clearance * (1 - index * 0.618 % 1 / 2) : 0;
-      // The other eye's ball differs a little.
-      sifted.ball = { center, radius: 1.25 * radius + slack };
+      sifted.ball = widened(ball, slack);
       draw.first = first + sifted.start;
       const whole = isStill ? this.#isRestless.subarray(from, to) : undefined;
       const end = this.sieve.sift(

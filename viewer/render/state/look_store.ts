@@ -176,7 +176,8 @@ export class LookStore implements Disposable {
   }
 }
 
-function traitsOf(shading: Shading, raster: Raster, { depthRange }: DynamicState): number {
+function traitsOf(shading: Shading, raster: Raster, dynamic: DynamicState): number {
+  const { depthRange, scissor } = dynamic;
   const { faces, depth, blend, stencil } = raster;
   const nearestWins = depth.depthWriteEnabled && depth.depthCompare!.startsWith("greater") &&
     !shading.invertedDepth && !(depthRange && depthRange[0] === depthRange[1]);
@@ -188,6 +189,7 @@ function traitsOf(shading: Shading, raster: Raster, { depthRange }: DynamicState
     !shading.alphaTest && !shading.program && shading.clipPlanes.length === 0 && !raster.bias;
   let traits = TRAIT.drawn | (unordered ? TRAIT.unordered : 0) | (plain ? TRAIT.plain : 0) |
     (opaque ? TRAIT.opaque : 0);
+  if (raster.writeMask === GPUColorWrite.ALL && !scissor && !depthRange) traits |= TRAIT.covers;
   for (const corners of [1, 2, 3] as const) {
     const modes = corners === 3 ? faces.map(({ mode }) => mode) : ["FILL" as const];
     if (modes.some((mode) => assemblyOf(shading, corners, mode).invocations > 0)) {
