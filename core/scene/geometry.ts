@@ -170,6 +170,7 @@ export class Geometry extends Node {
   }
 
   protected override computeBound(): BoundingSphere {
-    return sphereOfBox(this.boundingBox);
+    // Every geometry is asked for its sphere, and few for the box, which is costly to keep.
+    return sphereOfBox(this.#box ?? boxOfPoints(this.vertices));
   }
 }
