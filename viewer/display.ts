@@ -21,6 +21,7 @@ export interface NodeStatistics {
   readonly barrier: number;
   /** Left after culling, summed over its viewports. */
   readonly items: number;
+  /** Sent to the GPU, for all eyes and faces: what was found to be hidden does not count. */
   readonly triangles: number;
 }
 

@@ -48,9 +48,9 @@ export class Compositor {
     this.#sampler = device.createSampler({ minFilter: "linear", magFilter: "linear" });
   }
 
-  /** Submits the work. */
-  draw({ name, layers, target, background = [0, 0, 0, 1], origin = [0, 0] }: Composition): void {
-    const encoder = this.#device.createCommandEncoder();
+  /** Adds its pass to what the encoder has. */
+  write(composition: Composition, encoder: GPUCommandEncoder): void {
+    const { name, layers, target, background = [0, 0, 0, 1], origin = [0, 0] } = composition;
     const pass = encoder.beginRenderPass({
       colorAttachments: [{
         view: target.createView(),
@@ -74,7 +74,6 @@ export class Compositor {
       pass.drawIndexed(indices.length);
     });
     pass.end();
-    this.#device.queue.submit([encoder.finish()]);
   }
 
   #bindLayout(textures: number): GPUBindGroupLayout {

@@ -11,8 +11,9 @@ import type { DrawList, Pass } from "../../core/cull/viewpoint.ts";
 import type { RenderScene } from "../../core/flat/render_scene.ts";
 import type { Gpu } from "../render/gpu.ts";
 import { type DrawRequest, SceneRenderer } from "../render/scene_renderer.ts";
+import { PassWriter } from "../render/stages/pass_writer.ts";
 import type { Replica } from "../replica.ts";
-import { Compositor } from "./compositor.ts";
+import { type Composition, Compositor } from "./compositor.ts";
 import { splitGap } from "./eye_slots.ts";
 import { CLIP_TO_UV } from "./frustum.ts";
 import type { Layer, LayerFace } from "./layer.ts";
@@ -34,6 +35,12 @@ interface Job {
   readonly lists: readonly DrawList[];
 }
 
+/** The pictures that one cull serves: one, or a pair of eyes. */
+interface Batch {
+  readonly renderer: SceneRenderer;
+  readonly requests: DrawRequest[];
+}
+
 /** The side of the frame-sequential marker, as a share of the window's height. */
 const SYNC_MARKER_SHARE = 1 / 30;
 
@@ -48,6 +55,9 @@ export class WindowRenderer implements Disposable {
   readonly #drawn = new Set<string>();
   /** How many scratch textures of each size the current window has taken. */
   readonly #taken = new Map<string, number>();
+  /** The current window's pictures that have yet to be drawn, and the triangles of those that were. */
+  readonly #batches = new Map<DrawList, Batch>();
+  #triangles = 0;
 
   /** One serves all of a thread's windows, which then share their uploads. */
   constructor(gpu: Gpu, replica: Replica) {
@@ -56,27 +66,31 @@ export class WindowRenderer implements Disposable {
   }
 
   /**
-   * Fills `target`, which has the window's size, and submits the work. `lists` has the result of
-   * `cullViewport` for each viewport, for the same frame and window.
+   * Fills `target`, which has the window's size, submits the work, and returns how many triangles
+   * that has. `lists` has the result of `cullViewport` for each viewport, for the same frame and window.
    */
-  render(window: WindowState, lists: readonly (readonly DrawList[])[], target: GPUTexture): void {
+  render(window: WindowState, lists: readonly (readonly DrawList[])[], target: GPUTexture): number {
     this.#begin(window.layout.name);
     const jobs = this.#jobsOf(window, lists);
     const marker = syncMarker(window, this.#replica.frame.eye);
     if (jobs.length === 1 && !marker && fillsWindowAsItIs(jobs[0])) {
-      return this.#drawScene(jobs[0], jobs[0].plan.eyes[0].draws[0], target);
+      this.#addPicture(jobs[0], jobs[0].plan.eyes[0].draws[0], target);
+      this.#submit();
+      return this.#triangles;
     }
     const layers = jobs.flatMap((job) => this.#layersOf(job));
     if (marker) layers.push(marker);
     const origin = [window.screenX, window.screenY] as const;
-    this.#compose.draw({ name: `window ${window.layout.name}`, layers, target, origin });
+    this.#submit({ name: `window ${window.layout.name}`, layers, target, origin });
+    return this.#triangles;
   }
 
   /** Does much of the CPU's part of the next `render`, which needs no target. It may be left out. */
   prepare(window: WindowState, lists: readonly (readonly DrawList[])[]): void {
     for (const job of this.#jobsOf(window, lists)) {
-      const draw = job.plan.eyes[0]?.draws[0];
-      if (draw) this.#rendererOf(job).prepare(this.#requestOf(job, draw));
+      const draws = job.plan.eyes.flatMap(({ draws }) => draws.filter(({ cull }) => cull === 0));
+      const requests = draws.map((draw) => this.#requestOf(job, draw));
+      if (requests.length > 0) this.#rendererOf(job).prepare(requests);
     }
   }
 
@@ -86,8 +100,19 @@ export class WindowRenderer implements Disposable {
     this.#cache[Symbol.dispose]();
   }
 
-  get #compose(): Compositor {
-    return this.#compositor ??= new Compositor(this.#gpu.device, this.#cache);
+  /** Draws the pictures that wait. The composition goes with the last: a submit is dear. */
+  #submit(composition?: Composition): void {
+    const { device } = this.#gpu;
+    const passes = new PassWriter(device);
+    for (const { renderer, requests } of this.#batches.values()) {
+      passes.submit();
+      this.#triangles += renderer.write(requests, passes).triangles;
+    }
+    this.#batches.clear();
+    if (composition) {
+      (this.#compositor ??= new Compositor(device, this.#cache)).write(composition, passes.encoder);
+    }
+    passes.submit();
   }
 
   #jobsOf(window: WindowState, lists: readonly (readonly DrawList[])[]): Job[] {
@@ -99,6 +124,8 @@ export class WindowRenderer implements Disposable {
 
   #begin(window: string): void {
     this.#taken.clear();
+    this.#batches.clear();
+    this.#triangles = 0;
     if (this.#drawn.has(window)) {
       this.#drawn.clear();
       this.#cache.sweep();
@@ -126,7 +153,7 @@ export class WindowRenderer implements Disposable {
     return gap ? [...layers, fill(gap, view.viewpoint.settings.clearColor)] : layers;
   }
 
-  /** Draws the pictures that one eye's layer reads. */
+  /** Asks for the pictures that one eye's layer reads. */
   #sourceOf(job: Job, eye: EyePlan): Source {
     const { window, plan } = job;
     const pattern = window.display.testPattern;
@@ -135,7 +162,7 @@ export class WindowRenderer implements Disposable {
       : restingSight(plan.viewport, eye.slot, plan.outlook);
     const through = ({ lens, toRoom }: Pick<Layer, "lens"> & { toRoom: Mat4 }, draws = eye.draws) =>
       pattern === "none"
-        ? { lens, faces: draws.map((draw) => this.#drawFace(job, draw, toRoom)) }
+        ? { lens, faces: draws.map((draw) => this.#addFace(job, draw, toRoom)) }
         : {
           lens,
           pattern: patternOf(pattern, { ...job, slot: eye.slot, toRoom, replica: this.#replica }),
@@ -156,19 +183,21 @@ export class WindowRenderer implements Disposable {
     }));
     const texture = this.#scratch(width, height);
     const name = `mirror ${texture.label} ${window.layout.name}`;
-    this.#compose.draw({ name, layers, target: texture, background });
+    this.#submit({ name, layers, target: texture, background });
     return { lens: FLAT_LENS, faces: [{ texture, fromLens: identity() }] };
   }
 
-  #drawFace(job: Job, draw: { pass: Pass; cull: number }, lensToRoom: Mat4): LayerFace {
+  #addFace(job: Job, draw: { pass: Pass; cull: number }, lensToRoom: Mat4): LayerFace {
     const { projection, roomToEye, width, height } = draw.pass;
     const texture = this.#scratch(width, height);
-    this.#drawScene(job, draw, texture);
+    this.#addPicture(job, draw, texture);
     return { texture, fromLens: multiply(CLIP_TO_UV, projection, roomToEye, lensToRoom) };
   }
 
-  #drawScene(job: Job, draw: { pass: Pass; cull: number }, target: GPUTexture): void {
-    this.#rendererOf(job).draw({ ...this.#requestOf(job, draw), target });
+  #addPicture(job: Job, draw: { pass: Pass; cull: number }, target: GPUTexture): void {
+    const request = { ...this.#requestOf(job, draw), target };
+    this.#batches.getOrInsert(request.list, { renderer: this.#rendererOf(job), requests: [] })
+      .requests.push(request);
   }
 
   #rendererOf({ plan: { view: { scene } } }: Job): SceneRenderer {

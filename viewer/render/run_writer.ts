@@ -22,11 +22,11 @@ export interface BoundStage {
   readonly scissor: Vec4;
 }
 
-/** What one picture sent to the GPU. */
+/** What was sent to the GPU. */
 export interface DrawStatistics {
   /** Draw calls. */
   draws: number;
-  /** Triangles of meshes, after hidden clusters were left out. */
+  /** Triangles of meshes, after what is hidden was left out. */
   triangles: number;
 }
 
@@ -44,14 +44,14 @@ interface Told {
   indices?: GPUBuffer;
 }
 
-/** Writes the draws of one picture into its render passes. */
+/** Writes the draws of one plan into render passes. */
 export class RunWriter {
   readonly statistics: DrawStatistics = { draws: 0, triangles: 0 };
   #told: Told | undefined;
 
   constructor(
     private readonly passes: PassWriter,
-    private readonly plan: DrawPlan,
+    readonly plan: DrawPlan,
     private readonly context: {
       readonly scene: RenderScene;
       readonly geometry: GeometryStore;

@@ -87,7 +87,7 @@ export class SceneRenderer implements Disposable {
     this.#blitter = new Blitter(device);
     this.#matrices = owned.use(new MatrixTable(device, scene.transforms));
     this.#geometry = owned.use(new GeometryStore(gpu, scene));
-    this.#occlusion = new Occlusion(scene);
+    this.#occlusion = new Occlusion(scene, gpu.software);
     this.#textures = owned.use(new TextureStore(device, scene, this.#blitter));
     this.#looks = owned.use(new LookStore(device, scene, this.#textures, this.#pipelines));
     this.#attachments = owned.use(new Attachments(device));
@@ -103,13 +103,28 @@ export class SceneRenderer implements Disposable {
 
   /** Draws a picture and submits the work, without waiting for the GPU. */
   draw(request: DrawRequest): DrawStatistics {
-    const { looks, stages, plan } = this.#plan(request);
-    return this.#write(request, looks, stages, plan);
+    const passes = new PassWriter(this.#device);
+    const statistics = this.write([request], passes);
+    passes.submit();
+    return statistics;
   }
 
-  /** Does the uploads and planning of a `draw` ahead of it, while its target is not to be had yet. */
-  prepare(request: Omit<DrawRequest, "target">): void {
-    this.#standIn ??= this.#owned.adopt(
+  /**
+   * Writes pictures that differ only in pass and target, such as a pair of eyes, from one plan.
+   * `passes` must be submitted before this renderer is used again.
+   */
+  write(requests: readonly DrawRequest[], passes: PassWriter): DrawStatistics {
+    const { looks, binders, plan } = this.#plan(requests);
+    const context = { scene: this.#scene, geometry: this.#geometry, pipelines: this.#pipelines };
+    const runs = new RunWriter(passes, plan, context);
+    this.#clearer.reset();
+    for (const stages of binders) this.#write(requests[0], looks, stages, passes, runs);
+    return runs.statistics;
+  }
+
+  /** Does the uploads and planning of a `write` ahead of it, while its targets are not to be had yet. */
+  prepare(requests: readonly Omit<DrawRequest, "target">[]): void {
+    const target = this.#standIn ??= this.#owned.adopt(
       this.#device.createTexture({
         size: [1, 1],
         format: "bgra8unorm",
@@ -117,7 +132,7 @@ export class SceneRenderer implements Disposable {
       }),
       (texture) => texture.destroy(),
     );
-    this.#plan({ ...request, target: this.#standIn });
+    this.#plan(requests.map((request) => ({ ...request, target })));
   }
 
   [Symbol.dispose](): void {
@@ -125,16 +140,17 @@ export class SceneRenderer implements Disposable {
   }
 
   #plan(
-    request: DrawRequest,
-  ): { looks: (Look | undefined)[]; stages: StageBinder; plan: DrawPlan } {
-    const { list } = request;
+    requests: readonly DrawRequest[],
+  ): { looks: (Look | undefined)[]; binders: StageBinder[]; plan: DrawPlan } {
+    const [request] = requests, { list } = request;
     this.#catchUp(request);
     const looks: (Look | undefined)[] = [];
     for (let row = 0; row < list.runs.length; row += RUN_COLUMNS) {
       looks.push(this.#looks.get(list.runs[row + RUN.state]));
     }
     this.#looks.flush();
-    const stages = new StageBinder(request, {
+    this.#buffers.reset();
+    const context = {
       scene: this.#scene,
       textures: this.#textures,
       attachments: this.#attachments,
@@ -143,12 +159,15 @@ export class SceneRenderer implements Disposable {
       matrices: this.#matrices.view,
       depthFormat: this.#depthFormat(looks),
       times: this.#times,
-    });
-    const traits = traitsOf(request, looks, stages), ball = nearBall(request);
+    };
+    const binders = requests.map((each) => new StageBinder(each, context));
+    const traits = traitsOf(request, looks, binders[0]);
+    // All have the head for their centre.
+    const ball = requests.map(nearBall).reduce((a, b) => b.radius > a.radius ? b : a);
     const unhidden = this.#occlusion.thin(list, request, traits, ball, this.#frame);
     const plan = this.#planFor(unhidden, traits);
     plan.refresh(ball, this.#motion);
-    return { looks, stages, plan };
+    return { looks, binders, plan };
   }
 
   /** Takes the scene's edits, and does what is done once a frame. */
@@ -215,15 +234,12 @@ export class SceneRenderer implements Disposable {
     { list, viewpoint }: DrawRequest,
     looks: readonly (Look | undefined)[],
     stages: StageBinder,
-    plan: DrawPlan,
-  ): DrawStatistics {
-    const passes = new PassWriter(this.#device);
-    const context = { scene: this.#scene, geometry: this.#geometry, pipelines: this.#pipelines };
-    const runs = new RunWriter(passes, plan, context);
-    const { screen } = stages;
+    passes: PassWriter,
+    runs: RunWriter,
+  ): void {
+    const { screen } = stages, { plan } = runs;
     const onScreen = list.stages.filter((id) => stages.place(id)?.surface === screen);
     const background = { color: viewpoint.settings.clearColor, depth: true, stencil: true };
-    this.#clearer.reset();
     if (onScreen.length === 0) passes.begin(screen, onOpaque(background), true);
 
     let run = 0;
@@ -258,8 +274,6 @@ export class SceneRenderer implements Disposable {
       }
       if (surface !== screen) this.#finishTextures(id, placed, passes);
     }
-    passes.submit();
-    return runs.statistics;
   }
 
   /** Makes what a stage drew readable. Other pictures of the same frame need not draw it again. */

@@ -81,7 +81,8 @@ export class Painter implements Disposable {
       // Waiting this late lets the GPU work on the last frame during this one's update and cull.
       if (this.#latePresent !== undefined) this.#prepareThenPresent(lists[0], work);
       if (this.#unbounded) this.#finish(work);
-      this.#easels.forEach((easel, index) => this.#draw(easel, lists[index], team, work));
+      let triangles = 0;
+      this.#easels.forEach((easel, i) => triangles += this.#draw(easel, lists[i], team, work));
       const results = job.operations.length ? await this.#operate(job.operations, team, work) : [];
       // Windows can change together only if none of them still waits for the GPU.
       if (!job.swap || this.#easels.length + team.others > 1) this.#finish(work);
@@ -90,11 +91,7 @@ export class Painter implements Disposable {
         if (this.#gpu.software && this.#easels.length + team.others === 1) this.#presentSoon();
         else timed(work, "gpu", () => this.#present());
       }
-      let items = 0, triangles = 0;
-      for (const list of lists.flat(2)) {
-        items += list.items.length;
-        triangles += list.triangles;
-      }
+      const items = lists.flat(2).reduce((sum, list) => sum + list.items.length, 0);
       return { work, items, triangles, results };
     } catch (error) {
       throw await this.#explain(error);
@@ -137,14 +134,17 @@ export class Painter implements Disposable {
     return receiveLists();
   }
 
-  #draw(easel: Easel, lists: DrawList[][], team: Team, work: Work[]): void {
+  /** Returns how many triangles it sent. */
+  #draw(easel: Easel, lists: DrawList[][], team: Team, work: Work[]): number {
     const { state, canvas } = easel;
     const target = timed(work, "gpu", () => canvas.acquire(state), state.layout.name);
     easel.drawing = target && { target, frame: this.#replica.frame };
-    if (!target) return;
-    const render = () => this.#renderer.render(state, lists, target);
+    if (!target) return 0;
+    let triangles = 0;
+    const render = () => triangles = this.#renderer.render(state, lists, target);
     team.dispatch(() => timed(work, "draw", render, state.layout.name));
     this.#unbounded ||= canvas instanceof OffscreenCanvas;
+    return triangles;
   }
 
   async #operate(phases: readonly OperationPhase[], team: Team, work: Work[]) {

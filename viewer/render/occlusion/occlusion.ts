@@ -12,6 +12,8 @@ import { MOST_TRIANGLES, Outline } from "./outline.ts";
 
 /** A list with fewer triangles is cheaper to draw than to thin. */
 const FEWEST_TRIANGLES = 4096;
+/** Testing an item takes as long as drawing about this many triangles. Hardware's is an estimate. */
+const ITEM_COST = { software: 1, hardware: 256 };
 /** Unless this share of a list's triangles is hidden, it is left as it is, and so is its plan. */
 const LEAST_GAIN = 1 / 4;
 /** While there is no gain, only one frame in this many looks for it. */
@@ -33,9 +35,12 @@ export class Occlusion {
   readonly #thinned = new WeakMap<DrawList, { list: DrawList; ball: NearBall }>();
   /** A footprint for each item of the list in hand. */
   #feet = new Float32Array(0);
+  readonly #itemCost: number;
   #lastGain = -Infinity;
 
-  constructor(private readonly scene: RenderScene) {}
+  constructor(private readonly scene: RenderScene, isSoftware: boolean) {
+    this.#itemCost = isSoftware ? ITEM_COST.software : ITEM_COST.hardware;
+  }
 
   /** Says that meshes were added, edited or removed. */
   forget(meshes: Int32Array): void {
@@ -47,7 +52,8 @@ export class Occlusion {
     const { viewpoint: { viewMatrix, settings }, pass } = sight;
     const isDue = frame - this.#lastGain <= 1 || frame % RETRY_FRAMES === 1;
     const isPossible = settings.frustumCulling && ball.radius < Infinity;
-    if (!isDue || !isPossible || list.triangles < FEWEST_TRIANGLES) return list;
+    const cost = this.#itemCost * list.items.length;
+    if (!isDue || !isPossible || list.triangles < Math.max(FEWEST_TRIANGLES, cost)) return list;
     const known = this.#thinned.get(list);
     if (known && holds(known.ball, ball)) return known.list;
 
@@ -55,7 +61,8 @@ export class Occlusion {
     this.#grid.begin(ball.center, multiply(pass.projection, pass.roomToEye, viewMatrix));
     const isCovered = this.#cover(list, this.#measure(list, traits), ball);
     let thinned = isCovered ? this.#unhidden(list) : list;
-    if (thinned.triangles <= (1 - LEAST_GAIN) * list.triangles) this.#lastGain = frame;
+    const gain = list.triangles - thinned.triangles;
+    if (gain >= Math.max(LEAST_GAIN * list.triangles, cost)) this.#lastGain = frame;
     else thinned = list;
     this.#thinned.set(list, { list: thinned, ball });
     return thinned;

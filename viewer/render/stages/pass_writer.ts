@@ -22,7 +22,7 @@ export interface Clearing {
   readonly stencil?: boolean;
 }
 
-/** Writes the render passes of one picture, as few as it can, and submits them. */
+/** Writes the render passes of pictures, as few as it can, and submits them. */
 export class PassWriter {
   #encoder: GPUCommandEncoder | undefined;
   #pass: GPURenderPassEncoder | undefined;

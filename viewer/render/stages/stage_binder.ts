@@ -20,17 +20,23 @@ import type { Surface } from "./pass_writer.ts";
 import { packStage, STAGE_FLOATS, type Times } from "./stage_block.ts";
 import { type Lineage, lineageOf, Placement, stageView } from "./stage_view.ts";
 
-/** The uniform buffers of stages. Each picture takes them from the first on. */
+/** The uniform buffers of stages. */
 export class StageBuffers implements Disposable {
   readonly #slots: { buffer: GPUBuffer; group?: GPUBindGroup; matrices?: GPUTextureView }[] = [];
+  #used = 0;
 
   constructor(private readonly device: GPUDevice, private readonly layout: GPUBindGroupLayout) {}
 
+  /** Takes them from the first on again. All that uses them must have been submitted. */
+  reset(): void {
+    this.#used = 0;
+  }
+
   /** Uploads a block, and returns the group that has it and the transforms. */
-  write(index: number, block: Float32Array, matrices: GPUTextureView): GPUBindGroup {
+  write(block: Float32Array, matrices: GPUTextureView): GPUBindGroup {
     const { device, layout } = this;
     const usage = GPUBufferUsage.UNIFORM | GPUBufferUsage.COPY_DST;
-    const slot = this.#slots[index] ??= {
+    const slot = this.#slots[this.#used++] ??= {
       buffer: device.createBuffer({ size: 4 * STAGE_FLOATS, usage }),
     };
     upload(device.queue, slot.buffer, 0, block);
@@ -135,7 +141,7 @@ export class StageBinder {
         view,
         setting,
         settingId: pipelines.idOf(setting),
-        group: buffers.write(this.#bound.size, packStage(view, fixtures, times), matrices),
+        group: buffers.write(packStage(view, fixtures, times), matrices),
         scissor: placement.scissor(view.rectangle),
       };
     });
