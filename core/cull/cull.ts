@@ -42,7 +42,6 @@ class Culler {
   readonly #order: DrawOrder;
   /** A bit for each item. */
   #found = new Int32Array(0);
-  #visible = new Int32Array(0);
   readonly #openStages = new Set<StagePlace>();
 
   constructor(private readonly scene: RenderScene) {
@@ -73,8 +72,9 @@ class Culler {
     };
     this.#findInTree(viewpoint, passes, head);
     this.#findLoose(viewpoint);
-    const visible = this.#unoccluded(this.#throughGates(), list.fixtures, viewpoint, passes);
-    return { ...list, ...this.#order.arrange(visible, viewpoint, head) };
+    this.#closeGates();
+    this.#occlude(list.fixtures, viewpoint, passes);
+    return { ...list, ...this.#order.arrange(this.#found, viewpoint, head) };
   }
 
   #isOpen(gate: number, place: StagePlace | undefined): boolean {
@@ -134,36 +134,22 @@ class Culler {
     }
   }
 
-  /** The items found whose gates are open, in ascending order. */
-  #throughGates(): Int32Array {
-    const { gateOf, stages } = this.#index;
-    const found = this.#found;
-    const visible = this.#visible = grown(this.#visible, this.scene.itemLimit);
-    let count = 0;
-    for (let word = 0; word < found.length; word++) {
-      for (let bits = found[word]; bits !== 0; bits &= bits - 1) {
-        const item = 32 * word + 31 - Math.clz32(bits & -bits);
-        const gate = gateOf[item];
-        if (gate !== NONE) {
-          const stage = this.scene.items[item * ITEM_COLUMNS + ITEM.stage];
-          const isOpen = stage === MAIN_STAGE
-            ? this.#gates.isOpen(gate)
-            : this.#isOpen(gate, stages.places.get(stage));
-          if (!isOpen) continue;
-        }
-        visible[count++] = item;
-      }
-    }
-    return visible.subarray(0, count);
+  /** Takes out the items found whose gates are closed. */
+  #closeGates(): void {
+    const { gateOf, stages, hasGates } = this.#index;
+    if (!hasGates) return;
+    keepBits(this.#found, (item) => {
+      const gate = gateOf[item];
+      if (gate === NONE) return true;
+      const stage = this.scene.items[item * ITEM_COLUMNS + ITEM.stage];
+      return stage === MAIN_STAGE
+        ? this.#gates.isOpen(gate)
+        : this.#isOpen(gate, stages.places.get(stage));
+    });
   }
 
-  /** Leaves out what one occluder hides from the eyes of all passes. */
-  #unoccluded(
-    items: Int32Array,
-    fixtures: Int32Array,
-    viewpoint: Viewpoint,
-    passes: readonly Pass[],
-  ): Int32Array {
+  /** Takes out what one occluder hides from the eyes of all passes. */
+  #occlude(fixtures: Int32Array, viewpoint: Viewpoint, passes: readonly Pass[]): void {
     const { tree, loose, stages } = this.#index;
     for (const id of fixtures) {
       const fixture = this.scene.records.fixtures.get(id)!;
@@ -173,10 +159,21 @@ class Culler {
         const eye = transformPoint(invert(multiply(roomToEye, viewpoint.viewMatrix)), [0, 0, 0]);
         return new Shadow(fixture.polygon, fixture.holes, toWorld, eye);
       });
-      items = items.filter((item) =>
-        loose.has(item) || !shadows.every((shadow) => shadow.hides(tree.boxes, item * ITEM_BOX))
+      keepBits(
+        this.#found,
+        (item) =>
+          loose.has(item) || !shadows.every((shadow) => shadow.hides(tree.boxes, item * ITEM_BOX)),
       );
     }
-    return items;
+  }
+}
+
+/** Clears the bits of the items that `keeps` refuses. */
+function keepBits(found: Int32Array, keeps: (item: number) => boolean): void {
+  for (let word = 0; word < found.length; word++) {
+    for (let bits = found[word]; bits !== 0; bits &= bits - 1) {
+      const bit = bits & -bits;
+      if (!keeps(32 * word + 31 - Math.clz32(bit))) found[word] &= ~bit;
+    }
   }
 }

@@ -8,6 +8,8 @@ import type { SceneIndex } from "./scene_index.ts";
 import type { Vec3 } from "../base/math.ts";
 import { type DrawList, RUN, RUN_COLUMNS, type Viewpoint } from "./viewpoint.ts";
 
+type Arrangement = Pick<DrawList, "items" | "runs" | "triangles">;
+
 /** Puts visible items into drawing order. Ties go to the lower id, so all tiles agree. */
 export class DrawOrder {
   /** For each bucket: how many of its items are visible, and where the next one goes. */
@@ -15,16 +17,20 @@ export class DrawOrder {
   #next = new Int32Array(0);
   /** For each item, what it is sorted by. */
   #keys = new Float64Array(0);
+  #visible = new Int32Array(0);
+  /** The last order, unless depth had a part in it, and what it was made from. */
+  #last: { found: Int32Array; revision: number; mode: SortMode; order: Arrangement } | undefined;
 
   constructor(private readonly scene: RenderScene, private readonly index: SceneIndex) {}
 
-  /** `visible` must ascend. */
-  arrange(
-    visible: Int32Array,
-    viewpoint: Viewpoint,
-    headInWorld: Vec3,
-  ): Pick<DrawList, "items" | "runs" | "triangles"> {
-    const { bucketOf, trianglesOf, buckets, stages } = this.index;
+  /** `found` has a bit for each visible item. The same items in the same order give the same arrays. */
+  arrange(found: Int32Array, viewpoint: Viewpoint, headInWorld: Vec3): Arrangement {
+    const { bucketOf, trianglesOf, buckets, stages, revision } = this.index;
+    const last = this.#last, mode = viewpoint.settings.defaultSortMode;
+    if (last?.revision === revision && last.mode === mode && areEqual(last.found, found)) {
+      return last.order;
+    }
+    const visible = listBits(found, this.#visible = grown(this.#visible, this.scene.itemLimit));
     const counts = this.#counts = grown(this.#counts, buckets.all.length).fill(0);
     const next = this.#next = grown(this.#next, buckets.all.length).fill(-1);
     for (let i = 0; i < visible.length; i++) counts[bucketOf[visible[i]]]++;
@@ -45,20 +51,23 @@ export class DrawOrder {
       triangles += trianglesOf[item];
     }
     const runs: number[] = [];
-    let start = 0;
+    let start = 0, isByState = true;
     for (const bin of bins) {
       const end = next[bin.buckets[bin.buckets.length - 1].index];
-      const sortMode = bin.sortMode ?? viewpoint.settings.defaultSortMode;
+      const sortMode = bin.sortMode ?? mode;
       if (sortMode === "SORT_BY_STATE") {
         for (const bucket of bin.buckets) addRun(runs, bucket, counts[bucket.index]);
       } else if (end > start) {
+        isByState = false;
         const sorted = items.subarray(start, end);
         this.#sort(sorted, sortMode, viewpoint, headInWorld);
         for (const item of sorted) addRun(runs, buckets.all[bucketOf[item]], 1);
       }
       start = end;
     }
-    return { items, runs: new Int32Array(runs), triangles };
+    const order = { items, runs: new Int32Array(runs), triangles };
+    this.#last = isByState ? { found: found.slice(), revision, mode, order } : undefined;
+    return order;
   }
 
   #sort(items: Int32Array, mode: SortMode, viewpoint: Viewpoint, headInWorld: Vec3): void {
@@ -88,6 +97,22 @@ export class DrawOrder {
     const x = (boxes[at] + boxes[at + 3]) / 2, y = (boxes[at + 1] + boxes[at + 4]) / 2;
     return -(m[2] * x + m[6] * y + m[10] * z + m[14]);
   }
+}
+
+function areEqual(a: Int32Array, b: Int32Array): boolean {
+  for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
+  return a.length === b.length;
+}
+
+/** The numbers of the set bits, in ascending order, as the start of `out`. */
+function listBits(words: Int32Array, out: Int32Array): Int32Array {
+  let count = 0;
+  for (let word = 0; word < words.length; word++) {
+    for (let bits = words[word]; bits !== 0; bits &= bits - 1) {
+      out[count++] = 32 * word + 31 - Math.clz32(bits & -bits);
+    }
+  }
+  return out.subarray(0, count);
 }
 
 function addRun(runs: number[], { stage, state }: Bucket, count: number): void {

@@ -22,6 +22,10 @@ export class SceneIndex {
   trianglesOf: Int32Array = new Int32Array(0);
   /** No line or point of the scene is wider than this many pixels. */
   widestPixels = 1;
+  /** Whether any item has ever had a gate. */
+  hasGates = false;
+  /** Rises with each edit that may change the order or the triangles of items. */
+  revision = 0;
   /** Whether each item belongs in the tree while its box is finite. */
   #isCullable = new Uint8Array(0);
   readonly #damage: SceneDamage;
@@ -51,6 +55,7 @@ export class SceneIndex {
       }
     }
     const items = damage.items.ids;
+    if (items.length + damage.states.size + damage.stages.size > 0) this.revision++;
     for (let i = 0; i < items.length; i++) this.#refreshItem(items[i]);
     const moved = damage.transforms.ids;
     for (let i = 0; i < moved.length; i++) {
@@ -96,6 +101,7 @@ export class SceneIndex {
     this.bucketOf[item] = indices > 0 ? this.buckets.join(stage, items[row + ITEM.state]) : NONE;
     if (before !== NONE) this.buckets.leave(before);
     this.gateOf[item] = items[row + ITEM.gate];
+    this.hasGates ||= indices > 0 && this.gateOf[item] !== NONE;
     this.trianglesOf[item] = indices > 0 && meshes[mesh * MESH_COLUMNS + MESH.corners] === 3
       ? indices / 3
       : 0;

@@ -74,7 +74,10 @@ export const RUN = { stage: 0, state: 1, count: 2 } as const;
 /** How many columns `RUN` has. */
 export const RUN_COLUMNS = 3;
 
-/** What a cull found, in drawing order. It holds only numbers, so it can cross to another thread. */
+/**
+ * What a cull found, in drawing order. It holds only numbers, so it can cross to another thread. Its
+ * arrays never change, and later lists may share them.
+ */
 export interface DrawList {
   /** Item ids. Inside a run they ascend, unless the bin is sorted by depth or traversal order. */
   readonly items: Int32Array;

@@ -22,7 +22,8 @@ const NO_PARENTS: Group[] = [];
 export class Node extends SceneObject {
   #parents = NO_PARENTS;
   #stateSet: StateSet | undefined = undefined;
-  #nodeMask = ALL_BITS;
+  // Signed: V8 would keep a number past 2³¹ in an object of its own.
+  #nodeMask = ALL_BITS | 0;
   #cullingActive = true;
   #updateCallback: UpdateCallback | undefined = undefined;
   #initialBound = EMPTY_SPHERE;
@@ -55,11 +56,11 @@ export class Node extends SceneObject {
 
   /** A camera or visitor passes over the node unless its mask shares a bit with this one. */
   get nodeMask(): number {
-    return this.#nodeMask;
+    return this.#nodeMask >>> 0;
   }
   set nodeMask(value: number) {
-    if (value >>> 0 === this.#nodeMask) return;
-    this.#nodeMask = value >>> 0;
+    if ((value | 0) === this.#nodeMask) return;
+    this.#nodeMask = value | 0;
     this.dirty("selection");
   }
 

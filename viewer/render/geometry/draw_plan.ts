@@ -74,6 +74,8 @@ export class DrawPlan implements Disposable {
   #wordCount = 0;
   #items = new Int32Array(0);
   #itemCount = 0;
+  /** The array that `#items` is a copy of. */
+  #source: Int32Array | undefined;
   #runs = new Int32Array(0);
   #traits = new Uint8Array(0);
   #version = NONE;
@@ -102,12 +104,13 @@ export class DrawPlan implements Disposable {
   matches({ items, runs }: DrawList, traits: Uint8Array): boolean {
     return items.length === this.#itemCount && runs.length === this.#runs.length &&
       beginsWith(this.#runs, runs) && beginsWith(this.#traits, traits) &&
-      beginsWith(this.#items, items);
+      (items === this.#source || beginsWith(this.#items, items));
   }
 
   /** Takes on another list. */
   assign({ items, runs }: DrawList, traits: Uint8Array): void {
     (this.#items = grown(this.#items, this.#itemCount = items.length)).set(items);
+    this.#source = items;
     this.#runs = runs.slice();
     this.#traits = traits.slice();
     this.#version = NONE;
