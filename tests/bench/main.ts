@@ -17,8 +17,8 @@ const { values: options, positionals } = parseArgs({
   allowPositionals: true,
   options: { scene: { type: "string", multiple: true }, keep: { type: "string" } },
 });
-const SPEED_UPS = { parts: 2.5, moving: 2.5, mesh: 1.3, city: 2 };
-const scenes = options.scene ?? Object.keys(SPEED_UPS);
+const SPEED_UPS = { parts: 2.5, moving: 2.5, smallMoving: 2.5, mesh: 1.3, city: 2 };
+const scenes = options.scene ?? ["parts", "moving", "mesh", "city"];
 
 async function json(script, ...args) {
   const command = denoCommand(`tests/bench/${script}`, ...args.map(String));
@@ -32,9 +32,22 @@ function inTurn(items, measure) {
   return Array.fromAsync(items, (item) => measure(item));
 }
 
+/** For each list of a probe's arguments, its median figures over rounds in which all take turns. */
+async function probeInRounds(rounds, runs) {
+  const results = await inTurn(Array(rounds), () => inTurn(runs, (args) => probe(...args)));
+  return runs.map((_, run) =>
+    Object.fromEntries(
+      Object.keys(results[0][run]).map((key) => [
+        key,
+        quantile(results.map((round) => round[run][key]), 0.5),
+      ]),
+    )
+  );
+}
+
 const SECTIONS = {
   async frames(arena) {
-    const rows = await inTurn(scenes, async (name) => {
+    const rows = await inTurn(options.scene ?? Object.keys(SPEED_UPS), async (name) => {
       const differing = await arena.compare(name);
       const { model, tessera, osgviewer } = await arena.frameRates(name);
       const ratio = judged(osgviewer / tessera, { atLeast: SPEED_UPS[name] });
@@ -75,42 +88,28 @@ const SECTIONS = {
   },
 
   async cpu() {
-    const names = [...scenes, "fewMoving", "allMoving"];
-    const framesOf = (name) => name.endsWith("Moving") ? 45 : 150;
-    const all = await inTurn(names, (name) => probe(name, 1, framesOf(name)));
+    const rows = await inTurn([...scenes, "fewMoving"], async (name) => {
+      const mono = [name, 1, name === "fewMoving" ? 60 : 150];
+      const runs = [mono, [...mono, "HORIZONTAL_SPLIT"]];
+      if (name === "fewMoving") runs.push(["allMoving", 1, 30]);
+      return [name, ...await probeInRounds(3, runs)];
+    });
+    const [, few, , all] = rows.at(-1);
+    const cells = (
+      name,
+      { update, cull, draw, cpu, gpu },
+    ) => [SCENES[name].title, update, cull, draw, cpu, gpu];
     printTable(
       "CPU time apart from GPU time, ms",
-      ["Scene", "Update", "Cull", "Encode", "CPU", "GPU", "Objects drawn"],
-      all.map((
-        each,
-        i,
-      ) => [
-        SCENES[names[i]].title,
-        each.update,
-        each.cull,
-        each.draw,
-        each.cpu,
-        each.gpu,
-        each.items,
-      ]),
+      ["Scene", "Update", "Cull", "Encode", "CPU", "GPU", "CPU for both eyes"],
+      [
+        ...rows.map((
+          [name, mono, stereo],
+        ) => [...cells(name, mono), judged(stereo.cpu / mono.cpu, { atMost: 1.3 })]),
+        [...cells("allMoving", all), ""],
+      ],
     );
-    const stereo = await inTurn(
-      names.slice(0, -1),
-      (name) => probe(name, 1, framesOf(name), "HORIZONTAL_SPLIT"),
-    );
-    printTable(
-      "CPU time of both eyes, ms",
-      ["Scene", "Mono", "Stereo", "Ratio"],
-      stereo.map(({ cpu }, i) => [
-        SCENES[names[i]].title,
-        all[i].cpu,
-        cpu,
-        judged(cpu / all[i].cpu, { atMost: 1.3 }),
-      ]),
-    );
-    console.log(
-      `\n1% moving against all moving: ${judged(all.at(-2).cpu / all.at(-1).cpu, { atMost: 0.1 })}`,
-    );
+    console.log(`\n1% moving against all moving: ${judged(few.cpu / all.cpu, { atMost: 0.1 })}`);
   },
 
   async growth() {

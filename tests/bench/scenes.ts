@@ -46,10 +46,10 @@ function box(half, lift = 0) {
 }
 
 /** Boxes of all sizes and attitudes in a block of 80 × 45 × 40, all in view. `moves` picks those with a path. */
-function parts(count, moves) {
+function parts(count, moves, size = 0.5) {
   const random = randomNumbers(count);
   const stateSets = materials();
-  const side = 0.5 * (20_000 / count) ** (1 / 3);
+  const side = size * (20_000 / count) ** (1 / 3);
   const attitude = () =>
     axisAngle([random() - 0.5, random() - 0.5, random() - 0.5], 6.3 * random());
   const children = Array.from({ length: count }, (_, index) => {
@@ -155,6 +155,11 @@ export const SCENES = {
   moving: {
     title: "10,000 distinct parts, each on its own animation path",
     build: (scale = 1) => parts(10_000 * scale, () => true),
+    camera: sway,
+  },
+  smallMoving: {
+    title: "The same with parts 0.4 times as wide",
+    build: (scale = 1) => parts(10_000 * scale, () => true, 0.2),
     camera: sway,
   },
   mesh: {

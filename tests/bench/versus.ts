@@ -135,7 +135,10 @@ export class Arena {
     const still = `${name}Still`;
     SCENES[still] = { camera: SCENES[name].camera, build: () => frozen(SCENES[name].build()) };
     for (const program of ["tessera", "osgviewer"]) {
-      await using viewer = await this.start(program, name === "moving" ? still : name, [0.1, 0.1]);
+      await using viewer = await this.start(program, /moving/i.test(name) ? still : name, [
+        0.1,
+        0.1,
+      ]);
       pictures.push(await this.display.stillPicture(viewer));
       writePng(join(this.folder, `${name}-${program}.png`), pictures.at(-1));
     }
