@@ -107,7 +107,8 @@ export class Instance extends Watcher implements StateUser {
   #state: StateBranch;
   #scope: Scope;
 
-  #children = NO_INSTANCES;
+  /** An only child, which most are, has no array. */
+  #below: Instance | readonly Instance[] = NO_INSTANCES;
   #item: Item | undefined = undefined;
   #extras: Extras | undefined = undefined;
   #extent = UNKNOWN_EXTENT;
@@ -135,8 +136,14 @@ export class Instance extends Watcher implements StateUser {
     node.watch(this);
     if (node instanceof Geometry) this.#addItems(node);
     else if (node instanceof Group && node.children.length > 0) {
-      this.#children = node.children.map((child, index) => new Instance(child, this, index));
+      this.#below = node.children.length === 1
+        ? new Instance(node.children[0], this)
+        : node.children.map((child, index) => new Instance(child, this, index));
     }
+  }
+
+  get #children(): readonly Instance[] {
+    return this.#below instanceof Instance ? [this.#below] : this.#below;
   }
 
   edited(kind: EditKind): void {
@@ -256,7 +263,7 @@ export class Instance extends Watcher implements StateUser {
     const middle = nodes.slice(head, nodes.length - tail)
       .map((node, index) => spare.get(node)?.pop() ?? new Instance(node, this, head + index));
     for (const children of spare.values()) for (const child of children) child.destroy();
-    this.#children = old.slice(0, head).concat(middle, old.slice(old.length - tail));
+    this.#below = old.slice(0, head).concat(middle, old.slice(old.length - tail));
     this.#refreshGates();
   }
 
