@@ -3,6 +3,7 @@
  * Arguments: the scene's name, its scale, the number of frames, and a stereo mode if any.
  */
 import { lookAt, oneWindowLayout, Viewer } from "../../mod.ts";
+import { SceneRenderer } from "../../viewer/render/scene_renderer.ts";
 import { LocalDisplay } from "../../viewer/window/local_display.ts";
 import { quantile } from "./cluster/figures.ts";
 import { SCENES } from "./scenes.ts";
@@ -37,9 +38,18 @@ function threadMilliseconds() {
   return Number(time[0]) * 1e3 + Number(time[1]) / 1e6;
 }
 
+/** Frames in which meshes are still being studied are counted, and not measured. */
+let warmUpFrames = 0;
+const { write } = SceneRenderer.prototype;
+SceneRenderer.prototype.write = function (...args) {
+  const statistics = write.apply(this, args);
+  if (this.isWarmingUp) warmUpFrames++;
+  return statistics;
+};
+
 const samples = [];
-for (let frame = 0; frame <= Number(frames); frame++) {
-  const { eye, center } = camera(frame / 120, Number(scale));
+for (let frame = 0; frame <= warmUpFrames + Number(frames); frame++) {
+  const { eye, center } = camera((frame - warmUpFrames) / 120, Number(scale));
   viewer.camera.viewMatrix = lookAt(eye, center, [0, 0, 1]);
   const start = performance.now(), busy = threadMilliseconds();
   await viewer.frame();
@@ -55,7 +65,7 @@ for (let frame = 0; frame <= Number(frames); frame++) {
     triangles,
   });
 }
-const warm = samples.slice(Math.ceil(samples.length / 3));
+const warm = samples.slice(warmUpFrames + Math.ceil(frames / 3));
 const medians = Object.keys(warm[0]).map((
   key,
 ) => [key, quantile(warm.map((sample) => sample[key]), 0.5)]);
@@ -63,6 +73,7 @@ console.log(
   JSON.stringify({
     ...Object.fromEntries(medians),
     first: samples[0].frame,
+    warmUpFrames,
     megabytes: peakMegabytes(Deno.pid),
   }),
 );
