@@ -150,14 +150,14 @@ const SECTIONS = {
             await arena.file(name),
             "--headless",
             "--frames",
-            "5",
+            "30",
             "--fixed-step",
             "0",
             "--trace",
             trace,
           ),
         );
-        return readTrace(trace).filter(({ event, frame }) => event === "ready" && frame === 4)
+        return readTrace(trace).filter(({ event, frame }) => event === "ready" && frame === 29)
           .sort((a, b) => a.node.localeCompare(b.node)).map(({ triangles }) => triangles);
       });
       return [SCENES[name].title, ...counts.flat()];
