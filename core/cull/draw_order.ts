@@ -1,4 +1,4 @@
-import { grown } from "../flat/id_set.ts";
+import { areEqual, grown } from "../flat/id_set.ts";
 import { ITEM, ITEM_COLUMNS } from "../flat/records.ts";
 import type { RenderScene } from "../flat/render_scene.ts";
 import type { SortMode } from "../state/state_set.ts";
@@ -97,11 +97,6 @@ export class DrawOrder {
     const x = (boxes[at] + boxes[at + 3]) / 2, y = (boxes[at + 1] + boxes[at + 4]) / 2;
     return -(m[2] * x + m[6] * y + m[10] * z + m[14]);
   }
-}
-
-function areEqual(a: Int32Array, b: Int32Array): boolean {
-  for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
-  return a.length === b.length;
 }
 
 /** The numbers of the set bits, in ascending order, as the start of `out`. */

@@ -102,9 +102,7 @@ export class SceneIndex {
     if (before !== NONE) this.buckets.leave(before);
     this.gateOf[item] = items[row + ITEM.gate];
     this.hasGates ||= indices > 0 && this.gateOf[item] !== NONE;
-    this.trianglesOf[item] = indices > 0 && meshes[mesh * MESH_COLUMNS + MESH.corners] === 3
-      ? indices / 3
-      : 0;
+    this.trianglesOf[item] = indices > 0 ? this.scene.triangleCount(mesh) : 0;
     const isCullable = indices > 0 && !(items[row + ITEM.flags] & NEVER_CULL) &&
       this.stages.places.get(stage)?.followsPasses;
     this.#isCullable[item] = isCullable ? 1 : 0;

@@ -11,6 +11,14 @@ export function grown<T extends Column>(array: T, length: number, fill = 0): T {
   return longer;
 }
 
+/** Whether two arrays have the same elements. */
+export function areEqual<T extends Column>(a: T, b: T): boolean {
+  if (a === b) return true;
+  if (a.length !== b.length) return false;
+  for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
+  return true;
+}
+
 /** A set of small integers that allocates nothing once it has reached its size. */
 export class IdSet {
   #ids = new Int32Array(16);

@@ -59,6 +59,12 @@ export class RenderScene {
       this.meshes[id * MESH_COLUMNS + MESH.blob] !== NONE;
   }
 
+  /** How many triangles a mesh that has arrived has; none if it is of lines or points. */
+  triangleCount(id: number): number {
+    const row = id * MESH_COLUMNS;
+    return this.meshes[row + MESH.corners] === 3 ? this.meshes[row + MESH.indexCount] / 3 | 0 : 0;
+  }
+
   /** A mesh that has arrived. This makes new views each time. */
   mesh(id: number): Mesh {
     const row = id * MESH_COLUMNS;

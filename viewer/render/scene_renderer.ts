@@ -19,7 +19,7 @@ import { Occlusion } from "./occlusion/occlusion.ts";
 import { Pipelines } from "./pipelines.ts";
 import { type DrawStatistics, RunWriter } from "./run_writer.ts";
 import { Attachments } from "./stages/attachments.ts";
-import { type Clearing, clears, PassWriter } from "./stages/pass_writer.ts";
+import { type Clearing, clears, type PassWriter } from "./stages/pass_writer.ts";
 import { RectangleClearer } from "./stages/rectangle_clearer.ts";
 import { type PlacedStage, StageBinder, StageBuffers } from "./stages/stage_binder.ts";
 import type { Times } from "./stages/stage_block.ts";
@@ -99,14 +99,6 @@ export class SceneRenderer implements Disposable {
   /** Whether coming frames will spend time on studying meshes, to draw them faster afterwards. */
   get isWarmingUp(): boolean {
     return this.#geometry.surveyor.isBusy;
-  }
-
-  /** Draws a picture and submits the work, without waiting for the GPU. */
-  draw(request: DrawRequest): DrawStatistics {
-    const passes = new PassWriter(this.#device);
-    const statistics = this.write([request], passes);
-    passes.submit();
-    return statistics;
   }
 
   /**

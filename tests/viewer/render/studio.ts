@@ -28,6 +28,7 @@ import { OFF } from "../../../core/state/state_set.ts";
 import { type Gpu, openGpu, readPicture } from "../../../viewer/render/gpu.ts";
 import type { DrawStatistics } from "../../../viewer/render/run_writer.ts";
 import { SceneRenderer } from "../../../viewer/render/scene_renderer.ts";
+import { PassWriter } from "../../../viewer/render/stages/pass_writer.ts";
 import { defaultViewSettings } from "../../../viewer/view_settings.ts";
 import { pixelAt, stitch } from "../../support/pictures.ts";
 
@@ -114,7 +115,9 @@ export class Studio implements Disposable {
       });
       const list = cull(this.scene, viewpoint, [pass], this.settings.cullMask);
       const request = { viewpoint, stamp, list, pass, target, samples, maxTextureSize };
-      this.statistics = this.renderer.draw(request);
+      const writer = new PassWriter(this.gpu.device);
+      this.statistics = this.renderer.write([request], writer);
+      writer.submit();
       return target;
     });
   }

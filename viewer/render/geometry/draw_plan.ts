@@ -1,6 +1,6 @@
 import { length, subtract } from "../../../core/base/math.ts";
 import { type DrawList, RUN, RUN_COLUMNS } from "../../../core/cull/viewpoint.ts";
-import { grown, IdSet } from "../../../core/flat/id_set.ts";
+import { areEqual, grown, IdSet } from "../../../core/flat/id_set.ts";
 import { ITEM, ITEM_COLUMNS, NONE } from "../../../core/flat/records.ts";
 import type { RenderScene } from "../../../core/flat/render_scene.ts";
 import { upload } from "../upload.ts";
@@ -72,12 +72,9 @@ export class DrawPlan implements Disposable {
   frame = NONE;
   #drawCount = 0;
   #wordCount = 0;
-  #items = new Int32Array(0);
-  #itemCount = 0;
-  /** The array that `#items` is a copy of. */
-  #source: Int32Array | undefined;
-  #runs = new Int32Array(0);
-  #traits = new Uint8Array(0);
+  #items: Int32Array = new Int32Array(0);
+  #runs: Int32Array = new Int32Array(0);
+  #traits: Uint8Array = new Uint8Array(0);
   #version = NONE;
   /** The solid items of opaque runs, and those of them that were exposed to `#ball`. */
   readonly #solids = new IdSet();
@@ -102,17 +99,15 @@ export class DrawPlan implements Disposable {
 
   /** Whether it was made for such a list. */
   matches({ items, runs }: DrawList, traits: Uint8Array): boolean {
-    return items.length === this.#itemCount && runs.length === this.#runs.length &&
-      beginsWith(this.#runs, runs) && beginsWith(this.#traits, traits) &&
-      (items === this.#source || beginsWith(this.#items, items));
+    return areEqual(this.#runs, runs) && areEqual(this.#traits, traits) &&
+      areEqual(this.#items, items);
   }
 
-  /** Takes on another list. */
+  /** Takes on another list. It keeps the arrays, which must not change. */
   assign({ items, runs }: DrawList, traits: Uint8Array): void {
-    (this.#items = grown(this.#items, this.#itemCount = items.length)).set(items);
-    this.#source = items;
-    this.#runs = runs.slice();
-    this.#traits = traits.slice();
+    this.#items = items;
+    this.#runs = runs;
+    this.#traits = traits;
     this.#version = NONE;
   }
 
@@ -337,9 +332,4 @@ export class DrawPlan implements Disposable {
     draw.clustered = NONE;
     return draw;
   }
-}
-
-function beginsWith(array: Int32Array | Uint8Array, start: Int32Array | Uint8Array): boolean {
-  for (let i = 0; i < start.length; i++) if (array[i] !== start[i]) return false;
-  return true;
 }

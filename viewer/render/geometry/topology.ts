@@ -116,17 +116,21 @@ export class Topology {
     for (let point = from; point < to; point++) {
       const end = starts[point + 1];
       for (let i = starts[point]; i < end; i++) {
-        const corner = corners[i], place = corner % 3;
-        balance[points[place === 2 ? corner - 2 : corner + 1]]++;
-        balance[points[place === 0 ? corner + 2 : corner - 1]]--;
+        const corner = corners[i];
+        balance[points[following(corner)]]++;
+        balance[points[corner % 3 === 0 ? corner + 2 : corner - 1]]--;
       }
       for (let i = starts[point]; i < end; i++) {
-        const corner = corners[i];
-        if (balance[points[corner % 3 === 2 ? corner - 2 : corner + 1]] !== 0) return false;
+        if (balance[points[following(corners[i])]] !== 0) return false;
       }
     }
     return true;
   }
+}
+
+/** The next corner of the same triangle. */
+export function following(corner: number): number {
+  return corner % 3 === 2 ? corner - 2 : corner + 1;
 }
 
 function countCorners(

@@ -44,7 +44,8 @@ export class Occlusion {
 
   /** Says that meshes were added, edited or removed. */
   forget(meshes: Int32Array): void {
-    if (this.#outlines.size > 0) { for (const mesh of meshes) this.#outlines.delete(mesh); }
+    if (this.#outlines.size === 0) return;
+    for (const mesh of meshes) this.#outlines.delete(mesh);
   }
 
   /** The list with the same runs, less what no eye in `ball` can see. Frames count from 1. */
@@ -133,8 +134,6 @@ export class Occlusion {
   }
 
   #trianglesOf(item: number): number {
-    const { items, meshes } = this.scene;
-    const row = items[item * ITEM_COLUMNS + ITEM.mesh] * MESH_COLUMNS;
-    return meshes[row + MESH.corners] === 3 ? meshes[row + MESH.indexCount] / 3 | 0 : 0;
+    return this.scene.triangleCount(this.scene.items[item * ITEM_COLUMNS + ITEM.mesh]);
   }
 }

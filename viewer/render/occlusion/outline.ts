@@ -2,7 +2,7 @@ import { vertexFormat } from "../../../core/flat/mesh.ts";
 import { NONE } from "../../../core/flat/records.ts";
 import type { RenderScene } from "../../../core/flat/render_scene.ts";
 import type { NearBall } from "../geometry/exposure.ts";
-import { Topology } from "../geometry/topology.ts";
+import { following, Topology } from "../geometry/topology.ts";
 
 /** The most triangles in a mesh that hides others. */
 export const MOST_TRIANGLES = 256;
@@ -82,10 +82,6 @@ export class Outline {
     }
     return count;
   }
-}
-
-function following(corner: number): number {
-  return corner % 3 === 2 ? corner - 2 : corner + 1;
 }
 
 function volume(a: number, b: number, c: number): number {
