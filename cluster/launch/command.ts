@@ -20,7 +20,7 @@ export function ownCommand(): string[] {
   return [
     Deno.execPath(),
     "run",
-    // As in deno.json's tasks. A larger young generation costs 50 MB and gains a scene nothing.
+    // As in deno.json's slave task. A larger young generation costs 50 MB and gains a scene nothing.
     "--v8-flags=--max-semi-space-size=8",
     // Deno otherwise announces downloads of packages that it has, even with no network.
     "--quiet",
