@@ -55,7 +55,7 @@ for (const { place, code } of samples("ts")) {
 }
 
 Deno.test("the configs of the manual resolve", async () => {
-  assert.ok(samples("jsonc").length > 5);
+  assert.ok(samples("jsonc").length >= 8);
   for (const { place, code } of samples("jsonc")) {
     const resolving = resolveLayout({
       config: code,
