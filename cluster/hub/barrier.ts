@@ -9,8 +9,8 @@ export interface BarrierOptions {
   readonly clock: AwakeClock;
   /** Whether it may open once its members are ready. */
   mayOpen(): boolean;
-  /** Takes a slave out of the barrier; unset to wait for ever. */
-  readonly evict?: (peer: Peer, reason: string) => void;
+  /** Takes a silent or a slow slave out of the barrier; unset to wait for ever. */
+  readonly evict?: (peer: Peer, reason: string, isSlow: boolean) => void;
 }
 
 /** The order to swap shares a write with a next frame that comes this soon, and is this small. */
@@ -139,7 +139,7 @@ export class Barrier {
         heavy: this.#heavy,
         loading: peer.loading,
       });
-      if (reason) evict(peer, reason);
+      if (reason) evict(peer, reason, false);
     }
   }
 
@@ -174,6 +174,6 @@ export class Barrier {
     if (!peer || this.#slow.frames < MOST_SLOW_FRAMES) return;
     this.#slow.frames = 0;
     const [own, others] = [peer.drawn!.latency, this.#typical].map(Math.round);
-    this.#options.evict!(peer, `it takes ${own} ms a frame where the others take ${others}`);
+    this.#options.evict!(peer, `it takes ${own} ms a frame where the others take ${others}`, true);
   }
 }

@@ -5,6 +5,8 @@ import type { Drawn } from "./peer.ts";
 export const MOST_SLOW_FRAMES = 8;
 /** One outside it that is too slow this many times in a row swaps by itself. */
 export const MOST_MISSES = 4;
+/** For this long after leaving for being slow, a slave comes back only by keeping pace. */
+export const SLOW_BAN = 120_000;
 
 /** A frame that some slave has not answered yet. */
 export interface Wait {

@@ -6,7 +6,7 @@ import { contentBytes, type EncodedFrame, encodeFrame } from "../protocol/frame_
 import type { TraceEvent } from "../trace.ts";
 import { Barrier } from "./barrier.ts";
 import { Courier } from "./courier.ts";
-import { keepsPace, MOST_MISSES } from "./pace.ts";
+import { keepsPace, MOST_MISSES, SLOW_BAN } from "./pace.ts";
 import type { Drawn, Peer } from "./peer.ts";
 
 /** What a roster works with. */
@@ -27,6 +27,8 @@ interface Follower {
   /** How many frames in a row said otherwise. */
   misses: number;
   snapshots: number;
+  /** Until when, on the awake clock, the others will not wait for it to load. */
+  readonly bannedUntil: number;
 }
 
 /** A frame with this many bytes of new content is worth caching, unless such frames keep coming. */
@@ -56,9 +58,10 @@ export class Roster {
     this.barrier = new Barrier({
       clock,
       mayOpen: () => !lockstep || this.barrier.members.size >= this.replica.layout.nodes.length,
-      evict: lockstep ? undefined : (peer, reason) => {
-        this.#followers.set(peer, { fit: false, misses: 0, snapshots: 0 });
+      evict: lockstep ? undefined : (peer, reason, isSlow) => {
+        const follower = this.#follow(peer, isSlow ? clock.read() + SLOW_BAN : 0);
         this.#leave(peer, reason);
+        if (isSlow) this.#leaveAlone(peer, follower);
       },
     });
   }
@@ -72,8 +75,7 @@ export class Roster {
 
   /** Takes in a slave whose connections are both up. */
   add(peer: Peer): void {
-    const follower = { fit: false, misses: 0, snapshots: 0 };
-    this.#followers.set(peer, follower);
+    const follower = this.#follow(peer, 0);
     if (this.replica.ready) this.#resume(peer, follower, this.barrier.closed);
   }
 
@@ -127,9 +129,21 @@ export class Roster {
     follower.fit = this.barrier.members.size === 0 ||
       keepsPace(drawn, this.barrier.paceBeside(peer));
     if (!follower.fit && ++follower.misses === MOST_MISSES && !this.#options.lockstep) {
-      notify("WARN", `Node ${peer.name} cannot keep pace, and shows frames out of step for now`);
-      peer.send(["alone", true]);
+      this.#leaveAlone(peer, follower);
     }
+  }
+
+  #follow(peer: Peer, bannedUntil: number): Follower {
+    const follower = { fit: false, misses: 0, snapshots: 0, bannedUntil };
+    this.#followers.set(peer, follower);
+    return follower;
+  }
+
+  /** Has a slave swap by itself. */
+  #leaveAlone(peer: Peer, follower: Follower): void {
+    follower.misses = MOST_MISSES;
+    notify("WARN", `Node ${peer.name} cannot keep pace, and shows frames out of step for now`);
+    peer.send(["alone", true]);
   }
 
   #isWorthCaching(content: number): boolean {
@@ -152,7 +166,7 @@ export class Roster {
 
   /** Starts a slave's frames with a snapshot. `inFrame` says whether it could enter the barrier. */
   #resume(peer: Peer, follower: Follower, inFrame: boolean): void {
-    const outrun = follower.snapshots >= 2;
+    const outrun = follower.snapshots >= 2 && this.#options.clock.read() >= follower.bannedUntil;
     if (outrun && !inFrame) return;
     follower.snapshots++;
     const isFirst = this.#sequence === 1 && !this.started;

@@ -135,6 +135,28 @@ Deno.test("a node that is always slow goes its own way until it keeps pace", asy
   assertBarrierHeld(rig.trace);
 });
 
+Deno.test("a slow node stays out of the barrier however often frames outrun it", async () => {
+  await using rig = await Rig.running(layoutOf(["a", "b", "c"], QUICK));
+  const slow = rig.slave("b");
+  slow.onDraw = () => sleep(150);
+  await rig.until("b", "lagging");
+  const left = rig.source.frameNumber;
+  const isOut = () => rig.events("join", "b").length === 1;
+  let draws = 0;
+  // Each frame that it draws lasts until more have come than the master keeps for it.
+  slow.onDraw = async () => {
+    const end = rig.source.frameNumber + BACKLOG.frames + 2;
+    do await sleep(150); while (rig.source.frameNumber < end && draws < 8 && isOut());
+    draws++;
+  };
+  await rig.showUntil("b to draw eight frames", () => draws >= 8 || !isOut());
+  assert.equal(rig.events("join", "b").length, 1);
+  assert(slow.display.shown > left, "it shows nothing by itself");
+  slow.onDraw = () => {};
+  await rig.until("b", "running");
+  rig.assertInStep("b");
+});
+
 Deno.test("in lockstep a frame waits for a silent slave, and for a lost one's return", async () => {
   await using rig = await Rig.running(layoutOf(["a", "b"], { barrierDeadline: 5 }), {
     lockstep: true,
