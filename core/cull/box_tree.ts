@@ -2,6 +2,7 @@ import type { Vec3 } from "../base/math.ts";
 import { grown, IdSet } from "../flat/id_set.ts";
 import { NONE } from "../flat/records.ts";
 import { allPlanes, BOX, classify, OUTSIDE } from "./frustum.ts";
+import { CELLS, sortedByKey, zBits } from "./z_order.ts";
 
 const FAN_BITS = 3;
 /** How many children a node of the tree has, and how many items a leaf. */
@@ -33,7 +34,7 @@ export class BoxTree {
   /** `ITEM_BOX` numbers for each item. Write them, then call `put`. */
   boxes: Float64Array = new Float64Array(0);
   /** The item in each slot, or `NONE`. */
-  #slots = new Int32Array(0);
+  #slots: Int32Array = new Int32Array(0);
   #slotCount = 0;
   #slotOf = new Int32Array(0);
   /** The boxes of each level, leaves first; the last level has one. */
@@ -206,27 +207,16 @@ export function farthestSquared(boxes: Float64Array, at: number, point: Vec3): n
   return x * x + y * y + z * z;
 }
 
-const CELL_BITS = 10;
-const CELLS = 1 << CELL_BITS;
-
-/** The items sorted by the Z-order of their centres, with a radix sort. It reuses `items`. */
-function inZOrder(items: Int32Array<ArrayBuffer>, boxes: Float64Array): Int32Array<ArrayBuffer> {
+/** The items sorted by the Z-order of their centres. It spoils `items`. */
+function inZOrder(items: Int32Array, boxes: Float64Array): Int32Array {
   const spans = [0, 1, 2].map((axis) => spanOfCentres(items, boxes, axis));
   const extent = Math.max(...spans.map(([low, high]) => high - low));
-  let keys = new Int32Array(items.length);
+  const keys = new Int32Array(items.length);
   spans.forEach(([low], axis) =>
     addCells(keys, items, boxes, axis, low, extent > 0 ? (CELLS - 1) / extent : 0)
   );
-  let otherKeys = new Int32Array(items.length);
-  let otherItems = new Int32Array(items.length);
-  for (let shift = 0; shift < 3 * CELL_BITS; shift += CELL_BITS) {
-    scatter(keys, items, shift, startsOf(keys, shift), otherKeys, otherItems);
-    [keys, otherKeys, items, otherItems] = [otherKeys, keys, otherItems, items];
-  }
-  return items;
+  return sortedByKey(items, keys);
 }
-
-// Each loop has a function to itself: in a long function that runs once, V8 optimizes them slowly.
 
 /** The least and greatest of the doubled centres. */
 function spanOfCentres(items: Int32Array, boxes: Float64Array, axis: number): Float64Array {
@@ -249,40 +239,6 @@ function addCells(
 ): void {
   for (let i = 0; i < items.length; i++) {
     const at = items[i] * ITEM_BOX + axis;
-    keys[i] |= spreadBits((boxes[at] + boxes[at + 3] - low) * toCell | 0) << axis;
+    keys[i] |= zBits((boxes[at] + boxes[at + 3] - low) * toCell, axis);
   }
-}
-
-function startsOf(keys: Int32Array, shift: number): Int32Array {
-  const counts = new Int32Array(CELLS + 1);
-  for (let i = 0; i < keys.length; i++) counts[(keys[i] >> shift & CELLS - 1) + 1]++;
-  return accumulated(counts);
-}
-
-function accumulated(counts: Int32Array): Int32Array {
-  for (let i = 1; i < counts.length; i++) counts[i] += counts[i - 1];
-  return counts;
-}
-
-function scatter(
-  keys: Int32Array,
-  items: Int32Array,
-  shift: number,
-  starts: Int32Array,
-  toKeys: Int32Array,
-  toItems: Int32Array,
-): void {
-  for (let i = 0; i < keys.length; i++) {
-    const to = starts[keys[i] >> shift & CELLS - 1]++;
-    toKeys[to] = keys[i];
-    toItems[to] = items[i];
-  }
-}
-
-/** Puts two zero bits after each of ten bits. */
-function spreadBits(bits: number): number {
-  bits = (bits | bits << 16) & 0x030000ff;
-  bits = (bits | bits << 8) & 0x0300f00f;
-  bits = (bits | bits << 4) & 0x030c30c3;
-  return (bits | bits << 2) & 0x09249249;
 }

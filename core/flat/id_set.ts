@@ -1,5 +1,5 @@
 /** A typed array that can grow. */
-type Column = Uint8Array | Int32Array | Uint32Array | Float32Array | Float64Array;
+type Column = Uint8Array | Uint16Array | Int32Array | Uint32Array | Float32Array | Float64Array;
 
 /** `array` if it has `length` elements, else a longer copy whose new elements are `fill`. */
 export function grown<T extends Column>(array: T, length: number, fill = 0): T {

@@ -37,6 +37,8 @@ export class RenderScene {
   readonly transforms: TransformTable = new TransformTable();
   /** `ITEM_COLUMNS` for each item; the mesh of an unused id is `NONE`. */
   items: Int32Array = new Int32Array(0);
+  /** How many ids of `items` are in use. */
+  itemCount = 0;
   /** `MESH_COLUMNS` for each mesh; the blob of an unused id is `NONE`. */
   meshes: Int32Array = new Int32Array(0);
   /** The minimum and maximum corner of each mesh. */
@@ -219,6 +221,7 @@ export class RenderScene {
       for (let i = 0; i < ID_COLUMNS.length; i++) checkId(source[from + ID_COLUMNS[i]], "items");
     }
     if (items[row + ITEM.mesh] !== NONE) {
+      this.itemCount--;
       this.itemsByMesh.unlink(items[row + ITEM.mesh], id);
       this.itemsByTransform.unlink(items[row + ITEM.transform], id);
     }
@@ -226,6 +229,7 @@ export class RenderScene {
       items[row + column] = source[from + column];
     }
     if (!removed) {
+      this.itemCount++;
       this.itemsByMesh.link(items[row + ITEM.mesh], id);
       this.itemsByTransform.link(items[row + ITEM.transform], id);
     }

@@ -1,12 +1,10 @@
 import { grown } from "../../core/flat/id_set.ts";
 import { AFFINE } from "../../core/flat/matrix_codec.ts";
+import { NONE } from "../../core/flat/records.ts";
 import type { TransformTable } from "../../core/flat/transform_table.ts";
+import { ENTRY_FLOATS, texelAt, TexelTable } from "./texel_table.ts";
 
-/** How many transforms, of four texels each, a row of the texture holds. */
-export const TRANSFORMS_PER_ROW = 1024;
-
-const FLOATS = 16;
-/** A stretch of ids is uploaded whole if at least one in this many has moved. */
+/** A stretch of slots is uploaded whole if at least one in this many has moved. */
 const DENSE = 4;
 /** Stretches up to this long are uploaded whole, which spares small scenes a shader. */
 const SHORT_STRETCH = 2048;
@@ -21,81 +19,88 @@ struct Move { texels: array<vec4f, 4>, id: vec4u }
   if (thread.x >= arrayLength(&moves)) { return; }
   let id = moves[thread.x].id.x;
   for (var i = 0u; i < 4; i++) {
-    let at = vec2u(id % ${TRANSFORMS_PER_ROW} * 4 + i, id / ${TRANSFORMS_PER_ROW});
-    textureStore(table, at, moves[thread.x].texels[i]);
+    textureStore(table, ${texelAt("id", "i")}, moves[thread.x].texels[i]);
   }
 }`;
-const MOVE_FLOATS = FLOATS + 4;
+const MOVE_FLOATS = ENTRY_FLOATS + 4;
 
 /**
- * The world matrices on the GPU, by transform id. None depends on the camera, so only those that
- * move are uploaded. Each is three rows that end in the translation's high part, then its low part
- * and the reciprocal of the determinant.
+ * The world matrices on the GPU. None depends on the camera, so only those that move are uploaded.
+ * Each is three rows that end in the translation's high part, then its low part and the reciprocal of
+ * the determinant.
  *
- * They are in a texture because the software GPU reads a storage buffer one vertex at a time, which
- * made frames half as long again. Hardware reads either through the same cache.
+ * A transform gets a slot when it is first drawn with, so the GPU reads them nearly in order, and
+ * never gets those that this tile has not seen.
  */
 export class MatrixTable implements Disposable {
-  /** Another object once the table has grown. */
-  view!: GPUTextureView;
-  #texture: GPUTexture | undefined;
+  readonly #table: TexelTable;
+  #slotOf = new Int32Array(0);
+  #transformAt = new Int32Array(0);
+  /** How many slots are given out, and how many of them the GPU has. */
+  #count = 0;
+  #uploaded = 0;
+  #moved = new Int32Array(0);
   #staging = new Float32Array(0);
   #scatter: GPUComputePipeline | undefined;
   #moves: GPUBuffer | undefined;
 
-  constructor(private readonly device: GPUDevice, private readonly transforms: TransformTable) {}
+  constructor(private readonly device: GPUDevice, private readonly transforms: TransformTable) {
+    this.#table = new TexelTable(
+      device,
+      (slot, out, to) => pack(transforms.world, this.#transformAt[slot], out, to),
+    );
+  }
+
+  /** Another object once the table has grown, which only `update` makes it do. */
+  get view(): GPUTextureView {
+    return this.#table.view;
+  }
+
+  /** Where shaders find a transform, after the next `flush`. */
+  slotOf(transform: number): number {
+    if (this.#slotOf[transform] === NONE) {
+      this.#transformAt[this.#slotOf[transform] = this.#count++] = transform;
+    }
+    return this.#slotOf[transform] ?? 0;
+  }
+
+  /** The transform that has a slot. */
+  transformAt(slot: number): number {
+    return this.#transformAt[slot];
+  }
 
   /** Uploads the matrices of the transforms that have `moved`. */
   update(moved: Int32Array): void {
-    const count = Math.floor(this.transforms.world.length / AFFINE);
-    const rows = Math.ceil(count / TRANSFORMS_PER_ROW);
-    if (!this.#texture || this.#texture.height < rows) {
-      this.#texture?.destroy();
-      this.#texture = this.device.createTexture({
-        size: [4 * TRANSFORMS_PER_ROW, rows],
-        format: "rgba32float",
-        usage: GPUTextureUsage.TEXTURE_BINDING | GPUTextureUsage.COPY_DST |
-          GPUTextureUsage.STORAGE_BINDING,
-      });
-      this.view = this.#texture.createView();
-      return this.#writeStretch(0, count);
+    const limit = Math.floor(this.transforms.world.length / AFFINE);
+    if (this.#table.reserve(limit)) this.#uploaded = 0;
+    if (limit > this.#slotOf.length) {
+      this.#slotOf = resized(this.#slotOf, limit);
+      this.#transformAt = resized(this.#transformAt, limit);
     }
-    if (moved.length === 0) return;
-    let first = count;
-    let last = 0;
+    if (this.#uploaded === 0) return;
+    const slotOf = this.#slotOf, slots = this.#moved = grown(this.#moved, moved.length);
+    let count = 0, first = limit, last = 0;
     for (let i = 0; i < moved.length; i++) {
-      first = Math.min(first, moved[i]);
-      last = Math.max(last, moved[i]);
+      const slot = slotOf[moved[i]];
+      if (slot === NONE) continue;
+      slots[count++] = slot;
+      first = Math.min(first, slot);
+      last = Math.max(last, slot);
     }
-    const dense = last - first < Math.max(SHORT_STRETCH, DENSE * moved.length);
-    if (dense || moved.length > MOST_SCATTERED) this.#writeStretch(first, last + 1);
-    else this.#writeScattered(moved);
+    const dense = last - first < Math.max(SHORT_STRETCH, DENSE * count);
+    if (dense || count > MOST_SCATTERED) this.#table.write(first, last + 1);
+    else this.#writeScattered(slots.subarray(0, count));
+  }
+
+  /** Uploads the matrices of new slots. */
+  flush(): void {
+    this.#table.write(this.#uploaded, this.#count);
+    this.#uploaded = this.#count;
   }
 
   [Symbol.dispose](): void {
-    this.#texture?.destroy();
+    this.#table[Symbol.dispose]();
     this.#moves?.destroy();
-  }
-
-  /** Uploads the rest of the first row, then whole rows, then the start of the last. */
-  #writeStretch(first: number, end: number): void {
-    while (first < end) {
-      const column = first % TRANSFORMS_PER_ROW;
-      const width = Math.min(TRANSFORMS_PER_ROW - column, end - first);
-      const height = width < TRANSFORMS_PER_ROW
-        ? 1
-        : Math.min(64, Math.floor((end - first) / TRANSFORMS_PER_ROW));
-      const count = width * height;
-      const staging = this.#staging = grown(this.#staging, count * FLOATS);
-      for (let i = 0; i < count; i++) pack(this.transforms.world, first + i, staging, i * FLOATS);
-      this.device.queue.writeTexture(
-        { texture: this.#texture!, origin: [4 * column, Math.floor(first / TRANSFORMS_PER_ROW)] },
-        staging.subarray(0, count * FLOATS),
-        { bytesPerRow: 4 * FLOATS * width },
-        [4 * width, height],
-      );
-      first += count;
-    }
   }
 
   /** Uploads the moves as one list, and lets the GPU put each in its place. */
@@ -105,8 +110,8 @@ export class MatrixTable implements Disposable {
     const staging = this.#staging = grown(this.#staging, length);
     const words = new Uint32Array(staging.buffer);
     for (let i = 0; i < moved.length; i++) {
-      pack(this.transforms.world, moved[i], staging, i * MOVE_FLOATS);
-      words[i * MOVE_FLOATS + FLOATS] = moved[i];
+      pack(this.transforms.world, this.#transformAt[moved[i]], staging, i * MOVE_FLOATS);
+      words[i * MOVE_FLOATS + ENTRY_FLOATS] = moved[i];
     }
     if (!this.#moves || this.#moves.size < 4 * length) {
       this.#moves?.destroy();
@@ -142,6 +147,13 @@ export function determinantAt(m: ArrayLike<number>, at: number): number {
   return m[at] * (m[at + 4] * m[at + 8] - m[at + 5] * m[at + 7]) +
     m[at + 1] * (m[at + 5] * m[at + 6] - m[at + 3] * m[at + 8]) +
     m[at + 2] * (m[at + 3] * m[at + 7] - m[at + 4] * m[at + 6]);
+}
+
+/** A copy of exactly `length`, so that no slot is past the texture. */
+function resized(ids: Int32Array, length: number): Int32Array<ArrayBuffer> {
+  const longer = new Int32Array(length).fill(NONE);
+  longer.set(ids);
+  return longer;
 }
 
 function pack(world: Float64Array, id: number, out: Float32Array, to: number): void {

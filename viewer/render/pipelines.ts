@@ -1,7 +1,7 @@
 import { warnOnce } from "../../core/base/notify.ts";
 import { type VertexAttribute, vertexFormat } from "../../core/flat/mesh.ts";
 import type { Winding } from "./geometry/clusters.ts";
-import type { Page } from "./geometry/page.ts";
+import type { Draw } from "./geometry/draw_plan.ts";
 import { assemble } from "./shaders/assemble.ts";
 import { describeFault } from "./shaders/faults.ts";
 import { textureBinding, VIEW_DIMENSIONS } from "./shaders/texturing.ts";
@@ -44,6 +44,8 @@ export class Pipelines {
   readonly stageLayout: GPUBindGroupLayout;
   /** Group 2: a page, for shaders that fetch vertices themselves. */
   readonly pageLayout: GPUBindGroupLayout;
+  /** Or the Palette, for draws that span states. */
+  readonly paletteLayout: GPUBindGroupLayout;
   readonly #techniques = new Map<string, Technique>();
   readonly #layouts = new Map<string, GPUBindGroupLayout>();
   readonly #pipelines = new Map<string, Pipeline>();
@@ -56,10 +58,14 @@ export class Pipelines {
 
   private constructor(private readonly device: GPUDevice) {
     const visibility = GPUShaderStage.VERTEX;
+    const texture = { sampleType: "unfilterable-float" } as const;
+    this.paletteLayout = device.createBindGroupLayout({
+      entries: [{ binding: 0, visibility, texture }],
+    });
     this.stageLayout = device.createBindGroupLayout({
       entries: [
         { binding: 0, visibility: BOTH_STAGES, buffer: {} },
-        { binding: 1, visibility, texture: { sampleType: "unfilterable-float" } },
+        { binding: 1, visibility, texture },
       ],
     });
     const buffer = { type: "read-only-storage" } as const;
@@ -87,10 +93,9 @@ export class Pipelines {
     technique: Technique,
     setting: Setting,
     settingId: number,
-    page: Page,
-    isSolid: boolean,
+    { page, isSolid, usesPalette }: Draw,
   ): readonly Pipeline[] {
-    const key = settingId * 2 ** 27 + 2 * page.kind + (isSolid ? 1 : 0);
+    const key = settingId * 2 ** 29 + 4 * page.kind + (usesPalette ? 2 : 0) + (isSolid ? 1 : 0);
     let pipelines = technique.variants.get(key);
     if (pipelines) return pipelines;
     const { shading, raster: { faces, counterClockwise, blend } } = technique;
@@ -103,6 +108,7 @@ export class Pipelines {
         face,
         counterClockwise,
         blended: !!blend,
+        usesPalette,
       })
     );
     technique.variants.set(key, pipelines);
@@ -157,6 +163,7 @@ export class Pipelines {
       if (shading.program) device.pushErrorScope("validation");
       const modules = [vertex, fragment].map((code) => device.createShaderModule({ code }));
       const bindGroupLayouts = [this.stageLayout, layout, ...invocations ? [this.pageLayout] : []];
+      if (variant.usesPalette) bindGroupLayouts.push(this.paletteLayout);
       const pipeline: Pipeline = {
         handle: device.createRenderPipeline({
           ...fixed,
@@ -183,15 +190,16 @@ export class Pipelines {
   }
 }
 
-/** Slot 0 has the transforms' ids, and slot 1 the mesh's `attributes` unless the shader fetches. */
+/** Buffer 0 has the transforms' slots, and buffer 1 the mesh's `attributes` unless the shader fetches. */
 function vertexBuffers(
-  { source }: Variant,
+  { source, usesPalette }: Variant,
   attributes: readonly VertexAttribute[] | undefined,
 ): GPUVertexBufferLayout[] {
+  const format = usesPalette ? "uint32x2" : "uint32";
   const ids: GPUVertexBufferLayout = {
-    arrayStride: 4,
+    arrayStride: 4 * source.ownerWords,
     stepMode: source.instanced ? "instance" : "vertex",
-    attributes: [{ shaderLocation: TRANSFORM_LOCATION, offset: 0, format: "uint32" }],
+    attributes: [{ shaderLocation: TRANSFORM_LOCATION, offset: 0, format }],
   };
   if (!attributes) return source.instanced ? [ids] : [];
   return [ids, {

@@ -11,6 +11,7 @@ import type { Setting } from "./shaders/variant.ts";
 import type { PassWriter } from "./stages/pass_writer.ts";
 import type { StageView } from "./stages/stage_view.ts";
 import type { Look } from "./state/look_store.ts";
+import type { Palette } from "./state/palette.ts";
 
 /** A stage, ready to draw in one picture. */
 export interface BoundStage {
@@ -38,8 +39,9 @@ interface Told {
   look?: Look;
   scissor?: Vec4;
   depthRange?: Vec2 | "whole";
-  /** The page whose buffers are bound for an indexed draw, and for a shader that fetches. */
+  /** The page whose buffers are bound for an indexed draw. */
   page?: Page;
+  /** Group 2: a page for a shader that fetches, or the palette. */
   storage?: GPUBindGroup;
   indices?: GPUBuffer;
 }
@@ -56,6 +58,7 @@ export class RunWriter {
       readonly scene: RenderScene;
       readonly geometry: GeometryStore;
       readonly pipelines: Pipelines;
+      readonly palette: Palette;
     },
   ) {}
 
@@ -69,13 +72,7 @@ export class RunWriter {
     const { setting, settingId } = stage;
     for (let i = starts[run]; i < starts[run + 1]; i++) {
       const draw = draws[i];
-      const list = context.pipelines.get(
-        look.technique,
-        setting,
-        settingId,
-        draw.page,
-        draw.isSolid,
-      );
+      const list = context.pipelines.get(look.technique, setting, settingId, draw);
       for (let n = 0; n < list.length; n++) {
         const pipeline = list[n];
         if (pipeline.status === "broken") continue;
@@ -109,6 +106,11 @@ export class RunWriter {
       return this.#count(page, count * instances);
     }
 
+    if (draw.usesPalette) {
+      const { palette } = this.context;
+      palette.flush();
+      if (told.storage !== palette.group) pass.setBindGroup(2, told.storage = palette.group);
+    }
     if (told.page !== page) {
       told.page = page;
       pass.setVertexBuffer(0, page.owners ?? this.plan.buffer!);
@@ -125,7 +127,7 @@ export class RunWriter {
     const { scene, geometry } = this.context;
     const clusters = geometry.clusters.get(draw.clustered)!;
     for (let i = draw.firstInstance; i < draw.firstInstance + draw.instances; i++) {
-      const world = scene.transforms.worldMatrix(this.plan.words[i]);
+      const world = scene.transforms.worldMatrix(geometry.matrices.transformAt(this.plan.words[i]));
       const toClip = multiply(view.roomToClip, multiply(view.view, world));
       visibleStretches(clusters, toClip, pipeline.dropped, (first, count) => {
         pass.drawIndexed(3 * count, 1, 3 * first, 0, i);

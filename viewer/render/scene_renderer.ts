@@ -24,6 +24,7 @@ import { RectangleClearer } from "./stages/rectangle_clearer.ts";
 import { type PlacedStage, StageBinder, StageBuffers } from "./stages/stage_binder.ts";
 import type { Times } from "./stages/stage_block.ts";
 import { nearBall } from "./stages/stage_view.ts";
+import { Families } from "./state/families.ts";
 import { type Look, LookStore } from "./state/look_store.ts";
 import { Blitter } from "./textures/blitter.ts";
 import { TextureStore } from "./textures/texture_store.ts";
@@ -45,6 +46,8 @@ export interface DrawRequest {
 
 /** The most lists whose plans are kept from frame to frame. */
 const MOST_PLANS = 32;
+/** A scene with fewer items has nothing to gain from pools, and keeps the order of its graph. */
+const FEWEST_POOLED = 2048;
 
 /**
  * Draws one flat scene with WebGPU. It keeps the scene's data on the GPU and uploads only edits, so
@@ -62,6 +65,8 @@ export class SceneRenderer implements Disposable {
   readonly #occlusion: Occlusion;
   readonly #textures: TextureStore;
   readonly #looks: LookStore;
+  /** Only a software GPU gains enough from pooled draws to pay for sorting them. */
+  readonly #families: Families | undefined;
   readonly #attachments: Attachments;
   readonly #buffers: StageBuffers;
   readonly #clearer: RectangleClearer;
@@ -86,10 +91,11 @@ export class SceneRenderer implements Disposable {
     this.#pipelines = Pipelines.of(device);
     this.#blitter = new Blitter(device);
     this.#matrices = owned.use(new MatrixTable(device, scene.transforms));
-    this.#geometry = owned.use(new GeometryStore(gpu, scene));
+    this.#geometry = owned.use(new GeometryStore(gpu, scene, this.#matrices));
     this.#occlusion = new Occlusion(scene, gpu.software);
     this.#textures = owned.use(new TextureStore(device, scene, this.#blitter));
     this.#looks = owned.use(new LookStore(device, scene, this.#textures, this.#pipelines));
+    this.#families = gpu.software ? new Families(scene.records.states) : undefined;
     this.#attachments = owned.use(new Attachments(device));
     this.#buffers = owned.use(new StageBuffers(device, this.#pipelines.stageLayout));
     this.#clearer = owned.use(new RectangleClearer(device));
@@ -107,7 +113,12 @@ export class SceneRenderer implements Disposable {
    */
   write(requests: readonly DrawRequest[], passes: PassWriter): DrawStatistics {
     const { looks, binders, plan } = this.#plan(requests);
-    const context = { scene: this.#scene, geometry: this.#geometry, pipelines: this.#pipelines };
+    const context = {
+      scene: this.#scene,
+      geometry: this.#geometry,
+      pipelines: this.#pipelines,
+      palette: this.#looks.palette,
+    };
     const runs = new RunWriter(passes, plan, context);
     this.#clearer.reset();
     for (const stages of binders) this.#write(requests[0], looks, stages, passes, runs);
@@ -154,11 +165,13 @@ export class SceneRenderer implements Disposable {
     };
     const binders = requests.map((each) => new StageBinder(each, context));
     const traits = traitsOf(request, looks, binders[0]);
+    if (this.#scene.itemCount >= FEWEST_POOLED) this.#markPools(list, traits);
     // All have the head for their centre.
     const ball = requests.map(nearBall).reduce((a, b) => b.radius > a.radius ? b : a);
     const unhidden = this.#occlusion.thin(list, request, traits, ball, this.#frame);
     const plan = this.#planFor(unhidden, traits);
     plan.refresh(ball, this.#motion);
+    this.#matrices.flush();
     return { looks, binders, plan };
   }
 
@@ -178,6 +191,7 @@ export class SceneRenderer implements Disposable {
     const maxSize = maxTextureSize! >= 1 ? maxTextureSize! : Infinity;
     this.#textures.update(damage, maxSize, (id) => this.#looks.textureChanged(id));
     this.#looks.update(damage.states.ids, viewpoint.settings.lightingMode !== "NO_LIGHT");
+    this.#families?.update(damage.states.ids);
     for (const ids of Object.values(damage)) {
       if (ids.size > 0) this.#finished.clear();
       ids.clear();
@@ -202,6 +216,19 @@ export class SceneRenderer implements Disposable {
     }
   }
 
+  #markPools({ runs }: DrawList, traits: Uint16Array): void {
+    const families = this.#families;
+    if (!families) return;
+    for (let run = 0, row = 0; run < traits.length; run++, row += RUN_COLUMNS) {
+      if (!(traits[run] & TRAIT.opaque && traits[run] & TRAIT.unordered)) continue;
+      const before = row - RUN_COLUMNS;
+      const isJoined = traits[run - 1] & TRAIT.pooled &&
+        runs[before + RUN.stage] === runs[row + RUN.stage] &&
+        families.of(runs[before + RUN.state]) === families.of(runs[row + RUN.state]);
+      traits[run] |= TRAIT.pooled | (isJoined ? TRAIT.joined : 0);
+    }
+  }
+
   #depthFormat(looks: readonly (Look | undefined)[]): GPUTextureFormat {
     if (!looks.some((look) => look?.technique.raster.stencil)) return "depth32float";
     const isPrecise = this.#device.features.has("depth32float-stencil8");
@@ -209,7 +236,7 @@ export class SceneRenderer implements Disposable {
   }
 
   /** The plan of such a list if there is one; else the one that its window had in the last frame. */
-  #planFor(list: DrawList, traits: Uint8Array): DrawPlan {
+  #planFor(list: DrawList, traits: Uint16Array): DrawPlan {
     const plans = this.#plans;
     const found = plans.findIndex((plan) => plan.matches(list, traits));
     const canReuse = plans.length >= MOST_PLANS || plans[0]?.frame < this.#frame;
@@ -287,8 +314,8 @@ function traitsOf(
   { list: { runs }, viewpoint }: DrawRequest,
   looks: readonly (Look | undefined)[],
   stages: StageBinder,
-): Uint8Array {
-  const traits = new Uint8Array(looks.length);
+): Uint16Array {
+  const traits = new Uint16Array(looks.length);
   let stageId = NONE;
   let stage: PlacedStage | undefined;
   let followsPass = false;

@@ -8,6 +8,7 @@ import { clearanceOf, type NearBall } from "./exposure.ts";
 import { type GeometryStore, PLACE, PLACE_COLUMNS } from "./geometry_store.ts";
 import type { Page } from "./page.ts";
 import { SIFTED_ITEMS, SiftedDraws } from "./sifted_draws.ts";
+import { inSpatialOrder } from "./spatial_order.ts";
 
 /** What a run's state allows, as bits. A run with none is not drawn. */
 export const TRAIT = {
@@ -22,6 +23,10 @@ export const TRAIT = {
   pulled: 8,
   /** Where it is opaque, it fills every channel of every pixel at its true depth. */
   covers: 128,
+  /** Its solids are drawn ahead of it, in the order of their places. */
+  pooled: 256,
+  /** They share that order, and their draws, with those of the run before. */
+  joined: 512,
 } as const;
 
 /** One draw call, or for a mesh in clusters a few. */
@@ -29,12 +34,14 @@ export interface Draw {
   page: Page;
   /** Whether its back faces are hidden. */
   isSolid: boolean;
+  /** Whether it has items of several states. */
+  usesPalette: boolean;
   /** Whether `first` counts in the plan's own index buffer, not the page's. */
   isGathered: boolean;
   /** In indices. */
   first: number;
   count: number;
-  /** For an instanced page: the stretch of the plan's buffer that has the transforms' ids. */
+  /** For an instanced page: the stretch of the plan's buffer that has the transforms' slots. */
   firstInstance: number;
   instances: number;
   /** The mesh, if it is to be drawn by clusters. */
@@ -65,7 +72,7 @@ export class DrawPlan implements Disposable {
   /** The draws of run `n` are `draws[starts[n]]` up to `draws[starts[n + 1]]`. */
   readonly draws: Draw[] = [];
   starts: Int32Array = new Int32Array(1);
-  /** Gathered indices and instances' transform ids, and the buffer that has them. */
+  /** Gathered indices and instances' transform slots, and the buffer that has them. */
   words: Uint32Array = new Uint32Array(0);
   buffer: GPUBuffer | undefined;
   /** The frame in which it was last used. */
@@ -74,7 +81,7 @@ export class DrawPlan implements Disposable {
   #wordCount = 0;
   #items: Int32Array = new Int32Array(0);
   #runs: Int32Array = new Int32Array(0);
-  #traits: Uint8Array = new Uint8Array(0);
+  #traits: Uint16Array = new Uint16Array(0);
   #version = NONE;
   /** The solid items of opaque runs, and those of them that were exposed to `#ball`. */
   readonly #solids = new IdSet();
@@ -86,6 +93,8 @@ export class DrawPlan implements Disposable {
   /** For each item of a run: its page, mesh if instanced, and solidity, as one number. */
   #keys = new Int32Array(0);
   #sorted = new Int32Array(0);
+  /** The items that are drawn in pools. */
+  readonly #pooled = new IdSet();
   /** Their indices follow the other words. */
   readonly #sifted: SiftedDraws | undefined;
 
@@ -98,13 +107,13 @@ export class DrawPlan implements Disposable {
   }
 
   /** Whether it was made for such a list. */
-  matches({ items, runs }: DrawList, traits: Uint8Array): boolean {
+  matches({ items, runs }: DrawList, traits: Uint16Array): boolean {
     return areEqual(this.#runs, runs) && areEqual(this.#traits, traits) &&
       areEqual(this.#items, items);
   }
 
   /** Takes on another list. It keeps the arrays, which must not change. */
-  assign({ items, runs }: DrawList, traits: Uint8Array): void {
+  assign({ items, runs }: DrawList, traits: Uint16Array): void {
     this.#items = items;
     this.#runs = runs;
     this.#traits = traits;
@@ -172,10 +181,13 @@ export class DrawPlan implements Disposable {
     this.#exposed.clear();
     this.#sifted?.clear(this.scene.itemLimit);
     this.#solids.clear();
+    this.#pooled.clear();
     this.starts = grown(this.starts, runCount + 1);
     for (let run = 0, start = 0; run < runCount; run++) {
       const end = start + this.#runs[run * RUN_COLUMNS + RUN.count];
-      if (this.#traits[run]) this.#planRun(start, end, this.#traits[run]);
+      const traits = this.#traits[run];
+      if (traits & TRAIT.pooled && !(traits & TRAIT.joined)) this.#planPool(run, start);
+      if (traits) this.#planRun(this.#items.subarray(start, end), traits);
       this.starts[run + 1] = this.#drawCount;
       start = end;
     }
@@ -192,16 +204,39 @@ export class DrawPlan implements Disposable {
     this.#upload(0, this.#wordCount);
   }
 
-  #planRun(start: number, end: number, traits: number): void {
+  /**
+   * Plans the merged solids of a run, and of those joined to it. A software GPU sorts triangles into
+   * tiles of the screen, and then spends a quarter of its time waiting for memory unless those that
+   * it stored together also lie together.
+   */
+  #planPool(first: number, start: number): void {
     const { store, scene } = this;
-    const keys = this.#keys = grown(this.#keys, 2 * (end - start));
-    const items = this.#sorted = grown(this.#sorted, 2 * (end - start));
+    let run = first, end = start;
+    do end += this.#runs[run++ * RUN_COLUMNS + RUN.count]; while (this.#traits[run] & TRAIT.joined);
+    const candidates = this.#items.subarray(start, end).filter((item) => store.maybeSolid(item));
+    const pool = inSpatialOrder(scene, candidates).filter((item) =>
+      store.place(item)?.instanced === false && store.surveyor.isSolid(this.#meshOf(item))
+    );
+    const from = this.#drawCount;
+    this.#planRun(pool, this.#traits[first]);
+    for (let i = from; i < this.#drawCount; i++) this.draws[i].usesPalette = run > first + 1;
+    for (let i = 0; i < pool.length; i++) this.#pooled.add(pool[i]);
+  }
+
+  #meshOf(item: number): number {
+    return this.scene.items[item * ITEM_COLUMNS + ITEM.mesh];
+  }
+
+  #planRun(run: Int32Array, traits: number): void {
+    const { store } = this;
+    const keys = this.#keys = grown(this.#keys, 2 * run.length);
+    const items = this.#sorted = grown(this.#sorted, 2 * run.length);
     let count = 0, isMixed = false;
-    for (let i = start; i < end; i++) {
-      const item = this.#items[i];
-      const page = store.place(item);
+    for (let i = 0; i < run.length; i++) {
+      const item = run[i];
+      const page = !this.#pooled.has(item) && store.place(item);
       if (!page) continue;
-      const mesh = scene.items[item * ITEM_COLUMNS + ITEM.mesh];
+      const mesh = this.#meshOf(item);
       let isSolid = (traits & TRAIT.opaque) !== 0 && store.surveyor.isSolid(mesh);
       if (isSolid) {
         this.#solids.add(item);
@@ -247,7 +282,7 @@ export class DrawPlan implements Disposable {
   }
 
   #planInstances(from: number, to: number, traits: number): void {
-    const { shared, pages, clusters } = this.store;
+    const { shared, pages, clusters, matrices } = this.store;
     const mesh = this.#keys[from] >> 2, row = mesh * PLACE_COLUMNS;
     const page = pages[shared[row + PLACE.page]]!;
     const first = shared[row + PLACE.primitive] * page.corners;
@@ -256,7 +291,9 @@ export class DrawPlan implements Disposable {
     draw.instances = to - from;
     const words = this.words = grown(this.words, this.#wordCount + draw.instances);
     for (let i = from; i < to; i++) {
-      words[this.#wordCount++] = this.scene.items[this.#sorted[i] * ITEM_COLUMNS + ITEM.transform];
+      words[this.#wordCount++] = matrices.slotOf(
+        this.scene.items[this.#sorted[i] * ITEM_COLUMNS + ITEM.transform],
+      );
     }
     const wanted = TRAIT.unordered | TRAIT.plain;
     if ((traits & wanted) !== wanted || !clusters.has(mesh)) return;
@@ -324,7 +361,7 @@ export class DrawPlan implements Disposable {
     const draw = this.draws[this.#drawCount++] ??= {} as Draw;
     draw.page = page;
     draw.isSolid = (this.#keys[at] & 1) === 1;
-    draw.isGathered = false;
+    draw.usesPalette = draw.isGathered = false;
     draw.first = first;
     draw.count = count;
     draw.firstInstance = 0;

@@ -16,6 +16,7 @@ import {
 } from "../../../core/flat/render_scene.ts";
 import type { Corners } from "../../../core/scene/primitives.ts";
 import type { Gpu } from "../gpu.ts";
+import type { MatrixTable } from "../matrix_table.ts";
 import type { VertexSource } from "../shaders/variant.ts";
 import { upload } from "../upload.ts";
 import type { Clusters } from "./clusters.ts";
@@ -34,9 +35,11 @@ export const PLACE = {
   transform: 6,
   /** 1 if it is one of several copies. */
   isCopy: 7,
+  /** The state that its vertices name, or `NONE`. */
+  state: 8,
 } as const;
 /** How many columns `PLACE` has. */
-export const PLACE_COLUMNS = 8;
+export const PLACE_COLUMNS = 9;
 
 /** A mesh with this many primitives has a page to itself, and its triangles are put in clusters. */
 export const LARGE_MESH = 16384;
@@ -71,7 +74,7 @@ export class GeometryStore implements Disposable {
   readonly #device: GPUDevice;
   #copied = 0;
 
-  constructor(gpu: Gpu, private readonly scene: RenderScene) {
+  constructor(gpu: Gpu, private readonly scene: RenderScene, readonly matrices: MatrixTable) {
     this.#device = gpu.device;
     this.sieve = gpu.software ? new FaceSieve() : undefined;
     this.#uploader = new Uploader(gpu);
@@ -103,7 +106,8 @@ export class GeometryStore implements Disposable {
       const row = item * ITEM_COLUMNS, place = item * PLACE_COLUMNS;
       if (
         this.merged[place + PLACE.mesh] !== scene.items[row + ITEM.mesh] ||
-        this.merged[place + PLACE.transform] !== scene.items[row + ITEM.transform]
+        this.merged[place + PLACE.transform] !== scene.items[row + ITEM.transform] ||
+        this.merged[place + PLACE.state] !== this.#stateOf(item)
       ) this.#free(this.merged, place);
     }
   }
@@ -144,6 +148,7 @@ export class GeometryStore implements Disposable {
     table[row + PLACE.primitiveCount] = primitives;
     table[row + PLACE.mesh] = mesh;
     table[row + PLACE.transform] = scene.items[item * ITEM_COLUMNS + ITEM.transform];
+    table[row + PLACE.state] = this.#stateOf(item);
     table[row + PLACE.isCopy] = instanced || isSole ? 0 : 1;
     this.#copied += table[row + PLACE.isCopy] * vertices;
     const page = isLarge
@@ -156,6 +161,18 @@ export class GeometryStore implements Disposable {
     return page;
   }
 
+  /** Whether an item's mesh is, or may yet turn out to be, a solid. It may be studied for that. */
+  maybeSolid(item: number): boolean {
+    const { scene, surveyor } = this;
+    const mesh = scene.items[item * ITEM_COLUMNS + ITEM.mesh];
+    if (surveyor.isSolid(mesh)) return true;
+    if (!scene.hasMesh(mesh) || scene.triangleCount(mesh) === 0 || !this.wordsOf(mesh)) {
+      return false;
+    }
+    surveyor.request(mesh);
+    return !surveyor.isOpen(mesh);
+  }
+
   /** Writes all that was placed since last time. */
   upload(): void {
     for (const page of this.#unwritten) {
@@ -163,11 +180,7 @@ export class GeometryStore implements Disposable {
       const table = page.instanced ? this.shared : this.merged;
       for (const row of page.pending) this.#writeVertices(page, table, row);
       for (const row of page.pending) this.#writeIndices(page, table, row);
-      for (const row of page.instanced ? [] : page.pending) {
-        const count = table[row + PLACE.vertexCount];
-        const to = this.#uploader.reserve(page.owners!, table[row + PLACE.vertex], count);
-        this.#uploader.words.fill(table[row + PLACE.transform], to, to + count);
-      }
+      if (!page.instanced) { for (const row of page.pending) this.#writeOwners(page, row); }
       page.pending.length = 0;
     }
     this.#unwritten.clear();
@@ -216,6 +229,11 @@ export class GeometryStore implements Disposable {
     for (const page of this.pages) page?.[Symbol.dispose]();
   }
 
+  /** Only sifted draws span states. */
+  #stateOf(item: number): number {
+    return this.sieve ? this.scene.items[item * ITEM_COLUMNS + ITEM.state] : NONE;
+  }
+
   #headerOf(mesh: number): number {
     return this.scene.meshes[mesh * MESH_COLUMNS + MESH.byteOffset] >> 2;
   }
@@ -229,7 +247,8 @@ export class GeometryStore implements Disposable {
       warnOnce(`A mesh of ${bytes} bytes is not drawn: the GPU takes ${most}. Split it in parts`);
       return undefined;
     }
-    const page = this.#addPage({ layout, corners, instanced: true }, { vertices, primitives });
+    const source = { layout, corners, instanced: true, ownerWords: 1 };
+    const page = this.#addPage(source, { vertices, primitives });
     allocate(page, table, row);
     return page;
   }
@@ -241,7 +260,7 @@ export class GeometryStore implements Disposable {
     corners: Corners,
     instanced: boolean,
   ): Page {
-    const source = { layout, corners, instanced };
+    const source = { layout, corners, instanced, ownerWords: this.sieve && !instanced ? 2 : 1 };
     const pages = this.#openPages.getOrInsertComputed(kindOf(source), () => []);
     for (const page of pages) if (allocate(page, table, row)) return page;
     const page = this.#addPage(source, {
@@ -291,6 +310,16 @@ export class GeometryStore implements Disposable {
     const to = this.#uploader.reserve(page.vertices!, start, count);
     const out = this.#uploader.words;
     for (let i = 0; i < count; i++) out[to + i] = words[from + i];
+  }
+
+  #writeOwners({ owners, ownerWords }: Page, row: number): void {
+    const { merged } = this;
+    const count = merged[row + PLACE.vertexCount] * ownerWords;
+    const to = this.#uploader.reserve(owners!, merged[row + PLACE.vertex] * ownerWords, count);
+    const out = this.#uploader.words;
+    out.fill(this.matrices.slotOf(merged[row + PLACE.transform]), to, to + count);
+    if (ownerWords === 1) return;
+    for (let i = to + 1; i < to + count; i += 2) out[i] = merged[row + PLACE.state];
   }
 
   #writeIndices(page: Page, table: Int32Array, row: number): void {

@@ -62,15 +62,16 @@ export interface PageLimits {
 
 /**
  * Buffers that hold many meshes of one vertex layout. Indices count from the page's first vertex, so
- * one draw can span neighbours. Unless the page is `instanced`, each vertex has its transform's id.
+ * one draw can span neighbours. Unless the page is `instanced`, each vertex has its owner: its transform's slot, and perhaps its state.
  */
 export class Page implements VertexSource, Disposable {
   readonly layout: number;
   readonly corners: Corners;
   readonly instanced: boolean;
+  readonly ownerWords: number;
   /** Words in a vertex. */
   readonly stride: number;
-  /** Equal for pages that can share pipelines. Below 2²⁶. */
+  /** Equal for pages that can share pipelines. Below 2²⁷. */
   readonly kind: number;
   readonly vertexSlots: RangeAllocator;
   readonly primitiveSlots: RangeAllocator;
@@ -88,6 +89,7 @@ export class Page implements VertexSource, Disposable {
     limits: PageLimits,
   ) {
     ({ layout: this.layout, corners: this.corners, instanced: this.instanced } = source);
+    this.ownerWords = source.ownerWords;
     this.stride = vertexFormat(source.layout).stride;
     this.kind = kindOf(source);
     this.vertexSlots = new RangeAllocator(limits.vertices);
@@ -99,7 +101,9 @@ export class Page implements VertexSource, Disposable {
     const { VERTEX, INDEX } = GPUBufferUsage;
     this.vertices = this.#fit(this.vertices, this.vertexSlots, this.stride, VERTEX);
     this.indices = this.#fit(this.indices, this.primitiveSlots, this.corners, INDEX);
-    if (!this.instanced) this.owners = this.#fit(this.owners, this.vertexSlots, 1, VERTEX);
+    if (!this.instanced) {
+      this.owners = this.#fit(this.owners, this.vertexSlots, this.ownerWords, VERTEX);
+    }
   }
 
   /** The buffers, for a shader that fetches vertices itself; none if they are too large for that. */
@@ -135,6 +139,6 @@ export class Page implements VertexSource, Disposable {
 }
 
 /** `Page.kind`. */
-export function kindOf({ layout, corners, instanced }: VertexSource): number {
-  return (layout & 0x7fffff) << 3 | corners << 1 | Number(instanced);
+export function kindOf({ layout, corners, instanced, ownerWords }: VertexSource): number {
+  return (layout & 0x7fffff) << 4 | corners << 2 | (instanced ? 3 : ownerWords);
 }

@@ -46,6 +46,11 @@ export class Surveyor {
     return this.#status[mesh] === STATUS.solid;
   }
 
+  /** Whether the mesh is known to be no solid. */
+  isOpen(mesh: number): boolean {
+    return this.#status[mesh] === STATUS.open;
+  }
+
   /** Says that a mesh is about to be drawn. */
   request(mesh: number): void {
     if (mesh >= this.#status.length) this.#status = grown(this.#status, mesh + 1);

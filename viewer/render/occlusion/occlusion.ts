@@ -49,7 +49,7 @@ export class Occlusion {
   }
 
   /** The list with the same runs, less what no eye in `ball` can see. Frames count from 1. */
-  thin(list: DrawList, sight: Sight, traits: Uint8Array, ball: NearBall, frame: number): DrawList {
+  thin(list: DrawList, sight: Sight, traits: Uint16Array, ball: NearBall, frame: number): DrawList {
     const { viewpoint: { viewMatrix, settings }, pass } = sight;
     const isDue = frame - this.#lastGain <= 1 || frame % RETRY_FRAMES === 1;
     const isPossible = settings.frustumCulling && ball.radius < Infinity;
@@ -70,7 +70,7 @@ export class Occlusion {
   }
 
   /** Fills the footprints, and returns the places in the list of the items that may hide others. */
-  #measure({ items, runs }: DrawList, traits: Uint8Array): number[] {
+  #measure({ items, runs }: DrawList, traits: Uint16Array): number[] {
     const { scene } = this, wanted = TRAIT.opaque | TRAIT.covers;
     const feet = this.#feet = grown(this.#feet, items.length * FOOT_COLUMNS);
     const large: number[] = [];

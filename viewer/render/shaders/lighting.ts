@@ -7,6 +7,9 @@ import { lightsOf, lines, type Variant } from "./variant.ts";
 export const MATERIAL_STRUCT =
   "struct osg_Material { ambient: vec4f, diffuse: vec4f, specular: vec4f, emission: vec4f }";
 
+/** Where a Palette's entry has the parts of a material. */
+const PALETTE_TEXELS: Readonly<Record<string, number>> = { ambient: 1, diffuse: 2, specular: 3 };
+
 /** Statements that declare `light`, `toLight` and `strength` for the point `eye`. */
 export function reachOf(kind: LightKind, light: string): string {
   if (kind === "directional") {
@@ -41,11 +44,16 @@ function lightSide(
   color: string,
   highlight: string,
 ): string {
-  const { needsColors, specular, separateSpecular, localViewer, program } = variant.shading;
+  const { needsColors, specular, separateSpecular, localViewer, program, twoSided } =
+    variant.shading;
   const hasColors = variant.source.layout & HAS_COLOR || program?.vertex.length;
   const colorMode = needsColors && !hasColors ? "OFF" : variant.shading.colorMode;
+  const own = (name: string): string =>
+    variant.usesPalette && !twoSided && name in PALETTE_TEXELS
+      ? `osg_colors[${PALETTE_TEXELS[name]}]`
+      : `osg_state.${side}.${name}`;
   const part = (name: string): string =>
-    colorMode.includes(name.toUpperCase()) ? "in.color" : `osg_state.${side}.${name}`;
+    colorMode.includes(name.toUpperCase()) ? "in.color" : own(name);
   return lines(
     `{ let n = ${normal};
     var ambient = osg_state.ambient.rgb; var diffuse = vec3f(); var shine = vec3f();`,
@@ -58,7 +66,7 @@ function lightSide(
         ambient += strength * light.ambient.rgb;
         diffuse += strength * facing * light.diffuse.rgb;`,
         specular && `let peak = max(dot(n, normalize(toLight + toEye)), 1e-20);
-        let gloss = select(0.0, pow(peak, osg_state.${side}.specular.w), facing > 0);
+        let gloss = select(0.0, pow(peak, ${own("specular")}.w), facing > 0);
         shine += strength * gloss * light.specular.rgb;`,
         "}",
       )

@@ -1,13 +1,13 @@
 /** The fixed vertex stage, and the entry points that feed it or a user's. */
 import { type VertexAttribute, vertexFormat } from "../../../core/flat/mesh.ts";
 import { TEXTURE_UNITS, VERTEX_ATTRIBS } from "../../../core/scene/geometry.ts";
-import { TRANSFORMS_PER_ROW } from "../matrix_table.ts";
 import { STEPS_PER_OFFSET_UNIT } from "../state/read_raster.ts";
+import { texelAt } from "../texel_table.ts";
 import { vertexLighting } from "./lighting.ts";
 import { vertexCoordinates } from "./texturing.ts";
 import { type Assembly, lines, type Variant } from "./variant.ts";
 
-/** The shader location of the transform's id. A mesh's attributes follow it. */
+/** The shader location of the transform's slot. A mesh's attributes follow it. */
 export const TRANSFORM_LOCATION = 0;
 
 /** `prefix0`, `prefix1` and so on. */
@@ -42,7 +42,7 @@ var<private> osg_rows: mat3x3f;
 var<private> osg_high: vec3f;
 var<private> osg_low: vec4f;
 fn osg_loadTransform(id: u32) {
-  let at = vec2u(id % ${TRANSFORMS_PER_ROW} * 4, id / ${TRANSFORMS_PER_ROW});
+  let at = ${texelAt("id", 0)};
   let x = textureLoad(osg_transforms, at, 0);
   let y = textureLoad(osg_transforms, at + vec2u(1, 0), 0);
   let z = textureLoad(osg_transforms, at + vec2u(2, 0), 0);
@@ -96,18 +96,33 @@ export interface EntryParts {
   readonly body: string;
 }
 
-/** Draws indexed vertices as they are. `osg_shade` takes a transform's id and a `Vertex`. */
-export function indexedEntry(attributes: readonly VertexAttribute[]): EntryParts {
+/** Reads a state's colours from the Palette. Those that nothing uses are not fetched. */
+const PALETTE_FUNCTIONS = `
+@group(2) @binding(0) var osg_palette: texture_2d<f32>;
+var<private> osg_colors: array<vec4f, 4>;
+fn osg_loadColors(state: u32) {
+  ${
+  [0, 1, 2, 3].map((i) => `osg_colors[${i}] = textureLoad(osg_palette, ${texelAt("state", i)}, 0);`)
+    .join("\n")
+}
+}`;
+
+/** Draws indexed vertices as they are. `osg_shade` takes a transform's slot and a `Vertex`. */
+export function indexedEntry(
+  { usesPalette }: Variant,
+  attributes: readonly VertexAttribute[],
+): EntryParts {
   const type = ({ name }: VertexAttribute): string => name === "normal" ? "vec3f" : "vec4f";
   return {
     parameters: attributes.map((attribute, index) =>
       `@location(${TRANSFORM_LOCATION + 1 + index}) ${memberOf(attribute)}: ${type(attribute)}`
-    ).concat(`@location(${TRANSFORM_LOCATION}) transform: u32`),
-    declarations: "",
+    ).concat(`@location(${TRANSFORM_LOCATION}) owner: vec2u`),
+    declarations: usesPalette ? PALETTE_FUNCTIONS : "",
     body: lines(
       "var in = osg_defaultVertex();",
+      usesPalette && "osg_loadColors(owner.y); in.color = osg_colors[0];",
       attributes.map(memberOf).map((member) => `in.${member} = ${member};`),
-      "var out = osg_shade(transform, in);",
+      "var out = osg_shade(owner.x, in);",
     ),
   };
 }
@@ -118,7 +133,7 @@ export function pullingEntry(
   attributes: readonly VertexAttribute[],
   { shape, wide, invocations }: Assembly,
 ): EntryParts {
-  const { shading, source: { corners, instanced, layout } } = variant;
+  const { shading, source: { corners, instanced, layout, ownerWords } } = variant;
   const each = corners === 3 ? invocations / 3 : invocations;
   const declarations = lines(
     `@group(2) @binding(0) var<storage> osg_vertices: array<u32>;
@@ -130,7 +145,7 @@ export function pullingEntry(
       let at = index * ${vertexFormat(layout).stride};
       var in = osg_defaultVertex();`,
     attributes.map((attribute) => `in.${memberOf(attribute)} = ${fetched(attribute)};`),
-    `return osg_shade(${instanced ? "osg_instance" : "osg_owners[index]"}, in); }`,
+    `return osg_shade(${instanced ? "osg_instance" : `osg_owners[index * ${ownerWords}]`}, in); }`,
   );
   const end = shape === "POINT" ? "0u" : wide ? "quad.x" : "invocation % 2";
   const body = lines(

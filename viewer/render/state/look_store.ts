@@ -12,6 +12,7 @@ import { assemblyOf } from "../shaders/variant.ts";
 import type { BoundTexture, TextureStore } from "../textures/texture_store.ts";
 import { Block } from "./block.ts";
 import { wholeNumber } from "./checks.ts";
+import { Palette } from "./palette.ts";
 import { mentions, readProgram } from "./read_program.ts";
 import { type DynamicState, type Raster, readDynamicState, readRaster } from "./read_raster.ts";
 import { readShading } from "./read_shading.ts";
@@ -44,6 +45,8 @@ interface Entry {
 
 /** A scene's states on the GPU. Each is read when it is first drawn, and again after an edit. */
 export class LookStore implements Disposable {
+  /** Has the colours of the states that were read. */
+  readonly palette: Palette;
   readonly #entries = new Map<number, Entry>();
   readonly #entriesByTexture = new Map<number, Set<Entry>>();
   readonly #pool: UniformPool;
@@ -56,6 +59,7 @@ export class LookStore implements Disposable {
     private readonly pipelines: Pipelines,
   ) {
     this.#pool = new UniformPool(device);
+    this.palette = new Palette(device, pipelines.paletteLayout);
   }
 
   /** Takes the ids of edited and removed states, and whether the view has a light of its own. */
@@ -91,7 +95,7 @@ export class LookStore implements Disposable {
     entry.isStale = false;
     this.#unlink(entry);
     try {
-      entry.look = this.#read(record, entry);
+      entry.look = this.#read(id, record, entry);
     } catch (error) {
       entry.look = undefined;
       warnOnce(`Part of the scene is not drawn, since its state is faulty: ${messageOf(error)}`);
@@ -106,6 +110,7 @@ export class LookStore implements Disposable {
 
   [Symbol.dispose](): void {
     this.#pool[Symbol.dispose]();
+    this.palette[Symbol.dispose]();
   }
 
   #unlink(entry: Entry): void {
@@ -115,7 +120,7 @@ export class LookStore implements Disposable {
     }
   }
 
-  #read(record: StateRecord, entry: Entry): Look | undefined {
+  #read(state: number, record: StateRecord, entry: Entry): Look | undefined {
     const block = new Block();
     const { program, words } = readProgram(record) ?? {};
     const stages = program ? [program.vertex, program.fragment] : [];
@@ -146,6 +151,7 @@ export class LookStore implements Disposable {
     const dynamic = readDynamicState(record);
     const technique = this.pipelines.technique(shading, raster);
 
+    this.palette.set(state, block);
     const values = new Uint32Array(new Float32Array(block.values).buffer);
     entry.state = this.#pool.write(entry.state, values);
     if (words?.length) entry.uniforms = this.#pool.write(entry.uniforms, words);
