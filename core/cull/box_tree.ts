@@ -28,7 +28,8 @@ export interface TreeQuery {
 /**
  * A bounding hierarchy over item boxes, whatever the shape of the scene graph. Items are sorted along
  * a Z-order curve and grouped by eights, so it needs no pointers and is quick to build. Moved items
- * refit their branch; new ones go to the end; it is sorted anew once either has made it slack.
+ * refit their branch; new ones go to the end; it is sorted anew once either has made it slack. While
+ * most items move it is left alone, since testing each of them is quicker than refitting.
  */
 export class BoxTree {
   /** `ITEM_BOX` numbers for each item. Write them, then call `put`. */
@@ -47,10 +48,14 @@ export class BoxTree {
   /** The sum of the leaves' sides, now and after the last sort. */
   #girth = 0;
   #sortedGirth = 0;
+  /** How many calls of `put` there have been since the last `settle`. */
+  #puts = 0;
+  /** The box around everything, while the levels are out of date. */
+  #whole: Float64Array | undefined;
 
   /** The box around everything, after `settle`. */
   get bounds(): Float64Array | undefined {
-    return this.#count > 0 ? this.#levels.at(-1) : undefined;
+    return this.#count > 0 ? this.#whole ?? this.#levels.at(-1) : undefined;
   }
 
   /** Makes room for items below `limit`. */
@@ -62,6 +67,7 @@ export class BoxTree {
   /** Adds an item, or notes that its box has changed. */
   put(item: number): void {
     let slot = this.#slotOf[item];
+    this.#puts++;
     if (slot === NONE) {
       slot = this.#slotOf[item] = this.#slotCount++;
       if (slot === this.#slots.length) this.#slots = grown(this.#slots, this.#slotCount);
@@ -84,16 +90,53 @@ export class BoxTree {
 
   /** Brings the hierarchy up to date with `put` and `remove`. */
   settle(): void {
+    const puts = this.#puts;
+    this.#puts = 0;
     if (this.#stale.size === 0) return;
+    this.#whole = undefined;
     const capacity = (this.#levels[0]?.length ?? 0) / ITEM_BOX * FAN;
     if (this.#slotCount > capacity || this.#churn > FAN + this.#count / 4) return this.#sort();
+    if (2 * puts > this.#count) return void (this.#whole = this.#boxAroundAll());
     this.#refit();
     if (this.#girth > 2 * this.#sortedGirth) this.#sort();
   }
 
   /** Marks the items that touch the query's volume and are large enough. */
   find(query: TreeQuery): void {
-    if (this.#count > 0) this.#visit(query, this.#levels.length - 1, 0, allPlanes(query.planes));
+    if (this.#count === 0) return;
+    const mask = allPlanes(query.planes);
+    if (this.#whole) this.#scan(query, classify(query.planes, mask, this.#whole, 0), this.#whole);
+    else this.#visit(query, this.#levels.length - 1, 0, mask);
+  }
+
+  #scan(query: TreeQuery, mask: number, whole: Float64Array): void {
+    if (mask === OUTSIDE) return;
+    const slotOf = this.#slotOf, allLarge = areAllLarge(query, whole, 0);
+    for (let item = 0; item < slotOf.length; item++) {
+      if (slotOf[item] !== NONE) test(query, this.boxes, item, mask, allLarge);
+    }
+  }
+
+  #boxAroundAll(): Float64Array {
+    const slotOf = this.#slotOf, boxes = this.boxes;
+    const whole = Float64Array.of(
+      Infinity,
+      Infinity,
+      Infinity,
+      -Infinity,
+      -Infinity,
+      -Infinity,
+      Infinity,
+    );
+    for (let item = 0, at = 0; item < slotOf.length; item++, at += ITEM_BOX) {
+      if (slotOf[item] === NONE) continue;
+      for (let axis = 0; axis < 3; axis++) {
+        if (boxes[at + axis] < whole[axis]) whole[axis] = boxes[at + axis];
+        if (boxes[at + 3 + axis] > whole[3 + axis]) whole[3 + axis] = boxes[at + 3 + axis];
+      }
+      if (boxes[at + SIZE] < whole[SIZE]) whole[SIZE] = boxes[at + SIZE];
+    }
+    return whole;
   }
 
   #visit(query: TreeQuery, level: number, node: number, mask: number): void {
@@ -102,8 +145,7 @@ export class BoxTree {
     if (at >= nodes.length) return;
     mask = classify(query.planes, mask, nodes, at);
     if (mask === OUTSIDE) return;
-    const { found, eye, smallness } = query;
-    const allLarge = nodes[at + SIZE] >= smallness * farthestSquared(nodes, at, eye);
+    const allLarge = areAllLarge(query, nodes, at);
     const takesAll = mask === 0 && allLarge;
     if (level > 0 && !takesAll) {
       for (let i = 0; i < FAN; i++) this.#visit(query, level - 1, node * FAN + i, mask);
@@ -112,16 +154,7 @@ export class BoxTree {
     const span = FAN << FAN_BITS * level;
     const slots = this.#slots, boxes = this.boxes;
     for (let slot = node * span, end = Math.min(slot + span, this.#slotCount); slot < end; slot++) {
-      const item = slots[slot];
-      if (item === NONE) continue;
-      if (mask !== 0 && classify(query.planes, mask, boxes, item * ITEM_BOX) === OUTSIDE) continue;
-      if (
-        !allLarge &&
-        boxes[item * ITEM_BOX + SIZE] < smallness * distanceSquared(boxes, item * ITEM_BOX, eye)
-      ) {
-        continue;
-      }
-      found[item >> 5] |= 1 << (item & 31);
+      if (slots[slot] !== NONE) test(query, boxes, slots[slot], mask, allLarge);
     }
   }
 
@@ -183,6 +216,26 @@ export class BoxTree {
     this.#sortedGirth = this.#girth;
     this.#stale.clear();
   }
+}
+
+function areAllLarge({ smallness, eye }: TreeQuery, nodes: Float64Array, at: number): boolean {
+  return nodes[at + SIZE] >= smallness * farthestSquared(nodes, at, eye);
+}
+
+/** Marks an item if it is within the planes of `mask`, and large enough. */
+function test(
+  query: TreeQuery,
+  boxes: Float64Array,
+  item: number,
+  mask: number,
+  isLarge: boolean,
+): void {
+  const at = item * ITEM_BOX;
+  if (mask !== 0 && classify(query.planes, mask, boxes, at) === OUTSIDE) return;
+  if (!isLarge && boxes[at + SIZE] < query.smallness * distanceSquared(boxes, at, query.eye)) {
+    return;
+  }
+  query.found[item >> 5] |= 1 << (item & 31);
 }
 
 function girth(boxes: Float64Array, at: number): number {

@@ -32,8 +32,12 @@ export class AnimationPath {
   /** What happens after the last point. */
   loopMode: LoopMode;
   #points: ControlPoint[] = [];
-  /** `KEY` numbers for each point, which is all that sampling reads. */
-  #keys: number[] | undefined = undefined;
+  /** Has `KEY` numbers for each point, which is all that sampling reads. */
+  #keys: Float64Array | undefined = undefined;
+  /** Where those of the first and last points start, and of the one that the latest sample followed. */
+  #first = 0;
+  #last = 0;
+  #from = 0;
 
   constructor(options: { points?: readonly ControlPointOptions[]; loopMode?: LoopMode } = {}) {
     this.loopMode = options.loopMode ?? "LOOP";
@@ -74,22 +78,19 @@ export class AnimationPath {
 
   /** Leaves the place at `time` in the module's scratch vectors. */
   #interpolate(time: number): void {
-    const keys = this.#keys ??= keysOf(this.#points.length > 0 ? this.#points : [RESTING]);
-    const last = keys.length - KEY;
-    const period = keys[last] - keys[0];
+    const keys = this.#keys ?? this.#makeKeys(), first = this.#first, last = this.#last;
+    const start = keys[first], period = keys[last] - start;
     if (period > 0 && this.loopMode !== "NO_LOOPING") {
       const swings = this.loopMode === "SWING";
-      const cycles = (time - keys[0]) / (swings ? 2 * period : period);
+      const cycles = (time - start) / (swings ? 2 * period : period);
       const part = cycles - Math.floor(cycles);
-      time = keys[0] + period * (swings ? 1 - Math.abs(1 - 2 * part) : part);
+      time = start + period * (swings ? 1 - Math.abs(1 - 2 * part) : part);
     }
-    let low = 0;
-    for (let high = last / KEY; low < high;) {
-      const middle = low + high + 1 >> 1;
-      if (keys[middle * KEY] <= time) low = middle;
-      else high = middle - 1;
+    let from = this.#from;
+    if (!(from < last && keys[from] <= time && time < keys[from + KEY])) {
+      from = this.#from = keyBefore(keys, first, last, time);
     }
-    const from = low * KEY, to = Math.min(from + KEY, last);
+    const to = Math.min(from + KEY, last);
     const t = to > from && time > keys[from] ? (time - keys[from]) / (keys[to] - keys[from]) : 0;
     for (let axis = 0; axis < 3; axis++) {
       position[axis] = keys[from + 1 + axis] + t * (keys[to + 1 + axis] - keys[from + 1 + axis]);
@@ -101,6 +102,18 @@ export class AnimationPath {
       rotation[i] = cosine * keys[from + 7 + i] + sine * keys[from + 11 + i];
     }
   }
+
+  #makeKeys(): Float64Array {
+    const points = this.#points.length > 0 ? this.#points : [RESTING];
+    const length = KEY * points.length;
+    if (sheet.used + length > sheet.keys.length) {
+      sheet = { keys: new Float64Array(Math.max(length, SHEET_LENGTH)), used: 0 };
+    }
+    this.#from = this.#first = sheet.used;
+    this.#last = (sheet.used += length) - KEY;
+    writeKeys(points, sheet.keys, this.#first);
+    return this.#keys = sheet.keys;
+  }
 }
 
 const RESTING: ControlPoint = { time: 0, position: ORIGIN, rotation: UNTURNED, scale: UNSCALED };
@@ -108,8 +121,22 @@ const RESTING: ControlPoint = { time: 0, position: ORIGIN, rotation: UNTURNED, s
 /** Time, position, scale, rotation; the unit quaternion square to that, towards the next; the angle. */
 const KEY = 16;
 
-function keysOf(points: readonly ControlPoint[]): number[] {
-  const keys = new Array<number>(KEY * points.length);
+const SHEET_LENGTH = 512 * KEY;
+/** Paths that are first sampled one after another share an array, so an update reads memory in order. */
+let sheet = { keys: new Float64Array(0), used: 0 };
+
+/** Where the last point at or before `time` starts; else the first. */
+function keyBefore(keys: Float64Array, first: number, last: number, time: number): number {
+  let low = first / KEY;
+  for (let high = last / KEY; low < high;) {
+    const middle = low + high + 1 >> 1;
+    if (keys[middle * KEY] <= time) low = middle;
+    else high = middle - 1;
+  }
+  return low * KEY;
+}
+
+function writeKeys(points: readonly ControlPoint[], keys: Float64Array, first: number): void {
   points.forEach(({ time, position, scale, rotation }, index) => {
     const next = (points[index + 1] ?? points[index]).rotation;
     const cosine = quat.dot(rotation, next);
@@ -123,9 +150,8 @@ function keysOf(points: readonly ControlPoint[]): number[] {
       ...towards.map((part) => part / (sine || 1)),
     ];
     key.push(Math.atan2(sine, Math.abs(cosine)));
-    for (let i = 0; i < KEY; i++) keys[KEY * index + i] = key[i];
+    for (let i = 0; i < KEY; i++) keys[first + KEY * index + i] = key[i];
   });
-  return keys;
 }
 
 /** An update callback that moves a transform or camera along a path, by simulation time. */

@@ -45,10 +45,12 @@ export class MatrixTable implements Disposable {
   #moves: GPUBuffer | undefined;
 
   constructor(private readonly device: GPUDevice, private readonly transforms: TransformTable) {
-    this.#table = new TexelTable(
-      device,
-      (slot, out, to) => pack(transforms.world, this.#transformAt[slot], out, to),
-    );
+    this.#table = new TexelTable(device);
+  }
+
+  /** `ENTRY_FLOATS` for each slot. Another array once there are more. */
+  get values(): Float32Array {
+    return this.#table.values;
   }
 
   /** Another object once the table has grown, which only `update` makes it do. */
@@ -60,6 +62,8 @@ export class MatrixTable implements Disposable {
   slotOf(transform: number): number {
     if (this.#slotOf[transform] === NONE) {
       this.#transformAt[this.#slotOf[transform] = this.#count++] = transform;
+      this.#table.extend(this.#count);
+      pack(this.transforms.world, transform, this.values, (this.#count - 1) * ENTRY_FLOATS);
     }
     return this.#slotOf[transform] ?? 0;
   }
@@ -77,16 +81,18 @@ export class MatrixTable implements Disposable {
       this.#slotOf = resized(this.#slotOf, limit);
       this.#transformAt = resized(this.#transformAt, limit);
     }
-    if (this.#uploaded === 0) return;
+    const { values, transforms: { world } } = this;
     const slotOf = this.#slotOf, slots = this.#moved = grown(this.#moved, moved.length);
     let count = 0, first = limit, last = 0;
     for (let i = 0; i < moved.length; i++) {
       const slot = slotOf[moved[i]];
       if (slot === NONE) continue;
+      pack(world, moved[i], values, slot * ENTRY_FLOATS);
       slots[count++] = slot;
       first = Math.min(first, slot);
       last = Math.max(last, slot);
     }
+    if (this.#uploaded === 0) return;
     const dense = last - first < Math.max(SHORT_STRETCH, DENSE * count);
     if (dense || count > MOST_SCATTERED) this.#table.write(first, last + 1);
     else this.#writeScattered(slots.subarray(0, count));
@@ -105,12 +111,13 @@ export class MatrixTable implements Disposable {
 
   /** Uploads the moves as one list, and lets the GPU put each in its place. */
   #writeScattered(moved: Int32Array): void {
-    const { device } = this;
+    const { device, values } = this;
     const length = moved.length * MOVE_FLOATS;
     const staging = this.#staging = grown(this.#staging, length);
     const words = new Uint32Array(staging.buffer);
     for (let i = 0; i < moved.length; i++) {
-      pack(this.transforms.world, this.#transformAt[moved[i]], staging, i * MOVE_FLOATS);
+      const from = moved[i] * ENTRY_FLOATS, to = i * MOVE_FLOATS;
+      for (let part = 0; part < ENTRY_FLOATS; part++) staging[to + part] = values[from + part];
       words[i * MOVE_FLOATS + ENTRY_FLOATS] = moved[i];
     }
     if (!this.#moves || this.#moves.size < 4 * length) {

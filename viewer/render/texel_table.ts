@@ -17,16 +17,18 @@ export function texelAt(entry: string, texel: number | string): string {
 export class TexelTable implements Disposable {
   /** Another object once the table has grown. */
   view!: GPUTextureView;
+  /** The entries. Another array once the table has grown. */
+  values: Float32Array<ArrayBuffer> = new Float32Array(0);
   #texture: GPUTexture | undefined;
-  #staging = new Float32Array(0);
 
-  /** `pack` writes an entry's floats, from `out[to]` on. */
-  constructor(
-    private readonly device: GPUDevice,
-    private readonly pack: (entry: number, out: Float32Array, to: number) => void,
-  ) {}
+  constructor(private readonly device: GPUDevice) {}
 
-  /** Makes room for `count` entries. Returns whether that took a new texture, which is empty. */
+  /** Makes room in `values` for `count` entries. */
+  extend(count: number): void {
+    this.values = grown(this.values, count * ENTRY_FLOATS);
+  }
+
+  /** Makes room on the GPU for `count` entries. Returns whether that took a new, empty texture. */
   reserve(count: number): boolean {
     const rows = Math.ceil(count / ENTRIES_PER_ROW);
     if (this.#texture && this.#texture.height >= rows) return false;
@@ -50,11 +52,9 @@ export class TexelTable implements Disposable {
         ? 1
         : Math.min(64, Math.floor((end - first) / ENTRIES_PER_ROW));
       const count = width * height;
-      const staging = this.#staging = grown(this.#staging, count * ENTRY_FLOATS);
-      for (let i = 0; i < count; i++) this.pack(first + i, staging, i * ENTRY_FLOATS);
       this.device.queue.writeTexture(
         { texture: this.#texture!, origin: [4 * column, Math.floor(first / ENTRIES_PER_ROW)] },
-        staging.subarray(0, count * ENTRY_FLOATS),
+        this.values.subarray(first * ENTRY_FLOATS, (first + count) * ENTRY_FLOATS),
         { bytesPerRow: 4 * ENTRY_FLOATS * width },
         [4 * width, height],
       );

@@ -92,7 +92,8 @@ interface Item {
 }
 
 const EDIT_BITS = { matrix: 1, selection: 2, content: 4, children: 8, structure: 16 } as const;
-const EXTENT_USES = 30;
+/** An extent is found again after this many uses, and then at twice the age for as long as it holds. */
+const EXTENT_AGES = { least: 32, most: 1024 } as const;
 const NO_INSTANCES: Instance[] = [];
 const matrix = identity();
 const affine = new Float64Array(AFFINE);
@@ -112,7 +113,7 @@ export class Instance extends Watcher implements StateUser {
   #item: Item | undefined = undefined;
   #extras: Extras | undefined = undefined;
   #extent = UNKNOWN_EXTENT;
-  #extentUses = 0;
+  #extentAge = 0;
   #order = 0;
   #edits = 0;
   #isAlive = true;
@@ -249,7 +250,7 @@ export class Instance extends Watcher implements StateUser {
   #matchChildren(): void {
     const nodes = (this.node as Group).children;
     const old = this.#children;
-    this.#extentUses = 0;
+    this.#extentAge = 0;
     const stays = (from: number, to: number): boolean =>
       old[from].#isAlive && old[from].node === nodes[to];
     const shared = Math.min(old.length, nodes.length);
@@ -339,9 +340,13 @@ export class Instance extends Watcher implements StateUser {
 
   #writeMatrix(node: Transform): void {
     // The extent only chooses a precision, so one that is some frames old will do.
-    if (this.#extentUses-- === 0) {
-      this.#extent = extentOf(node);
-      this.#extentUses = EXTENT_USES;
+    const age = this.#extentAge++;
+    if (age === 0 || age >= EXTENT_AGES.least && (age & age - 1) === 0) {
+      const extent = extentOf(node);
+      // Ids spread the work over frames.
+      if (extent !== this.#extent) this.#extentAge = 1 + this.#transform % (EXTENT_AGES.least / 2);
+      else if (age === 2 * EXTENT_AGES.most) this.#extentAge -= EXTENT_AGES.most;
+      this.#extent = extent;
     }
     if (node instanceof AutoTransform) node.computePlacement(matrix);
     else node.computeMatrix(matrix);

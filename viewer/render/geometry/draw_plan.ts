@@ -103,7 +103,7 @@ export class DrawPlan implements Disposable {
     private readonly scene: RenderScene,
     private readonly store: GeometryStore,
   ) {
-    this.#sifted = store.sieve && new SiftedDraws(store.sieve);
+    this.#sifted = store.sieve && new SiftedDraws(store.sieve, scene, store.matrices);
   }
 
   /** Whether it was made for such a list. */
@@ -137,7 +137,6 @@ export class DrawPlan implements Disposable {
       if (!isCurrent || this.#isExposureStale()) this.#build();
     }
     this.#sifted?.refresh(
-      this.scene.transforms.world,
       ball,
       this.#clearance,
       this.words,
@@ -160,10 +159,11 @@ export class DrawPlan implements Disposable {
   /** Lowers the clearance to that of the solids that have moved. One that was exposed may be no more. */
   #clearOf(transforms: Int32Array): void {
     const { scene } = this, lists = scene.itemsByTransform;
+    const sifted = this.#sifted?.movedMany(transforms.length) ? undefined : this.#sifted;
     for (let i = 0; i < transforms.length; i++) {
       for (let item = lists.firstOf(transforms[i]); item !== NONE; item = lists.after(item)) {
         if (!this.#solids.has(item)) continue;
-        this.#sifted?.moved(item);
+        sifted?.moved(item);
         const isExposed = this.#isExposed(item);
         if (isExposed !== this.#exposed.has(item)) this.#clearance = 0;
       }
@@ -179,7 +179,7 @@ export class DrawPlan implements Disposable {
     this.#version = this.store.version;
     this.#drawCount = this.#wordCount = 0;
     this.#exposed.clear();
-    this.#sifted?.clear(this.scene.itemLimit);
+    this.#sifted?.clear();
     this.#solids.clear();
     this.#pooled.clear();
     this.starts = grown(this.starts, runCount + 1);

@@ -1,8 +1,8 @@
 import { grown } from "../../../core/flat/id_set.ts";
-import { AFFINE } from "../../../core/flat/matrix_codec.ts";
 import { MESH_HEADER, MESH_HEADER_WORDS, vertexFormat } from "../../../core/flat/mesh.ts";
 import { NONE } from "../../../core/flat/records.ts";
 import { RangeAllocator } from "../range_allocator.ts";
+import { ENTRY_FLOATS } from "../texel_table.ts";
 import type { NearBall } from "./exposure.ts";
 
 /** A face is a plane's unit normal and offset, then how many indices in a row lie in that plane. */
@@ -13,8 +13,8 @@ const MARGIN = 0.01;
 const COPLANAR = 1 - 1e-6;
 /** 256 MB. Items past it are drawn whole. */
 const MOST_WORDS = 1 << 26;
-/** The words that lead an item's record: its length, and its transform. Faces and their indices follow. */
-const HEAD = 2;
+/** An item's record starts with its length. Faces and their indices follow. */
+const HEAD = 1;
 /** How many items have their eyes found in one go. */
 const CHUNK = 256;
 
@@ -54,7 +54,7 @@ export class FaceSieve {
    * Makes the record of an item whose mesh is at `blob[header]` and whose vertices are on the GPU
    * from `base` on. Returns it, or `NONE` if there is no room.
    */
-  study(item: number, blob: Uint32Array, header: number, base: number, transform: number): number {
+  study(item: number, blob: Uint32Array, header: number, base: number): number {
     if (blob !== this.#blob?.words) {
       this.#blob = {
         words: blob,
@@ -78,7 +78,6 @@ export class FaceSieve {
     const words = this.#words, floats = this.#floats;
     let to = record;
     words[to++] = length;
-    words[to++] = transform;
     for (let face = 0; face < FACE * count; face += FACE) {
       for (let part = 0; part < 4; part++) floats[to++] = faces[face + part];
       const end = from + (words[to++] = faces[face + 4]);
@@ -90,12 +89,14 @@ export class FaceSieve {
 
   /**
    * Writes the indices of the faces that an eye in the ball may see, from `out[to]` on, and returns
-   * where they end. Items flagged in `whole` keep every face. No transform may mirror.
+   * where they end. Items flagged in `whole` keep every face. `slots` says where their
+   * transforms are in a MatrixTable's values; none may mirror.
    */
   sift(
     records: Int32Array,
+    slots: Int32Array,
     whole: Uint8Array | undefined,
-    world: Float64Array,
+    matrices: Float32Array,
     ball: NearBall,
     out: Uint32Array,
     to: number,
@@ -104,7 +105,7 @@ export class FaceSieve {
     for (let first = 0; first < records.length; first += CHUNK) {
       const count = Math.min(CHUNK, records.length - first);
       for (let i = 0; i < count; i++) {
-        findEye(world, words[records[first + i] + 1] * AFFINE, ball, 4 * i);
+        findEye(matrices, slots[first + i] * ENTRY_FLOATS, ball, 4 * i);
         if (whole?.[first + i]) eyes[4 * i + 3] = -Infinity;
       }
       for (let i = 0; i < count; i++) {
@@ -115,13 +116,13 @@ export class FaceSieve {
   }
 }
 
-function findEye(world: Float64Array, m: number, { center, radius }: NearBall, to: number): void {
-  const ax = world[m], ay = world[m + 1], az = world[m + 2];
-  const bx = world[m + 3], by = world[m + 4], bz = world[m + 5];
-  const cx = world[m + 6], cy = world[m + 7], cz = world[m + 8];
-  const dx = center[0] - world[m + 9],
-    dy = center[1] - world[m + 10],
-    dz = center[2] - world[m + 11];
+function findEye(rows: Float32Array, m: number, { center, radius }: NearBall, to: number): void {
+  const ax = rows[m], ay = rows[m + 4], az = rows[m + 8];
+  const bx = rows[m + 1], by = rows[m + 5], bz = rows[m + 9];
+  const cx = rows[m + 2], cy = rows[m + 6], cz = rows[m + 10];
+  const dx = center[0] - rows[m + 3] - rows[m + 12];
+  const dy = center[1] - rows[m + 7] - rows[m + 13];
+  const dz = center[2] - rows[m + 11] - rows[m + 14];
   // The rows of the inverse, times the determinant.
   const ux = by * cz - bz * cy, uy = bz * cx - bx * cz, uz = bx * cy - by * cx;
   const vx = cy * az - cz * ay, vy = cz * ax - cx * az, vz = cx * ay - cy * ax;

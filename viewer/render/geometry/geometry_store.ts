@@ -210,7 +210,6 @@ export class GeometryStore implements Disposable {
       this.wordsOf(mesh)!,
       this.#headerOf(mesh),
       merged[row + PLACE.vertex],
-      merged[row + PLACE.transform],
     );
   }
 

@@ -1,5 +1,7 @@
 import { grown } from "../../../core/flat/id_set.ts";
-import { NONE } from "../../../core/flat/records.ts";
+import { ITEM, ITEM_COLUMNS, NONE } from "../../../core/flat/records.ts";
+import type { RenderScene } from "../../../core/flat/render_scene.ts";
+import type { MatrixTable } from "../matrix_table.ts";
 import type { Draw } from "./draw_plan.ts";
 import { holds, type NearBall, widened } from "./exposure.ts";
 import type { FaceSieve } from "./face_sieve.ts";
@@ -31,8 +33,9 @@ export class SiftedDraws {
   /** The most indices that they can come to. */
   wordCount = 0;
   #draws: Sifted[] = [];
-  /** For each sifted item: its sieve record, its draw, and whether it has ever moved. */
+  /** For each sifted item: its sieve record, transform's slot and draw, and whether it has ever moved. */
   #records = new Int32Array(0);
+  #slots = new Int32Array(0);
   #drawOf = new Int32Array(0);
   #isRestless = new Uint8Array(0);
   /** The items, and for each item id its index among them. */
@@ -41,12 +44,16 @@ export class SiftedDraws {
   #count = 0;
   #isNew = true;
 
-  constructor(private readonly sieve: FaceSieve) {}
+  constructor(
+    private readonly sieve: FaceSieve,
+    private readonly scene: RenderScene,
+    private readonly matrices: MatrixTable,
+  ) {}
 
-  clear(itemLimit: number): void {
+  clear(): void {
     this.#draws = [];
     this.wordCount = this.#count = 0;
-    this.#indexOf = grown(this.#indexOf, itemLimit);
+    this.#indexOf = grown(this.#indexOf, this.scene.itemLimit);
     this.#isNew = true;
   }
 
@@ -57,8 +64,12 @@ export class SiftedDraws {
     (this.#drawOf = grown(this.#drawOf, to)).fill(this.#draws.length, from, to);
     (this.#isRestless = grown(this.#isRestless, to)).fill(0, from, to);
     const records = this.#records = grown(this.#records, to);
+    const slots = this.#slots = grown(this.#slots, to);
     for (let i = 0; i < items.length; i++) {
       records[from + i] = this.sieve.recordOf(items[i]);
+      slots[from + i] = this.matrices.slotOf(
+        this.scene.items[items[i] * ITEM_COLUMNS + ITEM.transform],
+      );
       this.#indexOf[items[i]] = from + i;
     }
     this.#draws.push({ draw, from, to, start: this.wordCount, restless: 0, ball: undefined });
@@ -77,12 +88,18 @@ export class SiftedDraws {
     sifted.ball = undefined;
   }
 
+  /** Says how many transforms have moved. Returns whether `moved` would learn nothing more from them. */
+  movedMany(count: number): boolean {
+    if (2 * count < this.#count || this.#draws.some(isMostlyStill)) return false;
+    this.moved(NONE);
+    return true;
+  }
+
   /**
    * Makes the draws hold for `ball`, with their indices in `words` from `first` on, and passes each
    * stretch that it wrote to `written`. No solid is nearer than `clearance`.
    */
   refresh(
-    world: Float64Array,
     ball: NearBall,
     clearance: number,
     words: Uint32Array,
@@ -100,8 +117,9 @@ export class SiftedDraws {
       const whole = isStill ? this.#isRestless.subarray(from, to) : undefined;
       const end = this.sieve.sift(
         this.#records.subarray(from, to),
+        this.#slots.subarray(from, to),
         whole,
-        world,
+        this.matrices.values,
         sifted.ball,
         words,
         draw.first,

@@ -1,4 +1,3 @@
-import { grown } from "../../../core/flat/id_set.ts";
 import { ENTRY_FLOATS, TexelTable } from "../texel_table.ts";
 import type { Block } from "./block.ts";
 
@@ -10,28 +9,26 @@ export class Palette implements Disposable {
   /** Valid after `flush`. */
   group!: GPUBindGroup;
   readonly #table: TexelTable;
-  #values = new Float32Array(ENTRY_FLOATS);
   /** The entries not yet uploaded. */
   #from = Infinity;
   #to = 0;
 
   constructor(private readonly device: GPUDevice, private readonly layout: GPUBindGroupLayout) {
-    this.#table = new TexelTable(device, (id, out, to) => {
-      out.set(this.#values.subarray(id * ENTRY_FLOATS, (id + 1) * ENTRY_FLOATS), to);
-    });
+    this.#table = new TexelTable(device);
   }
 
   /** Takes a state's colours from its block. */
   set(id: number, block: Block): void {
-    const values = this.#values = grown(this.#values, (id + 1) * ENTRY_FLOATS);
-    values.set([...block.get("color"), ...block.get("front").slice(0, 12)], id * ENTRY_FLOATS);
+    const colors = [...block.get("color"), ...block.get("front").slice(0, 12)];
+    this.#table.extend(id + 1);
+    this.#table.values.set(colors, id * ENTRY_FLOATS);
     this.#from = Math.min(this.#from, id);
     this.#to = Math.max(this.#to, id + 1);
   }
 
   /** Uploads what was set. */
   flush(): void {
-    const count = Math.floor(this.#values.length / ENTRY_FLOATS);
+    const count = Math.floor(this.#table.values.length / ENTRY_FLOATS);
     if (this.#table.reserve(count)) {
       const entries = [{ binding: 0, resource: this.#table.view }];
       this.group = this.device.createBindGroup({ layout: this.layout, entries });
