@@ -74,7 +74,10 @@ export class WindowRenderer implements Disposable {
     const jobs = this.#jobsOf(window, lists);
     const marker = syncMarker(window, this.#replica.frame.eye);
     if (jobs.length === 1 && !marker && fillsWindowAsItIs(jobs[0])) {
-      this.#addPicture(jobs[0], jobs[0].plan.eyes[0].draws[0], target);
+      const { eyes } = jobs[0].plan;
+      for (const { draws, slot } of eyes) {
+        this.#addPicture(jobs[0], draws[0], target, eyes.length > 1 ? slot.rect : undefined);
+      }
       this.#submit();
       return this.#triangles;
     }
@@ -194,8 +197,8 @@ export class WindowRenderer implements Disposable {
     return { texture, fromLens: multiply(CLIP_TO_UV, projection, roomToEye, lensToRoom) };
   }
 
-  #addPicture(job: Job, draw: { pass: Pass; cull: number }, target: GPUTexture): void {
-    const request = { ...this.#requestOf(job, draw), target };
+  #addPicture(job: Job, draw: { pass: Pass; cull: number }, target: GPUTexture, rect?: Vec4): void {
+    const request = { ...this.#requestOf(job, draw), target, rect };
     this.#batches.getOrInsert(request.list, { renderer: this.#rendererOf(job), requests: [] })
       .requests.push(request);
   }
@@ -229,12 +232,20 @@ export class WindowRenderer implements Disposable {
   }
 }
 
-/** Whether the scene can be drawn straight into the window. */
-function fillsWindowAsItIs({ window, plan: { viewport, eyes } }: Job): boolean {
-  if (eyes.length !== 1 || changesPixels(viewport.correction)) return false;
-  const [{ slot: { rect }, sight, draws }] = eyes;
-  return sight.kind === "planar" && sight.lens === FLAT_LENS && draws.length === 1 &&
-    String(rect) === String([0, 0, window.width, window.height]);
+/** Whether the scene can be drawn straight into the window: as one picture, or as two halves. */
+function fillsWindowAsItIs({ window, plan: { viewport, eyes }, lists }: Job): boolean {
+  const arePlain = eyes.every(({ sight, draws, slot }) =>
+    sight.kind === "planar" && sight.lens === FLAT_LENS && draws.length === 1 && !slot.share
+  );
+  if (!arePlain || changesPixels(viewport.correction)) return false;
+  const { width, height } = window;
+  const rects = eyes.map(({ slot }) => String(slot.rect)).sort().join(" ");
+  if (eyes.length === 1) return rects === `0,0,${width},${height}`;
+  const [across, down] = [width / 2, height / 2];
+  return lists.length === 1 && lists[0].stages.length === 1 && [
+    `0,0,${across},${height} ${across},0,${across},${height}`,
+    `0,0,${width},${down} 0,${down},${width},${down}`,
+  ].includes(rects);
 }
 
 function changesPixels(correction: Correction = {}): boolean {

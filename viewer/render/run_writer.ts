@@ -146,7 +146,7 @@ export class RunWriter {
     if (told.depthRange !== (look.depthRange ?? "whole")) {
       told.depthRange = look.depthRange ?? "whole";
       const [least, greatest] = look.depthRange ?? [0, 1];
-      pass.setViewport(0, 0, placement.width, placement.height, least, greatest);
+      pass.setViewport(...placement.origin, placement.width, placement.height, least, greatest);
     }
     if (look.blendConstant) pass.setBlendConstant([...look.blendConstant]);
     if (look.stencilReference !== undefined) pass.setStencilReference(look.stencilReference);

@@ -38,6 +38,11 @@ export interface DrawRequest {
   readonly pass: Pass;
   /** `rgba8unorm` or `bgra8unorm`, with `RENDER_ATTACHMENT` usage. All of it is filled. */
   readonly target: GPUTexture;
+  /**
+   * The picture's pixels, where the pictures of one `write` share their target and fill it between
+   * them. The list must have only the main stage.
+   */
+  readonly rect?: Vec4;
   /** More than 1 gives four samples a pixel. */
   readonly samples?: number;
   /** Larger images are shrunk to this. */
@@ -121,7 +126,14 @@ export class SceneRenderer implements Disposable {
     };
     const runs = new RunWriter(passes, plan, context);
     this.#clearer.reset();
-    for (const stages of binders) this.#write(requests[0], looks, stages, passes, runs);
+    binders.forEach((stages, index) => {
+      if (index === 0 || !requests[index].rect) {
+        return this.#write(requests[0], looks, stages, passes, runs);
+      }
+      // The first picture's pass has cleared for all.
+      runs.forget();
+      this.#writeRuns(requests[0].list, looks, stages, runs, 0, looks.length);
+    });
     return runs.statistics;
   }
 
@@ -256,7 +268,7 @@ export class SceneRenderer implements Disposable {
     passes: PassWriter,
     runs: RunWriter,
   ): void {
-    const { screen } = stages, { plan } = runs;
+    const { screen } = stages;
     const onScreen = list.stages.filter((id) => stages.place(id)?.surface === screen);
     const background = { color: viewpoint.settings.clearColor, depth: true, stencil: true };
     if (onScreen.length === 0) passes.begin(screen, onOpaque(background), true);
@@ -286,12 +298,24 @@ export class SceneRenderer implements Disposable {
         );
         runs.forget();
       }
-      for (let n = first; n < run; n++) {
-        if (plan.starts[n] === plan.starts[n + 1]) continue;
-        const stage = stages.bind(list.runs[n * RUN_COLUMNS + RUN.stage]);
-        if (stage) runs.write(n, stage, looks[n]!);
-      }
+      this.#writeRuns(list, looks, stages, runs, first, run);
       if (surface !== screen) this.#finishTextures(id, placed, passes);
+    }
+  }
+
+  #writeRuns(
+    list: DrawList,
+    looks: readonly (Look | undefined)[],
+    stages: StageBinder,
+    runs: RunWriter,
+    first: number,
+    end: number,
+  ): void {
+    const { starts } = runs.plan;
+    for (let n = first; n < end; n++) {
+      if (starts[n] === starts[n + 1]) continue;
+      const stage = stages.bind(list.runs[n * RUN_COLUMNS + RUN.stage]);
+      if (stage) runs.write(n, stage, looks[n]!);
     }
   }
 

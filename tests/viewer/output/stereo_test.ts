@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import * as T from "tessera";
 import { mapWindows } from "../../../config/defaults.ts";
 import { axisAngle, ortho, perspective } from "../../../core/base/math.ts";
 import { Camera } from "../../../core/scene/camera.ts";
@@ -10,6 +11,7 @@ import {
   BLACK,
   centroid,
   curved,
+  gpu,
   groupOf,
   layoutOf,
   patch,
@@ -83,6 +85,51 @@ Deno.test("split modes follow the eye mapping and leave the gap in the clear col
   assertSimilar(part(await rig.one(screen, [80, 127], down), 0, 1), left, exact);
   const shot = { settings: { clearColor: [1, 0, 1, 1] } };
   assert.deepEqual(pixelAt(await rig.one(screen, [170, 60], across, shot), 85, 5), [255, 0, 255]);
+});
+
+Deno.test("halves without a gap are drawn straight into the window, and are the same", async () => {
+  const line = patch([[-3, -0.5, -2.5], [3, 0.4, -2]]);
+  line.stateSet.setAttribute(new T.LineWidth({ width: 5 }));
+  const cut = patch([[-3, -3, -9], [3, -3, -9], [3, 3, -9], [-3, 3, -9]]);
+  const source = `fn fragment(in: Varyings) -> vec4f {
+    return vec4f(osg_CanvasCoord / osg_CanvasSize, 1, 1);
+  }`;
+  cut.stateSet.setAttributeAndModes(new T.Scissor({ x: 30, y: 10, width: 30, height: 200 }));
+  cut.stateSet.setAttribute(
+    new T.Program({ shaders: [new T.Shader("FRAGMENT", source)] }),
+  );
+  const clear = new T.ClearNode({ clearColor: [0.1, 0, 0, 1] });
+  using rig = new Rig(groupOf(ballsAllRound(), line, cut, clear));
+  const shot = { settings: { canvasPixels: [80, 60] } };
+  const { device } = gpu, { beginRenderPass } = GPUCommandEncoder.prototype;
+  let passes = 0;
+  using _ = { [Symbol.dispose]: () => delete device.createCommandEncoder };
+  device.createCommandEncoder = () =>
+    Object.assign(GPUDevice.prototype.createCommandEncoder.call(device), {
+      beginRenderPass(descriptor) {
+        passes++;
+        return beginRenderPass.call(this, descriptor);
+      },
+    });
+  for (const multiSamples of [0, 4]) {
+    const draw = (stereoMode, size) =>
+      rig.one(screen, size, { ...wide, stereoMode, multiSamples }, shot);
+    const eyes = [await draw("LEFT_EYE", [80, 60]), await draw("RIGHT_EYE", [80, 60])];
+    const blues = Array.from({ length: 80 }, (_, x) => pixelAt(eyes[0], x, 20)[2]);
+    assert(blues.filter((blue) => blue === 255).length > 10, `the Program does not show: ${blues}`);
+    for (const [mode, x, y] of [["HORIZONTAL_SPLIT", 80, 0], ["VERTICAL_SPLIT", 0, 60]]) {
+      // The first picture in a new format proves the Program in a pass of its own.
+      for (let round = 0; round < 2; round++) {
+        passes = 0;
+        const picture = await draw(mode, [x + 80, y + 60]);
+        eyes.forEach((expected, half) => {
+          const actual = crop(picture, { x: half * x, y: half * y, width: 80, height: 60 });
+          assertSimilar(actual, expected, { background: [26, 0, 0], levels: 1, maxShare: 0.003 });
+        });
+      }
+      assert.equal(passes, 1);
+    }
+  }
 });
 
 Deno.test("aspect adjustment keeps a ball round in half a window", async () => {

@@ -90,13 +90,14 @@ export class StageBinder {
     const samples = (request.samples ?? 1) > 1 ? 4 : 1;
     const view = target.createView();
     const { canvasPixels } = viewpoint.settings;
+    const [x, y, width, height] = request.rect ?? [0, 0, target.width, target.height];
     this.screen = {
       color: samples > 1 ? attachments.get("", target, target.format, samples).view : view,
       colorFormat: target.format,
       resolved: samples > 1 ? view : undefined,
       depth: attachments.get("", target, depthFormat, samples),
       samples,
-      placement: new Placement(pass.canvasToClip, canvasPixels, target.width, target.height),
+      placement: new Placement(pass.canvasToClip, canvasPixels, width, height, [x, y]),
       textures: [],
     };
     for (const id of list.fixtures) {

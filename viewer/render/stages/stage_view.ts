@@ -55,7 +55,7 @@ export function lineageOf(stages: ReadonlyMap<number, StageRecord>, id: number):
 
 /** Where a picture lies on its canvas: the whole display, or a texture that is drawn into. */
 export class Placement {
-  /** From the picture's pixels, from its top left, to the canvas's, from its bottom left. */
+  /** From the texture's pixels, from its top left, to the canvas's, from its bottom left. */
   readonly pixelToCanvas: Float64Array;
   /** Whether the canvas's rectangles are no upright rectangles in the picture. */
   readonly askew: boolean;
@@ -68,6 +68,8 @@ export class Placement {
     readonly canvasPixels: Vec2,
     readonly width: number,
     readonly height: number,
+    /** Where the picture starts in the texture that is drawn into. */
+    readonly origin: Vec2 = [0, 0],
   ) {
     const m = canvasToClip;
     const [w, h] = canvasPixels;
@@ -92,9 +94,10 @@ export class Placement {
       !(isNil(m[1], m[4], m[0]) || isNil(m[0], m[5], m[1]));
     const greatest = back[8] + Math.max(0, back[2] * width) + Math.max(0, back[5] * height);
     this.leastW = greatest > 0 ? 1 / greatest : 0;
+    mat3.translate(back, back, [-origin[0], -origin[1]]);
   }
 
-  /** The picture's pixels whose centres are in all the rectangles, as x, y, width and height. */
+  /** The texture's pixels whose centres are in all the rectangles, as x, y, width and height. */
   scissor(...rectangles: (Vec4 | undefined)[]): Vec4 {
     const m = this.#canvasToPixel;
     let [left, top, right, bottom] = [0, 0, this.width, this.height];
@@ -108,7 +111,8 @@ export class Placement {
       [left, right] = [Math.max(left, Math.min(...xs)), Math.min(right, Math.max(...xs))];
       [top, bottom] = [Math.max(top, Math.min(...ys)), Math.min(bottom, Math.max(...ys))];
     }
-    return left < right && top < bottom ? [left, top, right - left, bottom - top] : [0, 0, 0, 0];
+    if (!(left < right && top < bottom)) return [0, 0, 0, 0];
+    return [this.origin[0] + left, this.origin[1] + top, right - left, bottom - top];
   }
 
   /** Takes an OpenGL clip space that spans `rectangle` to the picture's, with reversed depth. */
