@@ -133,7 +133,8 @@ export class SceneIndex {
       sum += centre;
     }
     // Lines and points have a width in pixels, so they are never too small.
-    boxes[at + BOX] = this.trianglesOf[item] > 0 ? radiusSquared : Infinity;
+    boxes[at + BOX] = radiusSquared;
+    if (this.trianglesOf[item] === 0) boxes[at + BOX] = Infinity;
     if (!this.#isCullable[item]) return;
     if (Number.isFinite(sum + radiusSquared)) this.tree.put(item);
     else this.tree.remove(item);

@@ -1,6 +1,7 @@
 import { mat4, quat } from "gl-matrix";
 import type { FrameStamp } from "../base/frame_stamp.ts";
 import { identity, type Mat4, type Quat, type Vec3 } from "../base/math.ts";
+import { Sheets } from "../base/sheets.ts";
 import { Camera } from "./camera.ts";
 import type { Node } from "./node.ts";
 import { MatrixTransform, PositionAttitudeTransform } from "./transform.ts";
@@ -105,14 +106,10 @@ export class AnimationPath {
 
   #makeKeys(): Float64Array {
     const points = this.#points.length > 0 ? this.#points : [RESTING];
-    const length = KEY * points.length;
-    if (sheet.used + length > sheet.keys.length) {
-      sheet = { keys: new Float64Array(Math.max(length, SHEET_LENGTH)), used: 0 };
-    }
-    this.#from = this.#first = sheet.used;
-    this.#last = (sheet.used += length) - KEY;
-    writeKeys(points, sheet.keys, this.#first);
-    return this.#keys = sheet.keys;
+    this.#from = this.#first = sheets.take(KEY * points.length);
+    this.#last = this.#first + KEY * (points.length - 1);
+    writeKeys(points, sheets.numbers, this.#first);
+    return this.#keys = sheets.numbers;
   }
 }
 
@@ -121,9 +118,7 @@ const RESTING: ControlPoint = { time: 0, position: ORIGIN, rotation: UNTURNED, s
 /** Time, position, scale, rotation; the unit quaternion square to that, towards the next; the angle. */
 const KEY = 16;
 
-const SHEET_LENGTH = 512 * KEY;
-/** Paths that are first sampled one after another share an array, so an update reads memory in order. */
-let sheet = { keys: new Float64Array(0), used: 0 };
+const sheets = new Sheets(512 * KEY);
 
 /** Where the last point at or before `time` starts; else the first. */
 function keyBefore(keys: Float64Array, first: number, last: number, time: number): number {
@@ -166,7 +161,9 @@ export class AnimationPathCallback {
   useInverseMatrix = false;
   /** Holds the node where it is. */
   paused = false;
-  #lastTime = 0;
+  #hasRun = false;
+  /** No time is noted while it runs: V8 would allocate for that in every frame. */
+  #pausedSince: number | undefined = undefined;
   #pausedFor = 0;
 
   constructor(
@@ -184,9 +181,12 @@ export class AnimationPathCallback {
 
   /** Puts `node` where the path is at the frame's simulation time. */
   update(node: Node, { simulationTime }: FrameStamp): void {
-    if (this.paused) this.#pausedFor += simulationTime - this.#lastTime;
-    this.#lastTime = simulationTime;
-    if (this.paused) return;
+    if (this.paused) return void (this.#pausedSince ??= this.#hasRun ? simulationTime : 0);
+    if (this.#pausedSince !== undefined) {
+      this.#pausedFor += simulationTime - this.#pausedSince;
+      this.#pausedSince = undefined;
+    }
+    this.#hasRun = true;
     const time = (simulationTime - this.#pausedFor - this.timeOffset) * this.timeMultiplier;
     if (node instanceof PositionAttitudeTransform && !this.useInverseMatrix) {
       const point = this.path.sample(time);

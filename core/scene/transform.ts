@@ -2,6 +2,7 @@ import { mat4 } from "gl-matrix";
 import { type BoundingSphere, EMPTY_SPHERE, transformSphere } from "../base/bounds.ts";
 import { identity, type Mat4, multiply, type Quat, type Vec3 } from "../base/math.ts";
 import { type Options, tracked } from "../base/scene_object.ts";
+import { Sheets } from "../base/sheets.ts";
 import { Group } from "./group.ts";
 import type { Node } from "./node.ts";
 
@@ -9,6 +10,7 @@ import type { Node } from "./node.ts";
 export type ReferenceFrame = "RELATIVE_RF" | "ABSOLUTE_RF";
 
 const scratch = identity();
+const sheets = new Sheets(64 * 16);
 
 /** A group that places its children by an affine matrix. */
 export abstract class Transform extends Group {
@@ -41,11 +43,13 @@ export abstract class Transform extends Group {
 
 /** A transform given by its matrix. */
 export class MatrixTransform extends Transform {
-  // A plain array: a typed one costs several times the memory, and scenes hold very many.
-  #elements = [1.0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, -0, 1];
+  /** Its matrix is at `#numbers[#at]`. */
+  readonly #at = sheets.take(16);
+  readonly #numbers = sheets.numbers;
 
   constructor(options?: Options<MatrixTransform>) {
     super();
+    for (let i = 0; i < 16; i += 5) this.#numbers[this.#at + i] = 1;
     Object.assign(this, options);
   }
 
@@ -54,12 +58,14 @@ export class MatrixTransform extends Transform {
     return this.computeMatrix(new Float64Array(16));
   }
   set matrix(value: ArrayLike<number>) {
-    for (let i = 0; i < 16; i++) this.#elements[i] = value[i];
+    const numbers = this.#numbers, at = this.#at;
+    for (let i = 0; i < 16; i++) numbers[at + i] = value[i];
     this.dirty("matrix");
   }
 
   computeMatrix(out: Mat4): Mat4 {
-    for (let i = 0; i < 16; i++) out[i] = this.#elements[i];
+    const numbers = this.#numbers, at = this.#at;
+    for (let i = 0; i < 16; i++) out[i] = numbers[at + i];
     return out;
   }
 }

@@ -114,9 +114,10 @@ export class Instance extends Watcher implements StateUser {
   #extras: Extras | undefined = undefined;
   #extent = UNKNOWN_EXTENT;
   #extentAge = 0;
+  /** `NONE` once it is destroyed. Scenes have millions of these, so each field counts. */
   #order = 0;
   #edits = 0;
-  #isAlive = true;
+  userIndex: number = NONE;
 
   /** Records `node` and all below it. The root's own matrices and masks do not count. */
   constructor(readonly node: Node, readonly parent: Instance | Recording, index = 0) {
@@ -141,6 +142,10 @@ export class Instance extends Watcher implements StateUser {
         ? new Instance(node.children[0], this)
         : node.children.map((child, index) => new Instance(child, this, index));
     }
+  }
+
+  get #isAlive(): boolean {
+    return this.#order !== NONE;
   }
 
   get #children(): readonly Instance[] {
@@ -209,7 +214,7 @@ export class Instance extends Watcher implements StateUser {
   /** Takes everything that it and those below it recorded out of the flat scene. */
   destroy(): void {
     if (!this.#isAlive) return;
-    this.#isAlive = false;
+    this.#order = NONE;
     const { log, states, meshes } = this.#scope.recording;
     for (const child of this.#children) child.destroy();
     this.node.unwatch(this);
@@ -431,7 +436,7 @@ export class Instance extends Watcher implements StateUser {
   }
 
   #addItems(geometry: Geometry): void {
-    const { log, meshes } = this.#scope.recording;
+    const { log, meshes, states } = this.#scope.recording;
     const kinds = primitiveKinds(geometry);
     for (let corners = 3; corners > 0; corners--) {
       if (!(kinds & 1 << corners)) continue;
@@ -439,7 +444,7 @@ export class Instance extends Watcher implements StateUser {
       this.#item = { id: log.allocate("items"), mesh, next: this.#item };
       this.#writeItem(this.#item);
     }
-    this.#state.users.add(this);
+    states.enlist(this.#state, this);
   }
 
   #writeItem({ id, mesh }: Item): void {

@@ -1,6 +1,6 @@
 import { inherit, overrides, type StateEntry, StateSet } from "../../state/state_set.ts";
 import { Texture } from "../../state/texture.ts";
-import type { StateRecord } from "../records.ts";
+import { NONE, type StateRecord } from "../records.ts";
 import type { ChangeLog } from "./change_log.ts";
 import { Relay } from "./relay.ts";
 import { type Bin, stateRecord } from "./state_record.ts";
@@ -11,6 +11,8 @@ export const NEW_BINS: StateSet = new StateSet();
 
 /** Something that draws with a branch's state. */
 export interface StateUser {
+  /** Its place among the branch's users, or `NONE`. Only the recorder sets it. */
+  userIndex: number;
   /** The branch now has another state id. */
   restate(): void;
 }
@@ -31,7 +33,7 @@ interface Description {
 /** One chain of StateSets from the root: a node of OSG's state graph. */
 export class StateBranch {
   readonly children = new Map<StateSet, StateBranch>();
-  readonly users = new Set<StateUser>();
+  readonly users: StateUser[] = [];
   /** The instances and branches that hang from it. */
   holds = 0;
   relays: Relay[] = [];
@@ -101,9 +103,18 @@ export class StateRecorder {
     if (--branch.holds === 0) this.#idle.push(branch);
   }
 
+  /** Notes that `user` draws with the branch's state. */
+  enlist(branch: StateBranch, user: StateUser): void {
+    if (user.userIndex === NONE) user.userIndex = branch.users.push(user) - 1;
+  }
+
   /** Notes that `user` no longer draws with the branch's state. */
   dismiss(branch: StateBranch, user: StateUser): void {
-    if (branch.users.delete(user) && branch.users.size === 0) this.#idle.push(branch);
+    if (user.userIndex === NONE) return;
+    const { users } = branch, last = users.pop()!;
+    if (last !== user) users[last.userIndex = user.userIndex] = last;
+    user.userIndex = NONE;
+    if (users.length === 0) this.#idle.push(branch);
   }
 
   /** The id of the branch's state. */
@@ -137,7 +148,7 @@ export class StateRecorder {
   sweep(): void {
     for (let branch = this.#idle.pop(); branch; branch = this.#idle.pop()) {
       const { parent, stateSet } = branch;
-      if (branch.users.size === 0) this.#unshare(branch);
+      if (branch.users.length === 0) this.#unshare(branch);
       if (branch.holds > 0 || parent?.children.get(stateSet) !== branch) continue;
       parent.children.delete(stateSet);
       for (const relay of branch.relays) relay.stop();

@@ -18,6 +18,7 @@ import { Sequence } from "../../../core/scene/switch.ts";
 import { MatrixTransform } from "../../../core/scene/transform.ts";
 import { LineWidth } from "../../../core/state/rasterization.ts";
 import { StateSet } from "../../../core/state/state_set.ts";
+import { randomNumbers } from "../../cluster/support/scenes.ts";
 import { makePass, Rig, stampAt, tagged } from "../flat/support.ts";
 
 const at = (position, node) =>
@@ -58,6 +59,26 @@ Deno.test("whatever moves, comes and goes, the hierarchy finds what is in view a
     }),
     { seed: 3, numRuns: 40 },
   );
+});
+
+Deno.test("a cull finds the same whether all, few or none of the items have just moved", () => {
+  const random = randomNumbers(4);
+  const somewhere = () => [0, 1, 2].map(() => 400 * (random() - 0.5));
+  const nodes = Array.from({ length: 400 }, (_, tag) => at(somewhere(), tagged(tag)));
+  const rig = new Rig(nodes);
+  rig.settings = { pixelScale: 100, smallFeaturePixels: 0.7 };
+  rig.drawn();
+  [400, 400, 20, 400, 0, 250].forEach((count) => {
+    for (let tag = 0; tag < count; tag++) nodes[tag].matrix = translation(somewhere());
+    const fresh = Object.assign(new Rig(nodes), { settings: rig.settings });
+    const drawn = rig.drawn();
+    assert.deepEqual(drawn, fresh.drawn());
+    const inView = new Rig(nodes).drawn().length;
+    assert.ok(
+      drawn.length > 5 && drawn.length < inView && inView < 300,
+      `${drawn.length} of ${inView}`,
+    );
+  });
 });
 
 Deno.test("one cull serves several passes", () => {
