@@ -114,7 +114,7 @@ const SECTIONS = {
 
   async growth() {
     const rows = await inTurn(scenes, async (name) => {
-      const [small, large] = await inTurn([1, 10], (scale) => probe(name, scale, 45));
+      const [small, large] = await probeInRounds(3, [1, 10].map((scale) => [name, scale, 45]));
       const keys = ["frame", "cpu", "first", "megabytes"];
       return [
         SCENES[name].title,

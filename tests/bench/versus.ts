@@ -15,6 +15,8 @@ const [WIDTH, HEIGHT] = [1280, 720];
 /** Seconds that the camera path takes. Frame rates are averages over one loop of it. */
 const PERIOD = 2;
 const LOOPS = 3;
+/** How often the programs take turns. A shared machine changes speed from one minute to the next. */
+const ROUNDS = 4;
 const MODELS = [
   "SingleThreaded",
   "CullDrawThreadPerContext",
@@ -119,7 +121,7 @@ export class Arena {
     }
     const { model } = tried.sort((a, b) => a.time - b.time)[0];
     const times = { tessera: [], osgviewer: [] };
-    for (let round = 0; round < 2; round++) {
+    for (let round = 0; round < ROUNDS; round++) {
       times.tessera.push(...await this.frameTimes("tessera", name));
       times.osgviewer.push(...await this.frameTimes("osgviewer", name, `--${model}`));
     }
