@@ -7,6 +7,8 @@ import { CELLS, sortedByKey, zBits } from "./z_order.ts";
 const FAN_BITS = 3;
 /** How many children a node of the tree has, and how many items a leaf. */
 const FAN = 1 << FAN_BITS;
+/** An item that has moved this often is taken to keep moving. */
+const RESTLESS = 8;
 /** An item or node takes its box and one number more: see `ITEM_BOX`. */
 const SIZE = BOX;
 /**
@@ -29,7 +31,8 @@ export interface TreeQuery {
  * A bounding hierarchy over item boxes, whatever the shape of the scene graph. Items are sorted along
  * a Z-order curve and grouped by eights, so it needs no pointers and is quick to build. Moved items
  * refit their branch; new ones go to the end; it is sorted anew once either has made it slack. While
- * most items move it is left alone, since testing each of them is quicker than refitting.
+ * most items move it is left alone, since testing each of them is quicker than refitting. Items that
+ * keep moving are sorted after the still ones, so that refitting reads only what was just written.
  */
 export class BoxTree {
   /** `ITEM_BOX` numbers for each item. Write them, then call `put`. */
@@ -38,6 +41,13 @@ export class BoxTree {
   #slots: Int32Array = new Int32Array(0);
   #slotCount = 0;
   #slotOf = new Int32Array(0);
+  /** A bit for each item that it holds. */
+  #held = new Int32Array(0);
+  /** How often each item has moved, up to `RESTLESS`. */
+  #moves = new Uint8Array(0);
+  /** Where the restless items started at the last sort, and how often such items have moved before there. */
+  #stillSlots = 0;
+  #stirs = 0;
   /** The boxes of each level, leaves first; the last level has one. */
   #levels: Float64Array[] = [];
   #stale = new IdSet();
@@ -62,6 +72,8 @@ export class BoxTree {
   reserve(limit: number): void {
     this.boxes = grown(this.boxes, limit * ITEM_BOX);
     this.#slotOf = grown(this.#slotOf, limit, NONE);
+    this.#held = grown(this.#held, limit + 31 >> 5);
+    this.#moves = grown(this.#moves, limit);
   }
 
   /** Adds an item, or notes that its box has changed. */
@@ -72,8 +84,13 @@ export class BoxTree {
       slot = this.#slotOf[item] = this.#slotCount++;
       if (slot === this.#slots.length) this.#slots = grown(this.#slots, this.#slotCount);
       this.#slots[slot] = item;
+      this.#held[item >> 5] |= 1 << item;
+      this.#moves[item] = 0;
       this.#count++;
       this.#churn++;
+    } else if (slot < this.#stillSlots) {
+      if (this.#moves[item] < RESTLESS) this.#moves[item]++;
+      else this.#stirs++;
     }
     this.#stale.add(slot >> FAN_BITS);
   }
@@ -83,6 +100,7 @@ export class BoxTree {
     const slot = this.#slotOf[item];
     if (slot === NONE) return;
     this.#slots[slot] = this.#slotOf[item] = NONE;
+    this.#held[item >> 5] &= ~(1 << item);
     this.#count--;
     this.#churn++;
     this.#stale.add(slot >> FAN_BITS);
@@ -97,24 +115,24 @@ export class BoxTree {
     const capacity = (this.#levels[0]?.length ?? 0) / ITEM_BOX * FAN;
     if (this.#slotCount > capacity || this.#churn > FAN + this.#count / 4) return this.#sort();
     if (2 * puts > this.#count) return void (this.#whole = this.#boxAroundAll());
+    if (FAN * this.#stirs > FAN + this.#count) return this.#sort();
     this.#refit();
     if (this.#girth > 2 * this.#sortedGirth) this.#sort();
   }
 
   /** Marks the items that touch the query's volume and are large enough. */
   find(query: TreeQuery): void {
-    if (this.#count === 0) return;
-    const mask = allPlanes(query.planes);
-    if (this.#whole) this.#scan(query, classify(query.planes, mask, this.#whole, 0), this.#whole);
-    else this.#visit(query, this.#levels.length - 1, 0, mask);
-  }
-
-  #scan(query: TreeQuery, mask: number, whole: Float64Array): void {
+    const { bounds } = this;
+    const mask = bounds ? classify(query.planes, allPlanes(query.planes), bounds, 0) : OUTSIDE;
     if (mask === OUTSIDE) return;
-    const slotOf = this.#slotOf, allLarge = areAllLarge(query, whole, 0);
-    for (let item = 0; item < slotOf.length; item++) {
-      if (slotOf[item] !== NONE) test(query, this.boxes, item, mask, allLarge);
-    }
+    const allLarge = areAllLarge(query, bounds!, 0), held = this.#held, slotOf = this.#slotOf;
+    if (mask === 0 && allLarge) {
+      for (let word = 0; word < held.length; word++) query.found[word] |= held[word];
+    } else if (this.#whole) {
+      for (let item = 0; item < slotOf.length; item++) {
+        if (slotOf[item] !== NONE) test(query, this.boxes, item, mask, allLarge);
+      }
+    } else this.#visit(query, this.#levels.length - 1, 0, mask);
   }
 
   #boxAroundAll(): Float64Array {
@@ -201,12 +219,14 @@ export class BoxTree {
   }
 
   #sort(): void {
-    const items = this.#slots.subarray(0, this.#slotCount).filter((item) => item !== NONE);
-    this.#slots = inZOrder(items, this.boxes);
+    const items = this.#slots = new Int32Array(this.#count);
+    const still = this.#stillSlots = listStillFirst(this.#slotOf, this.#moves, items);
+    items.set(inZOrder(items.subarray(0, still), this.boxes));
+    items.set(inZOrder(items.subarray(still), this.boxes), still);
     this.#slotCount = items.length;
     for (let slot = 0; slot < items.length; slot++) this.#slotOf[this.#slots[slot]] = slot;
     this.#levels = [];
-    this.#girth = this.#churn = 0;
+    this.#girth = this.#churn = this.#stirs = 0;
     // With room for the items that may be added before the next sort.
     for (let count = Math.ceil(items.length * 1.25) + 2 * FAN; count > 1;) {
       count = Math.ceil(count / FAN);
@@ -258,6 +278,15 @@ export function farthestSquared(boxes: Float64Array, at: number, point: Vec3): n
   const y = Math.max(point[1] - boxes[at + 1], boxes[at + 4] - point[1]);
   const z = Math.max(point[2] - boxes[at + 2], boxes[at + 5] - point[2]);
   return x * x + y * y + z * z;
+}
+
+/** Fills `out` with the items that have slots, and returns how many of them are not restless. */
+function listStillFirst(slotOf: Int32Array, moves: Uint8Array, out: Int32Array): number {
+  let still = 0, moving = out.length;
+  for (let item = 0; item < slotOf.length; item++) {
+    if (slotOf[item] !== NONE) out[moves[item] < RESTLESS ? still++ : --moving] = item;
+  }
+  return still;
 }
 
 /** The items sorted by the Z-order of their centres. It spoils `items`. */

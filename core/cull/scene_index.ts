@@ -49,7 +49,8 @@ export class SceneIndex {
     if (damage.stages.size > 0) this.#refreshStages();
     for (const id of damage.states.ids) this.#refreshState(id);
     const { itemsByMesh, itemsByTransform } = scene;
-    for (const mesh of damage.meshes.ids) {
+    // The first time, every item is damaged anyway.
+    for (const mesh of this.revision > 0 ? damage.meshes.ids : []) {
       for (let item = itemsByMesh.firstOf(mesh); item !== NONE; item = itemsByMesh.after(item)) {
         damage.items.add(item);
       }

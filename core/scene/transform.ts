@@ -10,7 +10,7 @@ import type { Node } from "./node.ts";
 export type ReferenceFrame = "RELATIVE_RF" | "ABSOLUTE_RF";
 
 const scratch = identity();
-const sheets = new Sheets(64 * 16);
+const sheets = new Sheets(256 * 16);
 
 /** A group that places its children by an affine matrix. */
 export abstract class Transform extends Group {

@@ -1,6 +1,5 @@
 import type { FrameStamp } from "../../core/base/frame_stamp.ts";
 import { clamp, type Vec4 } from "../../core/base/math.ts";
-import { warnOnce } from "../../core/base/notify.ts";
 import {
   type DrawList,
   type Pass,
@@ -11,12 +10,13 @@ import {
 import { IdSet } from "../../core/flat/id_set.ts";
 import { MAIN_STAGE, NONE } from "../../core/flat/records.ts";
 import type { RenderScene, SceneDamage } from "../../core/flat/render_scene.ts";
-import { DrawPlan, type Motion, TRAIT } from "./geometry/draw_plan.ts";
+import { DrawPlan, type Motion } from "./geometry/draw_plan.ts";
 import { GeometryStore } from "./geometry/geometry_store.ts";
 import type { Gpu } from "./gpu.ts";
 import { MatrixTable } from "./matrix_table.ts";
 import { Occlusion } from "./occlusion/occlusion.ts";
 import { Pipelines } from "./pipelines.ts";
+import { markPools, traitsOf } from "./run_traits.ts";
 import { type DrawStatistics, RunWriter } from "./run_writer.ts";
 import { Attachments } from "./stages/attachments.ts";
 import { type Clearing, clears, type PassWriter } from "./stages/pass_writer.ts";
@@ -147,7 +147,13 @@ export class SceneRenderer implements Disposable {
       }),
       (texture) => texture.destroy(),
     );
-    this.#plan(requests.map((request) => ({ ...request, target })));
+    this.#plan(
+      requests.map((each) => ({
+        ...each,
+        target,
+        rect: [0, 0, each.pass.width, each.pass.height],
+      })),
+    );
   }
 
   [Symbol.dispose](): void {
@@ -177,7 +183,9 @@ export class SceneRenderer implements Disposable {
     };
     const binders = requests.map((each) => new StageBinder(each, context));
     const traits = traitsOf(request, looks, binders[0]);
-    if (this.#scene.itemCount >= FEWEST_POOLED) this.#markPools(list, traits);
+    if (this.#families && this.#scene.itemCount >= FEWEST_POOLED) {
+      markPools(list, traits, this.#families);
+    }
     // All have the head for their centre.
     const ball = requests.map(nearBall).reduce((a, b) => b.radius > a.radius ? b : a);
     const unhidden = this.#occlusion.thin(list, request, traits, ball, this.#frame);
@@ -225,19 +233,6 @@ export class SceneRenderer implements Disposable {
     // Plans are dropped once their window or eye has gone.
     while (this.#plans.length > 0 && this.#plans[0].frame < this.#frame - 2) {
       this.#plans.shift()![Symbol.dispose]();
-    }
-  }
-
-  #markPools({ runs }: DrawList, traits: Uint16Array): void {
-    const families = this.#families;
-    if (!families) return;
-    for (let run = 0, row = 0; run < traits.length; run++, row += RUN_COLUMNS) {
-      if (!(traits[run] & TRAIT.opaque && traits[run] & TRAIT.unordered)) continue;
-      const before = row - RUN_COLUMNS;
-      const isJoined = traits[run - 1] & TRAIT.pooled &&
-        runs[before + RUN.stage] === runs[row + RUN.stage] &&
-        families.of(runs[before + RUN.state]) === families.of(runs[row + RUN.state]);
-      traits[run] |= TRAIT.pooled | (isJoined ? TRAIT.joined : 0);
     }
   }
 
@@ -331,34 +326,6 @@ export class SceneRenderer implements Disposable {
     }
     this.#finished.add(id);
   }
-}
-
-/** The `TRAIT` bits of each run. */
-function traitsOf(
-  { list: { runs }, viewpoint }: DrawRequest,
-  looks: readonly (Look | undefined)[],
-  stages: StageBinder,
-): Uint16Array {
-  const traits = new Uint16Array(looks.length);
-  let stageId = NONE;
-  let stage: PlacedStage | undefined;
-  let followsPass = false;
-  for (let run = 0; run < looks.length; run++) {
-    if (runs[run * RUN_COLUMNS + RUN.stage] !== stageId) {
-      stage = stages.place(stageId = runs[run * RUN_COLUMNS + RUN.stage]);
-      followsPass = !!stage && !!stages.bind(stageId)?.view.followsPass;
-    }
-    const look = looks[run];
-    if (!look || !stage) continue;
-    if (stage.surface.color && look.textures.includes(stage.surface.textures[0])) {
-      warnOnce("What reads a texture is left out of the Camera that draws into that texture");
-      continue;
-    }
-    const isByState = (look.sortMode ?? viewpoint.settings.defaultSortMode) === "SORT_BY_STATE";
-    traits[run] = look.traits & ~(isByState ? 0 : TRAIT.unordered) &
-      ~(followsPass ? 0 : TRAIT.opaque);
-  }
-  return traits;
 }
 
 /** What a stage clears. Buffers that it leaves alone are absent. */

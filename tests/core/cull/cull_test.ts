@@ -68,7 +68,7 @@ Deno.test("a cull finds the same whether all, few or none of the items have just
   const rig = new Rig(nodes);
   rig.settings = { pixelScale: 100, smallFeaturePixels: 0.7 };
   rig.drawn();
-  [400, 400, 20, 400, 0, 250].forEach((count) => {
+  [...Array(12).fill(30), 60, 400, 400, 20, 400, 0, 250].forEach((count) => {
     for (let tag = 0; tag < count; tag++) nodes[tag].matrix = translation(somewhere());
     const fresh = Object.assign(new Rig(nodes), { settings: rig.settings });
     const drawn = rig.drawn();

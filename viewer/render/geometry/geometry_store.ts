@@ -94,15 +94,16 @@ export class GeometryStore implements Disposable {
       NONE,
     );
     for (const mesh of meshes.ids) {
+      this.surveyor.forget(mesh);
+      if (this.pages.length === 0) continue;
       this.#free(this.shared, mesh * PLACE_COLUMNS);
       this.clusters.delete(mesh);
-      this.surveyor.forget(mesh);
       const users = scene.itemsByMesh;
       for (let item = users.firstOf(mesh); item !== NONE; item = users.after(item)) {
         this.#free(this.merged, item * PLACE_COLUMNS);
       }
     }
-    for (const item of items.ids) {
+    for (const item of this.pages.length > 0 ? items.ids : []) {
       const row = item * ITEM_COLUMNS, place = item * PLACE_COLUMNS;
       if (
         this.merged[place + PLACE.mesh] !== scene.items[row + ITEM.mesh] ||

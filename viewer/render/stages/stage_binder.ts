@@ -1,6 +1,7 @@
 import { messageOf } from "../../../core/base/errors.ts";
 import { scaling } from "../../../core/base/math.ts";
 import { warnOnce } from "../../../core/base/notify.ts";
+import { areEqual } from "../../../core/flat/id_set.ts";
 import {
   type FixtureRecord,
   MAIN_STAGE,
@@ -22,7 +23,12 @@ import { type Lineage, lineageOf, Placement, stageView } from "./stage_view.ts";
 
 /** The uniform buffers of stages. */
 export class StageBuffers implements Disposable {
-  readonly #slots: { buffer: GPUBuffer; group?: GPUBindGroup; matrices?: GPUTextureView }[] = [];
+  readonly #slots: {
+    buffer: GPUBuffer;
+    words: Uint32Array;
+    group?: GPUBindGroup;
+    matrices?: GPUTextureView;
+  }[] = [];
   #used = 0;
 
   constructor(private readonly device: GPUDevice, private readonly layout: GPUBindGroupLayout) {}
@@ -32,14 +38,19 @@ export class StageBuffers implements Disposable {
     this.#used = 0;
   }
 
-  /** Uploads a block, and returns the group that has it and the transforms. */
+  /** Uploads a block unless its buffer has it, and returns the group that has it and the transforms. */
   write(block: Float32Array, matrices: GPUTextureView): GPUBindGroup {
     const { device, layout } = this;
     const usage = GPUBufferUsage.UNIFORM | GPUBufferUsage.COPY_DST;
     const slot = this.#slots[this.#used++] ??= {
       buffer: device.createBuffer({ size: 4 * STAGE_FLOATS, usage }),
+      words: new Uint32Array(STAGE_FLOATS),
     };
-    upload(device.queue, slot.buffer, 0, block);
+    const words = new Uint32Array(block.buffer, block.byteOffset, block.length);
+    if (!areEqual(slot.words, words)) {
+      slot.words.set(words);
+      upload(device.queue, slot.buffer, 0, block);
+    }
     if (slot.matrices !== matrices) {
       slot.matrices = matrices;
       const entries = [{ buffer: slot.buffer }, matrices]

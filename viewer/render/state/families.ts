@@ -53,11 +53,21 @@ export class Families {
   }
 }
 
-function likenessOf({ bins, sortMode, attributes, modes, units }: StateRecord): Likeness {
+function likenessOf(record: StateRecord): Likeness {
+  const bin = `${record.bins} ${record.sortMode}`;
+  try {
+    return { bin, rest: allButColors(record) };
+  } catch {
+    // A malformed state is not drawn, and the LookStore says why.
+    return { bin, rest: "" };
+  }
+}
+
+function allButColors({ attributes, modes, units }: StateRecord): string {
   const { Material: whole, ...others } = attributes;
   // A palette has no back, and pixels do not read it.
   const material = whole?.type === "Material" && !attributes.LightModel?.twoSided
     ? [whole.colorMode, whole.emission, [0, 1, 2].some((i) => whole.specular?.[i] !== 0)]
     : whole;
-  return { bin: `${bins} ${sortMode}`, rest: JSON.stringify([material, others, modes, units]) };
+  return JSON.stringify([material, others, modes, units]);
 }
