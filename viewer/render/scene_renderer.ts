@@ -206,7 +206,8 @@ export class SceneRenderer implements Disposable {
       [this.#motion.latest, damage.transforms] = [damage.transforms, this.#motion.latest];
       damage.transforms.clear();
     }
-    this.#geometry.update(damage);
+    const first = (this.#stamp?.frameNumber ?? -1) + 1;
+    this.#geometry.update(damage, { first, last: stamp.frameNumber });
     this.#occlusion.forget(damage.meshes.ids);
     const maxSize = maxTextureSize! >= 1 ? maxTextureSize! : Infinity;
     this.#textures.update(damage, maxSize, (id) => this.#looks.textureChanged(id));

@@ -22,7 +22,7 @@ import { upload } from "../upload.ts";
 import type { Clusters } from "./clusters.ts";
 import { FaceSieve } from "./face_sieve.ts";
 import { kindOf, Page, type PageLimits, Uploader } from "./page.ts";
-import { type Survey, Surveyor } from "./surveyor.ts";
+import { type FrameSpan, type Survey, Surveyor } from "./surveyor.ts";
 
 /** The columns of a placement: where one copy of a mesh is on the GPU, and what it was made from. */
 export const PLACE = {
@@ -82,7 +82,7 @@ export class GeometryStore implements Disposable {
   }
 
   /** Frees what was edited or removed. */
-  update({ blobs, meshes, items }: SceneDamage): void {
+  update({ blobs, meshes, items }: SceneDamage, frames: FrameSpan): void {
     const { scene } = this;
     if (blobs.size > 0) this.#words.clear();
     if (meshes.size + items.size === 0) return;
@@ -94,7 +94,7 @@ export class GeometryStore implements Disposable {
       NONE,
     );
     for (const mesh of meshes.ids) {
-      this.surveyor.forget(mesh);
+      this.surveyor.forget(mesh, frames);
       if (this.pages.length === 0) continue;
       this.#free(this.shared, mesh * PLACE_COLUMNS);
       this.clusters.delete(mesh);

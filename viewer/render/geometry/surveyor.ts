@@ -10,6 +10,12 @@ export interface Survey {
   readonly clustered?: ClusteredMesh;
 }
 
+/** The numbers of the frames whose changes arrive together. */
+export interface FrameSpan {
+  readonly first: number;
+  readonly last: number;
+}
+
 const STATUS = { unknown: 0, edited: 1, requested: 2, open: 3, solid: 4 } as const;
 /** The work of one frame: some 10 ms. It is counted and not timed, so that runs repeat exactly. */
 const FRAME_BUDGET = 1_000_000;
@@ -17,6 +23,11 @@ const FRAME_BUDGET = 1_000_000;
 const PROMPT_BUDGET = 4 * FRAME_BUDGET;
 /** What a mesh costs besides its vertices and corners. */
 const MESH_COST = 64;
+/**
+ * A mesh that changes again within this many frames is being edited. Any other counts as new: to a
+ * slave that skipped frames, a new mesh under a freed id looks like an edit.
+ */
+const RESTLESS_FRAMES = 8;
 
 /**
  * Studies meshes, to draw them faster. New small ones are studied at once, so that a slave that has
@@ -25,6 +36,7 @@ const MESH_COST = 64;
  */
 export class Surveyor {
   #status = new Uint8Array(0);
+  #changedAt = new Int32Array(0);
   #queue: number[] = [];
   #next = 0;
   #promptBudget = PROMPT_BUDGET;
@@ -69,10 +81,15 @@ export class Surveyor {
     }
   }
 
-  /** Says that a mesh was added, edited or removed. */
-  forget(mesh: number): void {
-    const wasDrawn = this.#status[mesh] > STATUS.unknown && this.scene.hasMesh(mesh);
-    if (mesh < this.#status.length) this.#status[mesh] = wasDrawn ? STATUS.edited : STATUS.unknown;
+  /** Says that a mesh was added, edited or removed in one of the frames. */
+  forget(mesh: number, frames: FrameSpan): void {
+    if (mesh >= this.#changedAt.length) this.#changedAt = grown(this.#changedAt, mesh + 1);
+    const isRestless = this.#status[mesh] > STATUS.unknown && this.scene.hasMesh(mesh) &&
+      Math.abs(frames.last - this.#changedAt[mesh] | 0) <= RESTLESS_FRAMES;
+    this.#changedAt[mesh] = frames.first;
+    if (mesh < this.#status.length) {
+      this.#status[mesh] = isRestless ? STATUS.edited : STATUS.unknown;
+    }
     if (mesh === this.#mesh) this.#job = undefined;
   }
 
