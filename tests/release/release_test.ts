@@ -21,7 +21,7 @@ function differences(actual, expected, path) {
   const fault = (was, is) => [`${path}: was ${was}, is ${is}`];
   if (typeof expected !== "object" || expected === null) {
     const isNear = typeof expected === "number" && typeof actual === "number" &&
-      Math.abs(actual - expected) <= 1e-5 * Math.max(1, Math.abs(expected));
+      Math.abs(actual - expected) <= 1e-5 * Math.min(Math.max(1, Math.abs(expected)), 1e4);
     return isNear || actual === expected ? [] : fault(expected, actual);
   }
   if (typeof actual !== "object" || actual === null) return fault("an object", actual);
