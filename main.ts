@@ -13,32 +13,32 @@ const COMMANDS = new Map<string, Command>([
   ["view", {
     usage: "[CONFIG] [MODEL... | APP.ts]",
     summary: "Runs the master and starts the slaves",
-    load: () => import("./cluster/view_command.ts"),
+    load: () => import("./app/commands/view.ts"),
   }],
   ["slave", {
     usage: "--master HOST:PORT --node NAME",
     summary: "Runs one slave",
-    load: () => import("./cluster/slave_command.ts"),
+    load: () => import("./app/commands/slave.ts"),
   }],
   ["check", {
     usage: "CONFIG",
     summary: "Validates a config and prints its layout",
-    load: () => import("./config/check_command.ts"),
+    load: () => import("./app/commands/check.ts"),
   }],
   ["info", {
     usage: "MODEL",
     summary: "Prints a model's statistics",
-    load: () => import("./core/formats/info_command.ts"),
+    load: () => import("./app/commands/info.ts"),
   }],
   ["convert", {
     usage: "IN OUT",
     summary: "Converts a model",
-    load: () => import("./core/formats/convert_command.ts"),
+    load: () => import("./app/commands/convert.ts"),
   }],
   ["doctor", {
     usage: "[CONFIG]",
     summary: "Diagnoses this machine and a config's hosts",
-    load: () => import("./cluster/doctor/command.ts"),
+    load: () => import("./app/commands/doctor.ts"),
   }],
 ]);
 

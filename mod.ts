@@ -8,27 +8,34 @@
  */
 
 // Running
-export { createViewer } from "./cluster/create_viewer.ts";
-export { CompositeViewer, Viewer } from "./viewer/viewer.ts";
-export type { ViewerOptions, ViewerStatistics } from "./viewer/viewer.ts";
-export type { SlaveCamera, View } from "./viewer/view.ts";
-export type { CameraManipulator, EventHandler, HomePosition } from "./viewer/handler.ts";
-export type { Button, InputEvent, KeyEvent, PointerEvent, WindowEvent } from "./viewer/events.ts";
-export type { NodeStatistics, WindowPicture } from "./viewer/display.ts";
-export { BarrierOperation, GraphicsContext } from "./viewer/window/graphics_context.ts";
-export type { GraphicsOperation, Traits } from "./viewer/window/graphics_context.ts";
-export type { OperationContext } from "./viewer/window/operations.ts";
+export { createViewer } from "./app/show/create_viewer.ts";
+export { CompositeViewer, Viewer } from "./viewer/view/viewer.ts";
+export type { ViewerOptions, ViewerStatistics } from "./viewer/view/viewer.ts";
+export type { SlaveCamera, View } from "./viewer/view/view.ts";
+export type { CameraManipulator, EventHandler, HomePosition } from "./viewer/view/handler.ts";
+export type {
+  Button,
+  InputEvent,
+  KeyEvent,
+  PointerEvent,
+  WindowEvent,
+} from "./viewer/frame/events.ts";
+export type { NodeStatistics, WindowPicture } from "./viewer/frame/display.ts";
+export { BarrierOperation, GraphicsContext } from "./viewer/threading/graphics_context.ts";
+export type { GraphicsOperation } from "./viewer/threading/graphics_context.ts";
+export type { Traits } from "./viewer/window/window_set.ts";
+export type { OperationContext } from "./viewer/threading/operations.ts";
 export { listScreens, type Screen } from "./viewer/window/screens.ts";
 
 // Displays
-export { oneWindowLayout, withDisplay } from "./config/defaults.ts";
-export type { Layout } from "./config/layout.ts";
+export { oneWindowLayout, withDisplay } from "./config/layout/defaults.ts";
+export type { Layout } from "./config/layout/layout.ts";
 export type {
   DisplaySettings,
   StereoMode,
   TestPattern,
   ThreadingModel,
-} from "./config/settings.ts";
+} from "./config/settings/settings.ts";
 
 // Values
 export { InputError, RunError } from "./core/base/errors.ts";
@@ -203,17 +210,17 @@ export { Tessellator } from "./core/util/mesh/tessellator.ts";
 export { transformGeometry } from "./core/util/mesh/transform_mesh.ts";
 
 // Interaction
-export { TrackballManipulator } from "./viewer/interaction/trackball.ts";
+export { TrackballManipulator } from "./viewer/view/trackball.ts";
 export { DriveManipulator } from "./viewer/interaction/drive.ts";
 export { FirstPersonManipulator } from "./viewer/interaction/first_person.ts";
 export { FlightManipulator } from "./viewer/interaction/flight.ts";
 export { KeySwitchManipulator } from "./viewer/interaction/key_switch.ts";
 export { type KeyBinding, KeyHandler } from "./viewer/interaction/keys.ts";
-export { OrbitManipulator } from "./viewer/interaction/orbit.ts";
+export { OrbitManipulator } from "./viewer/view/orbit.ts";
 export { AnimationPathManipulator } from "./viewer/interaction/path.ts";
 export { addStandardInteraction } from "./viewer/interaction/standard.ts";
 export { TerrainManipulator } from "./viewer/interaction/terrain.ts";
-export { openTracker, type Tracker } from "./viewer/tracking/tracker.ts";
+export { openTracker, type Tracker } from "./viewer/input/tracker.ts";
 
 // Picking
 export { IntersectionVisitor } from "./core/picking/intersection_visitor.ts";
@@ -229,4 +236,4 @@ export {
   PolytopeIntersector,
 } from "./core/picking/polytope_intersector.ts";
 export { intersectView, pick, pickNear } from "./viewer/interaction/pick.ts";
-export { pointerPosition, type Ray, worldRay } from "./viewer/interaction/pointer.ts";
+export { pointerPosition, type Ray, worldRay } from "./viewer/view/pointer.ts";

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { existsSync, globSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { resolveLayout } from "../config/resolve.ts";
+import { resolveLayout } from "../config/resolve/resolve.ts";
 import { isBlank, readPng } from "./support/pictures.ts";
 import { denoCommand, ROOT, runOk, TempFolder, tessera } from "./support/process.ts";
 

@@ -1,6 +1,6 @@
 /** The command lines that start slaves. */
 import { fileURLToPath } from "node:url";
-import type { NodeLayout } from "../../config/layout.ts";
+import type { NodeLayout } from "../../config/layout/layout.ts";
 
 /** A slave starts no programs, so it is not given `run`. */
 const PERMISSIONS = ["read", "write", "net", "env", "sys", "ffi"] as const;

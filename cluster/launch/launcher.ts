@@ -1,9 +1,9 @@
-import { type Address, isLoopback } from "../../config/address.ts";
-import type { Layout, NodeLayout } from "../../config/layout.ts";
-import { withoutSettingVariables } from "../../config/settings/environment.ts";
+import { type Address, isLoopback } from "../../config/values/address.ts";
+import type { Layout, NodeLayout } from "../../config/layout/layout.ts";
+import { withoutSettingVariables } from "../../config/command_line/environment.ts";
 import { InputError } from "../../core/base/errors.ts";
 import { notify } from "../../core/base/notify.ts";
-import type { Secrets } from "../hub/gate.ts";
+import type { Secrets } from "../protocol/credentials.ts";
 import { KEY_VARIABLE } from "../protocol/credentials.ts";
 import { printable } from "../protocol/messages.ts";
 import { formatAddress, isWildcard } from "../protocol/transport.ts";

@@ -1,5 +1,5 @@
 import { messageOf } from "../../core/base/errors.ts";
-import { sleep, within } from "../clock.ts";
+import { sleep, within } from "../protocol/clock.ts";
 import { FAILURE_MARK, linesOf, QUIT_LINE, type Ticket } from "./ticket.ts";
 
 /** How to start one slave. */

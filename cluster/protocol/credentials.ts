@@ -1,3 +1,4 @@
+import type { TlsTrust } from "./transport.ts";
 import { InputError } from "../../core/base/errors.ts";
 import { readInputFile } from "../../core/base/files.ts";
 import { warnOnce } from "../../core/base/notify.ts";
@@ -36,4 +37,10 @@ export async function readPem(file: string, kind: "CERTIFICATE" | "PRIVATE KEY")
     throw new InputError(`expected a PEM file with a ${kind} block`, { source: file });
   }
   return text;
+}
+
+/** What a launched slave must be told to get in. */
+export interface Secrets {
+  readonly key?: string;
+  readonly tls?: TlsTrust;
 }

@@ -1,8 +1,13 @@
 import { RECORD_TABLES } from "../../core/flat/records.ts";
-import type { Frame } from "../../viewer/frame.ts";
+import type { Frame } from "../../viewer/frame/frame.ts";
 import * as is from "./checks.ts";
 import { ProtocolError, unpack } from "./codec.ts";
-import { ARRAY_TYPES, type FrameMessage, type ParcelLabel, type Placement } from "./messages.ts";
+import {
+  ARRAY_TYPES,
+  type FrameMessage,
+  type ParcelLabel,
+  type ParcelReference,
+} from "./messages.ts";
 
 const nothing = (value: unknown): value is null => value === null;
 const integers = is.optional((value): value is Int32Array => value instanceof Int32Array);
@@ -71,13 +76,13 @@ export class FrameDecoder {
     return placements ? this.#fill(frame, placements) : checked(frame);
   }
 
-  async #fill(frame: Frame, placements: readonly Placement[]): Promise<Frame> {
+  async #fill(frame: Frame, placements: readonly ParcelReference[]): Promise<Frame> {
     const fetched = new Map<number, Promise<Uint8Array>>();
     const bytesOf = (label: ParcelLabel) => {
       if (!fetched.has(label[0])) fetched.set(label[0], this.#fetch(label));
       return fetched.get(label[0])!;
     };
-    const isCalibration = ([path]: Placement) => path[0] === "layout" && path.length > 1;
+    const isCalibration = ([path]: ParcelReference) => path[0] === "layout" && path.length > 1;
     const scene = placements.filter((placement) => !isCalibration(placement));
     const contents = await Promise.all(scene.map(([, , label]) => bytesOf(label)));
     scene.forEach(([path, kind], i) => place(frame, path, open(kind, contents[i])));
@@ -100,7 +105,7 @@ export class FrameDecoder {
   }
 }
 
-function open(kind: Placement[1], bytes: Uint8Array): unknown {
+function open(kind: ParcelReference[1], bytes: Uint8Array): unknown {
   if (kind === "msgpack") return unpack(bytes);
   const type = ARRAY_TYPES[kind];
   if (bytes.length % type.BYTES_PER_ELEMENT !== 0) {
@@ -110,7 +115,7 @@ function open(kind: Placement[1], bytes: Uint8Array): unknown {
 }
 
 /** Puts a value where the encoder left `null`, and nowhere else. */
-function place(frame: Frame, path: Placement[0], value: unknown): void {
+function place(frame: Frame, path: ParcelReference[0], value: unknown): void {
   let holder: unknown;
   let found: unknown = frame;
   for (const key of path) {

@@ -1,9 +1,9 @@
 import type { SceneChanges } from "../../core/flat/records.ts";
-import type { Frame } from "../../viewer/frame.ts";
-import { Parcel } from "../data/parcel.ts";
+import type { Frame } from "../../viewer/frame/frame.ts";
+import { Parcel } from "./parcel.ts";
 import { record } from "./checks.ts";
 import { encode, pack } from "./codec.ts";
-import { ARRAY_TYPES, type ParcelKind, type Placement } from "./messages.ts";
+import { ARRAY_TYPES, type ParcelKind, type ParcelReference } from "./messages.ts";
 
 /** A frame as it goes to any number of slaves. */
 export interface EncodedFrame {
@@ -22,7 +22,7 @@ export interface ParcelPolicy {
   isShipped(blob: Uint8Array): boolean;
 }
 
-type Path = Placement[0];
+type Path = ParcelReference[0];
 
 /** In bytes. Smaller blobs share one parcel. */
 const LEAST_OWN_PARCEL = 32 * 1024;

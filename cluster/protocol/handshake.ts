@@ -1,5 +1,5 @@
 /** Both sides of the handshake. Each proves that it has the cluster key without sending it. */
-import { type Address, isLoopback } from "../../config/address.ts";
+import { type Address, isLoopback } from "../../config/values/address.ts";
 import { messageOf, RunError } from "../../core/base/errors.ts";
 import { Channel } from "./channel.ts";
 import { pack } from "./codec.ts";

@@ -1,5 +1,5 @@
 /** Every message of the protocol: a list of its name and its fields. See docs/protocol.md. */
-import type { InputEvent } from "../../viewer/events.ts";
+import type { InputEvent } from "../../viewer/frame/events.ts";
 import * as is from "./checks.ts";
 import { ProtocolError } from "./codec.ts";
 
@@ -135,7 +135,7 @@ const placement = is.tuple(
   parcelLabel,
 );
 /** The keys that lead to a place in a Frame, and the parcel that belongs there. */
-export type Placement = is.Checked<typeof placement>;
+export type ParcelReference = is.Checked<typeof placement>;
 
 const { number } = is;
 const matrix = (value: unknown): value is number[] =>

@@ -6,7 +6,7 @@ import { createPrivateKey, X509Certificate } from "node:crypto";
 import { on, once } from "node:events";
 import { type AddressInfo, createServer, type Socket } from "node:net";
 import { createSecureContext, TLSSocket } from "node:tls";
-import type { Address } from "../../config/address.ts";
+import type { Address } from "../../config/values/address.ts";
 import { InputError, messageOf } from "../../core/base/errors.ts";
 import type { Connection, Listener, TlsIdentity } from "./transport.ts";
 

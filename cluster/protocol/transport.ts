@@ -1,4 +1,4 @@
-import type { Address } from "../../config/address.ts";
+import type { Address } from "../../config/values/address.ts";
 import { messageOf, RunError } from "../../core/base/errors.ts";
 
 /** An ordered stream of bytes in each direction. */

@@ -1,8 +1,8 @@
 /** Paul Bourke's warp meshes: a type, `nx ny`, then nx × ny rows of `x y u v intensity`. */
 import { narrowText } from "../../core/base/text.ts";
 import { TextScanner } from "../../core/formats/text_scanner.ts";
-import type { WarpMesh } from "../layout.ts";
-import { LIMITS } from "../limits.ts";
+import type { WarpMesh } from "../layout/layout.ts";
+import { LIMITS } from "../values/limits.ts";
 import { gridMesh, VERTEX_FLOATS } from "./mesh.ts";
 
 /** The shortest row: five digits and their separators. */

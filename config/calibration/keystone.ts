@@ -1,5 +1,5 @@
 /** Four-corner correction. */
-import type { Correction } from "../layout.ts";
+import type { Correction } from "../layout/layout.ts";
 
 /** Where the top-left, top-right, bottom-right and bottom-left corners land. */
 export type Keystone = NonNullable<Correction["keystone"]>;

@@ -3,8 +3,8 @@ import { InputError } from "../../core/base/errors.ts";
 import type { Vec2 } from "../../core/base/math.ts";
 import { decodeText, quote } from "../../core/base/text.ts";
 import { isBinaryFile } from "../../core/formats/osg/binary_input.ts";
-import { show } from "../nearest.ts";
-import { parseDecimal } from "../settings/value_types.ts";
+import { show } from "../values/nearest.ts";
+import { parseDecimal } from "../values/value_types.ts";
 import { isConvex, type Keystone, KEYSTONE_FORM } from "./keystone.ts";
 
 /** In the order of the file, with their uncorrected places. y points up. */

@@ -1,6 +1,6 @@
 /** What the readers of warp meshes share. */
 import { InputError } from "../../core/base/errors.ts";
-import type { WarpMesh } from "../layout.ts";
+import type { WarpMesh } from "../layout/layout.ts";
 
 /** Floats in a vertex of a WarpMesh. */
 export const VERTEX_FLOATS = 5;

@@ -12,20 +12,20 @@ import {
 } from "../../core/base/math.ts";
 import { quote } from "../../core/base/text.ts";
 import { decodeImage, pictureOf } from "../../core/formats/images/mod.ts";
-import { filled, makeSlice } from "../defaults.ts";
-import type { Correction, Projection, WarpMesh } from "../layout.ts";
-import { listOf } from "../nearest.ts";
-import { DEGREE, frustumPlane, orientationMatrix, range } from "../room.ts";
+import { filled, makeSlice } from "../layout/defaults.ts";
+import type { Correction, ViewportProjection, WarpMesh } from "../layout/layout.ts";
+import { listOf } from "../values/nearest.ts";
+import { DEGREE, frustumPlane, orientationMatrix, range } from "../layout/room.ts";
 import type { Element, MpcdiArchive, MpcdiRegion } from "./mpcdi_archive.ts";
 import { type FloatGrid, type GridMeaning, meshOfGrid, offsetMesh, readFloatGrid } from "./pfm.ts";
 
 /** How one projector is drawn. */
 export interface RegionOptics {
-  readonly projection: Projection;
+  readonly projection: ViewportProjection;
   readonly correction: Correction;
 }
 
-type Geometry = { projection: Projection; warp?: WarpMesh };
+type RegionGeometry = { projection: ViewportProjection; warp?: WarpMesh };
 
 const METRES = new Map(
   Object.entries({ mm: 0.001, cm: 0.01, dm: 0.1, m: 1, in: 0.0254, ft: 0.3048, yd: 0.9144 }),
@@ -81,7 +81,7 @@ function mediaGeometry(
   region: MpcdiRegion,
   grid: FloatGrid | undefined,
   holds: GridMeaning,
-): Geometry {
+): RegionGeometry {
   const rect = regionRect(region);
   if (!grid) return { projection: makeSlice(rect) };
   const ranges = valueRanges(grid);
@@ -100,7 +100,7 @@ function mediaGeometry(
 }
 
 /** The 3d profile: a frustum from the room's origin. */
-function frustumProjection({ element }: MpcdiRegion): Projection {
+function frustumProjection({ element }: MpcdiRegion): ViewportProjection {
   const frustum = element.child("frustum");
   if (!frustum) throw element.fault("expected a frustum, as the 3d profile requires");
   const angles = ["leftAngle", "rightAngle", "downAngle", "upAngle"].map((name) =>
@@ -134,7 +134,7 @@ function frustumProjection({ element }: MpcdiRegion): Projection {
 }
 
 /** The a3 profile: each cell is a point of the screen. The tightest frustum around them is drawn. */
-function surfaceGeometry(grid: FloatGrid, file: Element): Geometry {
+function surfaceGeometry(grid: FloatGrid, file: Element): RegionGeometry {
   const unit = METRES.get(file.text("geometricUnit")?.toLowerCase() ?? "m");
   if (!unit) throw file.fault(`expected a geometricUnit of ${listOf([...METRES.keys()])}`);
   const isUsed = (point: Vec3) => point.every(Number.isFinite) && point.some(Boolean);
@@ -203,7 +203,7 @@ export async function readRegion(
   const member = warpFile && await archive.read(warpFile);
   const grid = member && readFloatGrid(member.bytes, member.source);
   const meaning = holds ?? (grid ? guessMeaning(grid) : "sources");
-  let geometry: Geometry;
+  let geometry: RegionGeometry;
   if (profile === "2d") geometry = mediaGeometry(region, grid, meaning);
   else if (profile === "3d") {
     geometry = { projection: frustumProjection(region), warp: grid && flatWarp(grid, meaning) };

@@ -5,8 +5,8 @@ import { foldName } from "../../core/base/files.ts";
 import { decodeText, quote } from "../../core/base/text.ts";
 import type { FileContext } from "../../core/formats/reader_writer.ts";
 import { readerWriters } from "../../core/formats/zip.ts";
-import { LIMITS } from "../limits.ts";
-import { parseDecimal } from "../settings/value_types.ts";
+import { LIMITS } from "../values/limits.ts";
+import { parseDecimal } from "../values/value_types.ts";
 
 /** An XML element. Writers disagree on letter case and on attributes or children, so neither counts. */
 export class Element {

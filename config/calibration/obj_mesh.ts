@@ -2,8 +2,8 @@
 import { InputError } from "../../core/base/errors.ts";
 import { narrowText, quote } from "../../core/base/text.ts";
 import { TextScanner } from "../../core/formats/text_scanner.ts";
-import type { WarpMesh } from "../layout.ts";
-import { LIMITS } from "../limits.ts";
+import type { WarpMesh } from "../layout/layout.ts";
+import { LIMITS } from "../values/limits.ts";
 
 function readPair(text: TextScanner, list: number[]): void {
   const pair = [text.number(), text.number()];

@@ -2,7 +2,7 @@
 import { InputError } from "../../core/base/errors.ts";
 import { quote } from "../../core/base/text.ts";
 import type { Vec3, Vec4 } from "../../core/base/math.ts";
-import type { WarpMesh } from "../layout.ts";
+import type { WarpMesh } from "../layout/layout.ts";
 import { gridMesh, VERTEX_FLOATS } from "./mesh.ts";
 
 /** A grid with a cell for every pixel is thinned to this many a side; warps are smooth. */

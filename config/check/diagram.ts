@@ -1,10 +1,15 @@
 /** Draws a layout as SVG: the room from behind, from above and from the side. */
 import type { Vec2, Vec3 } from "../../core/base/math.ts";
-import type { Layout } from "../layout.ts";
-import { type Outline, type RoomView, viewFromBehind, viewportOutlines } from "../outline.ts";
-import { range } from "../room.ts";
+import type { Layout } from "../layout/layout.ts";
+import {
+  type Outline,
+  type RoomView,
+  viewFromBehind,
+  viewportOutlines,
+} from "../layout/outline.ts";
+import { range } from "../layout/room.ts";
 
-interface Panel {
+interface DiagramPanel {
   readonly title: string;
   readonly view: RoomView;
   /** x, y, width and height on the page. */
@@ -70,7 +75,7 @@ function drawNames(outlines: Outline[], onPage: (point: Vec3) => Vec2): string[]
 }
 
 function drawPanel(
-  { title, view, box: [x, y, width, height], named }: Panel,
+  { title, view, box: [x, y, width, height], named }: DiagramPanel,
   outlines: Outline[],
   head: Vec3,
   colorOf: (node: string) => string,
@@ -146,7 +151,7 @@ export function drawDiagram(layout: Layout, title: string): string {
     layout.nodes.map(({ name }, index) => [name, COLORS[index % COLORS.length]]),
   );
   const colorOf = (node: string) => colors.get(node)!;
-  const panels: Panel[] = [
+  const panels: DiagramPanel[] = [
     {
       title: "From behind the viewer",
       view: viewFromBehind(outlines),

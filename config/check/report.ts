@@ -1,10 +1,10 @@
 /** What `check` prints. */
 import { formatInline, formatJson } from "../file/format.ts";
-import { formatSetting } from "../help.ts";
-import type { Layout, NodeLayout, ViewportLayout, WindowLayout } from "../layout.ts";
-import { show } from "../nearest.ts";
-import type { Resolution } from "../resolve.ts";
-import type { DisplaySettings } from "../settings.ts";
+import { formatSetting } from "../command_line/help.ts";
+import type { Layout, NodeLayout, ViewportLayout, WindowLayout } from "../layout/layout.ts";
+import { show } from "../values/nearest.ts";
+import type { Resolution } from "../resolve/resolve.ts";
+import type { DisplaySettings } from "../settings/settings.ts";
 import type { Origins } from "../settings/layers.ts";
 import { SETTING_ROWS } from "../settings/table.ts";
 import { VERTEX_FLOATS } from "../calibration/mesh.ts";

@@ -2,22 +2,28 @@
 import { mat4 } from "gl-matrix";
 import { resolve } from "node:path";
 import { cross, length, normalize, type Pose, subtract, type Vec3 } from "../../core/base/math.ts";
-import { parseAddress } from "../address.ts";
+import { parseAddress } from "../values/address.ts";
 import type { CalibrationFiles } from "../calibration/files.ts";
-import { DEFAULT_CLUSTER, DEFAULT_LAUNCH, filled, makeNode, makeWindow } from "../defaults.ts";
+import {
+  DEFAULT_CLUSTER,
+  DEFAULT_LAUNCH,
+  filled,
+  makeNode,
+  makeWindow,
+} from "../layout/defaults.ts";
 import type {
   ClusterLayout,
   LaunchOptions,
   Layout,
   TrackerLayout,
   WindowLayout,
-} from "../layout.ts";
-import { LIMITS } from "../limits.ts";
-import { show } from "../nearest.ts";
-import { orientationMatrix } from "../room.ts";
-import type { DisplaySettings } from "../settings.ts";
+} from "../layout/layout.ts";
+import { LIMITS } from "../values/limits.ts";
+import { show } from "../values/nearest.ts";
+import { orientationMatrix } from "../layout/room.ts";
+import type { DisplaySettings } from "../settings/settings.ts";
 import { layerOf, type SettingLayer } from "../settings/layers.ts";
-import type { ConfigParts, NodePart } from "../parts.ts";
+import type { ConfigParts, NodePart } from "./parts.ts";
 import { buildViewport, toColor, toMatrix } from "./build_viewport.ts";
 import type { ConfigDocument, KeyPath } from "./document.ts";
 import type { Config, NodeConfig, WindowConfig } from "./schema.ts";

@@ -14,10 +14,22 @@ import {
 import type { CalibrationFiles } from "../calibration/files.ts";
 import { intensityRamp } from "../calibration/intensity.ts";
 import { isConvex, KEYSTONE_FORM } from "../calibration/keystone.ts";
-import { DEFAULT_CURVED, filled, makeOffset, makeSphere, makeViewport } from "../defaults.ts";
-import type { Correction, Plane, Projection, ViewportLayout, WarpMesh } from "../layout.ts";
-import { listOf, show } from "../nearest.ts";
-import { frustumPlane, orientationMatrix, planeAxes } from "../room.ts";
+import {
+  DEFAULT_CURVED,
+  filled,
+  makeOffset,
+  makeSphere,
+  makeViewport,
+} from "../layout/defaults.ts";
+import type {
+  Correction,
+  Plane,
+  ViewportLayout,
+  ViewportProjection,
+  WarpMesh,
+} from "../layout/layout.ts";
+import { listOf, show } from "../values/nearest.ts";
+import { frustumPlane, orientationMatrix, planeAxes } from "../layout/room.ts";
 import type { ConfigDocument, KeyPath } from "./document.ts";
 import {
   type CorrectionConfig,
@@ -94,7 +106,7 @@ async function buildProjection(
   config: ViewportConfig,
   aspect: number,
   context: ViewportContext,
-): Promise<Projection> {
+): Promise<ViewportProjection> {
   const { document, pathOf, files } = context;
   const matrix = (value: MatrixConfig | undefined, ...keys: KeyPath) =>
     toMatrix(value, document, pathOf(...keys));

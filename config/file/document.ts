@@ -9,8 +9,8 @@ import {
   printParseErrorCode,
 } from "jsonc-parser";
 import { InputError } from "../../core/base/errors.ts";
-import { LIMITS } from "../limits.ts";
-import { show } from "../nearest.ts";
+import { LIMITS } from "../values/limits.ts";
+import { show } from "../values/nearest.ts";
 
 /** The keys and indices that lead to a value. */
 export type KeyPath = readonly (string | number)[];

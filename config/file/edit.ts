@@ -2,9 +2,9 @@
 import { applyEdits, findNodeAtLocation, modify, parseTree } from "jsonc-parser";
 import { InputError } from "../../core/base/errors.ts";
 import { isConvex, KEYSTONE_FORM } from "../calibration/keystone.ts";
-import type { Correction } from "../layout.ts";
-import type { DisplaySettings } from "../settings.ts";
-import { show } from "../nearest.ts";
+import type { Correction } from "../layout/layout.ts";
+import type { DisplaySettings } from "../settings/settings.ts";
+import { show } from "../values/nearest.ts";
 import { ConfigDocument, isSgct, type KeyPath } from "./document.ts";
 import { validate } from "./fields.ts";
 import { formatInline } from "./format.ts";

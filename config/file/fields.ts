@@ -1,13 +1,13 @@
 /** Zod building blocks that each say what they expect, and the check that words their faults. */
 import { z } from "zod";
-import { LIMITS } from "../limits.ts";
-import { listOf, nearestName, show } from "../nearest.ts";
+import { LIMITS } from "../values/limits.ts";
+import { listOf, nearestName, show } from "../values/nearest.ts";
 import {
   type ChoiceType,
   expectation,
   findChoice,
   type NumberType,
-} from "../settings/value_types.ts";
+} from "../values/value_types.ts";
 import type { ConfigDocument, KeyPath } from "./document.ts";
 
 const MAX_WARNINGS = 50;

@@ -1,10 +1,10 @@
 /** The schema of a view config. The JSON Schema for editors is generated from it. */
 import { z } from "zod";
-import { ADDRESS_FORM, HOST_PATTERN, parseAddress } from "../address.ts";
-import { LIMITS } from "../limits.ts";
-import type { DisplaySettings } from "../settings.ts";
+import { ADDRESS_FORM, HOST_PATTERN, parseAddress } from "../values/address.ts";
+import { LIMITS } from "../values/limits.ts";
+import type { DisplaySettings } from "../settings/settings.ts";
 import { SETTING_ROWS } from "../settings/table.ts";
-import type { ValueType } from "../settings/value_types.ts";
+import type { ValueType } from "../values/value_types.ts";
 import {
   boolean,
   choice,

@@ -1,6 +1,6 @@
 /** The schema of a viewport: its projection and its correction. */
 import { z } from "zod";
-import { LIMITS } from "../limits.ts";
+import { LIMITS } from "../values/limits.ts";
 import {
   boolean,
   choice,

@@ -1,19 +1,19 @@
 /** Expands the `wall` shorthand into nodes. */
 import type { Vec2 } from "../../core/base/math.ts";
-import { LIMITS } from "../limits.ts";
-import { show } from "../nearest.ts";
+import { LIMITS } from "../values/limits.ts";
+import { show } from "../values/nearest.ts";
 import type { ConfigDocument } from "./document.ts";
 import type { NodeConfig, WallConfig, WindowConfig } from "./schema.ts";
 import type { CorrectionConfig, ViewportConfig } from "./viewport_schema.ts";
 
-interface Tile {
+interface WallTile {
   readonly name: string;
   readonly row: number;
   readonly column: number;
 }
 
 interface Desktop {
-  readonly tiles: Tile[];
+  readonly tiles: WallTile[];
   readonly rows: number[];
   readonly columns: number[];
 }
@@ -28,7 +28,7 @@ function both(value: number | Vec2 = 0): Vec2 {
 export function findTile(
   wall: Pick<WallConfig, "rows" | "columns">,
   name: string,
-): Tile | undefined {
+): WallTile | undefined {
   const [, row, column] = /^r(0|[1-9]\d*)c(0|[1-9]\d*)$/.exec(name)?.map(Number) ?? [];
   return row < wall.rows && column < wall.columns ? { name, row, column } : undefined;
 }
@@ -36,8 +36,8 @@ export function findTile(
 /** The tiles of each node, row by row. */
 function groupTiles(
   { rows, columns, tilesPerNode: [across, down] = [1, 1] }: WallConfig,
-): Tile[][] {
-  const tiles = Array.from({ length: rows * columns }, (_, index): Tile => {
+): WallTile[][] {
+  const tiles = Array.from({ length: rows * columns }, (_, index): WallTile => {
     const [row, column] = [Math.floor(index / columns), index % columns];
     return { name: `r${row}c${column}`, row, column };
   });
@@ -83,7 +83,7 @@ function checkWall(wall: WallConfig, document: ConfigDocument): void {
 }
 
 /** The overlap's blends, under the whole wall's correction, under the tile's own. */
-function tileCorrection(wall: WallConfig, { name, row, column }: Tile): CorrectionConfig {
+function tileCorrection(wall: WallConfig, { name, row, column }: WallTile): CorrectionConfig {
   const [across, down] = both(wall.overlap).map((overlap, axis) => overlap / wall.size[axis]);
   const own = wall.tiles?.[name]?.correction;
   const edgeBlend = {
@@ -97,7 +97,7 @@ function tileCorrection(wall: WallConfig, { name, row, column }: Tile): Correcti
   return { ...wall.correction, ...own, edgeBlend };
 }
 
-function tileViewport(wall: WallConfig, tile: Tile): ViewportConfig {
+function tileViewport(wall: WallConfig, tile: WallTile): ViewportConfig {
   const { size: [width, height], center = [0, 0], distance } = wall;
   const step = (axis: number) =>
     wall.size[axis] + both(wall.bezel)[axis] - both(wall.overlap)[axis];
@@ -114,7 +114,7 @@ function tileViewport(wall: WallConfig, tile: Tile): ViewportConfig {
 }
 
 /** The tiles on one desktop, and the rows and columns that they take, all in ascending order. */
-function desktopOf(tiles: Tile[]): Desktop {
+function desktopOf(tiles: WallTile[]): Desktop {
   const distinct = (key: "row" | "column") =>
     [...new Set(tiles.map((tile) => tile[key]))].sort((a, b) => a - b);
   return {
@@ -125,7 +125,7 @@ function desktopOf(tiles: Tile[]): Desktop {
 }
 
 /** A desktop's tiles lie side by side, or take a screen each. */
-function tileWindow(wall: WallConfig, tile: Tile, desktop: Desktop): WindowConfig {
+function tileWindow(wall: WallConfig, tile: WallTile, desktop: Desktop): WindowConfig {
   const { x = 0, y = 0, screen = 0, fullscreen = false, decoration = false } = wall.window ?? {};
   const own = wall.tiles?.[tile.name] ?? {};
   const [width, height] = wall.pixels;
@@ -173,7 +173,7 @@ export function expandWall(wall: WallConfig, document: ConfigDocument): NodeConf
       wall.tiles?.[first.name] ?? {};
     return { name: first.name, host, xDisplay, launch, display, tiles: groups[index] };
   });
-  const desktops = new Map<Tile, Desktop>();
+  const desktops = new Map<WallTile, Desktop>();
   for (
     const sharing of Map.groupBy(nodes, ({ host, xDisplay }) => `${host} ${xDisplay}`).values()
   ) {

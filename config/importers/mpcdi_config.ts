@@ -2,7 +2,7 @@
 import type { Element, MpcdiArchive } from "../calibration/mpcdi_archive.ts";
 import { regionRect } from "../calibration/mpcdi.ts";
 import type { Config, WindowConfig } from "../file/schema.ts";
-import { LIMITS } from "../limits.ts";
+import { LIMITS } from "../values/limits.ts";
 
 function resolutionOf(element: Element): { width: number; height: number } {
   const [width, height] = [element.number("xResolution"), element.number("yResolution")];

@@ -5,9 +5,9 @@ import { findFile, userPath } from "../../core/base/files.ts";
 import type { Vec2 } from "../../core/base/math.ts";
 import { quote } from "../../core/base/text.ts";
 import { intensityRamp } from "../calibration/intensity.ts";
-import { listOf, nearestName } from "../nearest.ts";
-import { parseWindow, type Placement, SCREEN_NUMBER } from "../placement.ts";
-import { type NumberType, parseDecimal, parseValue } from "../settings/value_types.ts";
+import { listOf, nearestName } from "../values/nearest.ts";
+import { parseWindow, SCREEN_NUMBER, type ViewPlacement } from "../command_line/placement.ts";
+import { type NumberType, parseDecimal, parseValue } from "../values/value_types.ts";
 
 const ANY_NUMBER: NumberType = { kind: "number", above: -1e30, below: 1e30 };
 const VIEW_WORDS = [
@@ -91,11 +91,11 @@ class Words {
   }
 }
 
-function readScreen(words: Words): Placement["screen"] {
+function readScreen(words: Words): ViewPlacement["screen"] {
   return { index: words.number({ ...SCREEN_NUMBER, min: 0 }), origin: words.source };
 }
 
-function readSphere(words: Words, placement: Placement): Placement {
+function readSphere(words: Words, placement: ViewPlacement): ViewPlacement {
   words.choose(["{"]);
   while (true) {
     const word = words.choose([...SPHERE_WORDS, "}"]);
@@ -128,7 +128,7 @@ function readSphere(words: Words, placement: Placement): Placement {
   }
 }
 
-function readWindow(words: Words): Placement {
+function readWindow(words: Words): ViewPlacement {
   const sides = ["x", "y", "width", "height"].map((name) => words.take(name)).join(" ");
   const window = words.parse(() => parseWindow(sides, words.source, true));
   return {
@@ -138,11 +138,11 @@ function readWindow(words: Words): Placement {
 }
 
 /** Where the file at `source` puts the view. */
-export function readOsgView(text: string, source: string): Placement {
+export function readOsgView(text: string, source: string): ViewPlacement {
   const words = new Words(text, source);
   words.choose(["osgViewer::View", "osgViewer::Viewer"]);
   words.choose(["{"]);
-  let placement: Placement | undefined;
+  let placement: ViewPlacement | undefined;
   while (words.peek() !== "}") {
     const word = words.choose([...VIEW_WORDS, ...OBJECT_WORDS]);
     if (!word.startsWith("setUp")) words.take("a value");

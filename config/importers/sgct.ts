@@ -1,22 +1,22 @@
 /** Converts an SGCT JSON config into one of ours. */
 import { invert } from "../../core/base/math.ts";
-import { HOST_PATTERN, isLoopback } from "../address.ts";
+import { HOST_PATTERN, isLoopback } from "../values/address.ts";
 import type { CalibrationFiles } from "../calibration/files.ts";
 import type { ConfigDocument, KeyPath } from "../file/document.ts";
 import { validate } from "../file/fields.ts";
 import type { Config, NodeConfig, WindowConfig } from "../file/schema.ts";
-import { LIMITS } from "../limits.ts";
-import { show } from "../nearest.ts";
-import type { DisplaySettings, StereoMode } from "../settings.ts";
+import { LIMITS } from "../values/limits.ts";
+import { show } from "../values/nearest.ts";
+import type { DisplaySettings, StereoMode } from "../settings/settings.ts";
 import { SgctContext, turnOf, vectorOf } from "./sgct_context.ts";
 import { type SgctConfig, sgctSchema, type SgctWindow, UNMATCHED_KEYS } from "./sgct_schema.ts";
 import { chooseUser, convertHead, convertTracker } from "./sgct_user.ts";
 import { convertViewport, mirrored } from "./sgct_viewport.ts";
 
-type Display = Partial<DisplaySettings>;
+type DisplayOverrides = Partial<DisplaySettings>;
 
 /** A window of the file, and its place there. */
-interface Entry {
+interface LocatedWindow {
   readonly window: SgctWindow;
   readonly path: KeyPath;
 }
@@ -35,9 +35,9 @@ const STEREO_MODES: Record<string, StereoMode> = {
 };
 
 function convertStereo(
-  { window: { stereo = "none" }, path }: Entry,
+  { window: { stereo = "none" }, path }: LocatedWindow,
   context: SgctContext,
-): Display {
+): DisplayOverrides {
   const name = stereo.replace("_inverted", "");
   const stereoMode = STEREO_MODES[name];
   if (/amber|wimmer|test|dummy/.test(name)) {
@@ -52,9 +52,9 @@ function convertStereo(
 }
 
 /** The windows that show the scene. A hidden one is kept only where there is no other. */
-function shownWindows({ nodes }: SgctConfig, context: SgctContext): Entry[][] {
+function shownWindows({ nodes }: SgctConfig, context: SgctContext): LocatedWindow[][] {
   const all = nodes.map(({ windows = [] }, n) =>
-    windows.map((window, w): Entry => {
+    windows.map((window, w): LocatedWindow => {
       const source = window.draw3d === false
         ? windows.find(({ id }, index) => (id ?? index) === window.blitwindowid)
         : undefined;
@@ -64,7 +64,7 @@ function shownWindows({ nodes }: SgctConfig, context: SgctContext): Entry[][] {
       };
     })
   );
-  const isShown = ({ window }: Entry) => !window.hidden && window.draw3d !== false;
+  const isShown = ({ window }: LocatedWindow) => !window.hidden && window.draw3d !== false;
   if (!all.flat().some(isShown)) return all;
   for (const { window, path } of all.flat().filter((entry) => !isShown(entry))) {
     context.warn(
@@ -76,7 +76,7 @@ function shownWindows({ nodes }: SgctConfig, context: SgctContext): Entry[][] {
 }
 
 async function convertWindow(
-  { window, path }: Entry,
+  { window, path }: LocatedWindow,
   context: SgctContext,
   files: CalibrationFiles,
 ): Promise<WindowConfig> {
@@ -149,13 +149,13 @@ async function convertNodes(
 }
 
 /** Moves what all nodes share to the top, where flags and variables can still override it. */
-function hoistDisplay(nodes: NodeConfig[]): Display {
+function hoistDisplay(nodes: NodeConfig[]): DisplayOverrides {
   const shared = Object.entries(nodes[0].display!)
     .filter(([key, value]) =>
-      nodes.every(({ display }) => display![key as keyof Display] === value)
+      nodes.every(({ display }) => display![key as keyof DisplayOverrides] === value)
     );
   for (const node of nodes) {
-    for (const [key] of shared) delete node.display![key as keyof Display];
+    for (const [key] of shared) delete node.display![key as keyof DisplayOverrides];
     if (Object.keys(node.display!).length === 0) delete node.display;
   }
   return Object.fromEntries(shared);

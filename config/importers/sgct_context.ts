@@ -2,8 +2,8 @@
 import { findFile, userPath } from "../../core/base/files.ts";
 import { compose, type Mat4, multiply, transformVector, type Vec3 } from "../../core/base/math.ts";
 import type { ConfigDocument, KeyPath } from "../file/document.ts";
-import { listOf, show } from "../nearest.ts";
-import { anglesOf, orientationMatrix } from "../room.ts";
+import { listOf, show } from "../values/nearest.ts";
+import { anglesOf, orientationMatrix } from "../layout/room.ts";
 import type { SgctOrientation, SgctVector } from "./sgct_schema.ts";
 
 type Triple = [number, number, number];

@@ -12,7 +12,7 @@ import {
   object,
   text,
 } from "../file/fields.ts";
-import { LIMITS } from "../limits.ts";
+import { LIMITS } from "../values/limits.ts";
 
 /** SGCT's keys that have no counterpart. Those that are switched on are named in a warning. */
 export const UNMATCHED_KEYS = {

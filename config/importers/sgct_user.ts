@@ -1,7 +1,7 @@
 /** Converts SGCT's user, and the tracker that moves it. */
 import { type Mat4, multiply, scaling, transformPoint, translation } from "../../core/base/math.ts";
 import type { Config } from "../file/schema.ts";
-import { show } from "../nearest.ts";
+import { show } from "../values/nearest.ts";
 import { type SgctContext, tidy, turnOf, vectorOf } from "./sgct_context.ts";
 import { type SgctConfig, type SgctUser, UNMATCHED_KEYS } from "./sgct_schema.ts";
 

@@ -4,8 +4,8 @@ import { add, subtract } from "../../core/base/math.ts";
 import { WARP_EXTENSIONS } from "../calibration/files.ts";
 import type { KeyPath } from "../file/document.ts";
 import type { CorrectionConfig, ViewportConfig } from "../file/viewport_schema.ts";
-import { show } from "../nearest.ts";
-import { orientationMatrix } from "../room.ts";
+import { show } from "../values/nearest.ts";
+import { orientationMatrix } from "../layout/room.ts";
 import { type SgctContext, tidy, turnOf, vectorOf } from "./sgct_context.ts";
 import {
   QUALITIES,

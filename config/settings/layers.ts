@@ -1,5 +1,5 @@
 /** Settings come in layers, of which the most specific wins. Each value remembers its origin. */
-import { DEFAULT_SETTINGS, type DisplaySettings } from "../settings.ts";
+import { DEFAULT_SETTINGS, type DisplaySettings } from "./settings.ts";
 import { type SettingKey, SETTINGS } from "./table.ts";
 
 /** For each setting, the variable, flag or config key that gave its value. */

@@ -1,7 +1,7 @@
 /** The one table of settings. Variables, flags, config keys, help and the manual all come from it. */
 import { NOTIFY_LEVELS } from "../../core/base/notify.ts";
-import type { DisplaySettings } from "../settings.ts";
-import type { ChoiceType, NumberType, ValueType } from "./value_types.ts";
+import type { DisplaySettings } from "./settings.ts";
+import type { ChoiceType, NumberType, ValueType } from "../values/value_types.ts";
 
 /** A setting's name, which is also its key under `display` in a config. */
 export type SettingKey = keyof DisplaySettings;

@@ -5,11 +5,12 @@ import type { RenderScene } from "../flat/render_scene.ts";
 import { farthestSquared, ITEM_BOX } from "./box_tree.ts";
 import { DrawOrder } from "./draw_order.ts";
 import { allPlanes, classify, OUTSIDE, sidePlanes } from "./frustum.ts";
-import { Gates } from "./gates.ts";
-import { Shadow } from "./occluders.ts";
+import { Conditions } from "./conditions.ts";
+import { OcclusionVolume } from "./occluders.ts";
 import { SceneIndex } from "./scene_index.ts";
 import type { StagePlace } from "./stages.ts";
-import type { DrawList, Pass, Viewpoint } from "./viewpoint.ts";
+import type { PassView, Viewpoint } from "../flat/viewpoint.ts";
+import type { DrawList } from "./draw_list.ts";
 
 /** The near distance when nothing sets it: this share of the farthest distance, up to `FARTHEST_NEAR`. */
 const NEAR_RATIO = 1e-4;
@@ -25,7 +26,7 @@ const cullers = new WeakMap<RenderScene, Culler>();
 export function cull(
   scene: RenderScene,
   viewpoint: Viewpoint,
-  passes: readonly Pass[],
+  passes: readonly PassView[],
   cullMask: number,
 ): DrawList {
   return cullers.getOrInsertComputed(scene, () => new Culler(scene)).cull(
@@ -38,7 +39,7 @@ export function cull(
 /** Keeps one scene's index and scratch space between culls. */
 class Culler {
   readonly #index: SceneIndex;
-  readonly #gates: Gates;
+  readonly #conditions: Conditions;
   readonly #order: DrawOrder;
   /** A bit for each item. */
   #found = new Int32Array(0);
@@ -46,24 +47,24 @@ class Culler {
 
   constructor(private readonly scene: RenderScene) {
     this.#index = new SceneIndex(scene);
-    this.#gates = new Gates(scene);
+    this.#conditions = new Conditions(scene);
     this.#order = new DrawOrder(scene, this.#index);
   }
 
-  cull(viewpoint: Viewpoint, passes: readonly Pass[], cullMask: number): DrawList {
+  cull(viewpoint: Viewpoint, passes: readonly PassView[], cullMask: number): DrawList {
     this.scene.update(viewpoint);
     this.#index.refresh();
     const head = transformPoint(invert(viewpoint.viewMatrix), viewpoint.head);
-    this.#gates.begin(viewpoint, head, cullMask);
+    this.#conditions.begin(viewpoint, head, cullMask);
     const { places, order } = this.#index.stages;
     this.#openStages.clear();
     for (const place of places.values()) {
-      if (!place.record || this.#isOpen(place.record.gate, place.parent)) {
+      if (!place.record || this.#isOpen(place.record.condition, place.parent)) {
         this.#openStages.add(place);
       }
     }
     const fixtures = this.scene.records.fixtures.entries()
-      .filter(([, { gate, stage }]) => this.#isOpen(gate, places.get(stage)))
+      .filter(([, { condition, stage }]) => this.#isOpen(condition, places.get(stage)))
       .map(([id]) => id);
     const list = {
       stages: new Int32Array(order.filter((id) => this.#openStages.has(places.get(id)!))),
@@ -72,17 +73,17 @@ class Culler {
     };
     this.#findInTree(viewpoint, passes, head);
     this.#findLoose(viewpoint);
-    this.#closeGates();
+    this.#closeConditions();
     this.#occlude(list.fixtures, viewpoint, passes);
     return { ...list, ...this.#order.arrange(this.#found, viewpoint, head) };
   }
 
-  #isOpen(gate: number, place: StagePlace | undefined): boolean {
+  #isOpen(condition: number, place: StagePlace | undefined): boolean {
     if (!place || !this.#openStages.has(place)) return false;
     const { masker } = place;
     return masker
-      ? this.#gates.isOpenBelow(gate, masker.gate, masker.cullMask)
-      : this.#gates.isOpen(gate);
+      ? this.#conditions.isOpenBelow(condition, masker.condition, masker.cullMask)
+      : this.#conditions.isOpen(condition);
   }
 
   /** Reversed float depth is precise at any ratio, so nothing is gained by a far plane or a tight near one. */
@@ -97,7 +98,7 @@ class Culler {
     return { near: farthest * settings.nearFarRatio || chosen, far: Infinity };
   }
 
-  #findInTree({ viewMatrix, settings }: Viewpoint, passes: readonly Pass[], eye: Vec3): void {
+  #findInTree({ viewMatrix, settings }: Viewpoint, passes: readonly PassView[], eye: Vec3): void {
     const { tree, widestPixels } = this.#index;
     const found = this.#found = grown(this.#found, (this.scene.itemLimit + 31) >> 5).fill(0);
     const smallness = (settings.smallFeaturePixels / settings.pixelScale) ** 2;
@@ -134,22 +135,22 @@ class Culler {
     }
   }
 
-  /** Takes out the items found whose gates are closed. */
-  #closeGates(): void {
-    const { gateOf, stages, hasGates } = this.#index;
-    if (!hasGates) return;
+  /** Takes out the items found whose conditions are closed. */
+  #closeConditions(): void {
+    const { conditionOf, stages, hasConditions } = this.#index;
+    if (!hasConditions) return;
     keepBits(this.#found, (item) => {
-      const gate = gateOf[item];
-      if (gate === NONE) return true;
+      const condition = conditionOf[item];
+      if (condition === NONE) return true;
       const stage = this.scene.items[item * ITEM_COLUMNS + ITEM.stage];
       return stage === MAIN_STAGE
-        ? this.#gates.isOpen(gate)
-        : this.#isOpen(gate, stages.places.get(stage));
+        ? this.#conditions.isOpen(condition)
+        : this.#isOpen(condition, stages.places.get(stage));
     });
   }
 
   /** Takes out what one occluder hides from the eyes of all passes. */
-  #occlude(fixtures: Int32Array, viewpoint: Viewpoint, passes: readonly Pass[]): void {
+  #occlude(fixtures: Int32Array, viewpoint: Viewpoint, passes: readonly PassView[]): void {
     const { tree, loose, stages } = this.#index;
     for (const id of fixtures) {
       const fixture = this.scene.records.fixtures.get(id)!;
@@ -157,7 +158,7 @@ class Culler {
       const toWorld = this.scene.transforms.worldMatrix(fixture.transform);
       const shadows = passes.map(({ roomToEye }) => {
         const eye = transformPoint(invert(multiply(roomToEye, viewpoint.viewMatrix)), [0, 0, 0]);
-        return new Shadow(fixture.polygon, fixture.holes, toWorld, eye);
+        return new OcclusionVolume(fixture.polygon, fixture.holes, toWorld, eye);
       });
       keepBits(
         this.#found,

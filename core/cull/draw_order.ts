@@ -6,7 +6,10 @@ import { distanceSquared, ITEM_BOX } from "./box_tree.ts";
 import type { Bucket } from "./buckets.ts";
 import type { SceneIndex } from "./scene_index.ts";
 import type { Vec3 } from "../base/math.ts";
-import { type DrawList, RUN, RUN_COLUMNS, type Viewpoint } from "./viewpoint.ts";
+import type { Viewpoint } from "../flat/viewpoint.ts";
+import type { DrawList } from "./draw_list.ts";
+import { RUN_COLUMNS } from "./draw_list.ts";
+import { RUN } from "./draw_list.ts";
 
 type Arrangement = Pick<DrawList, "items" | "runs" | "triangles">;
 

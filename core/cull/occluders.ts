@@ -14,7 +14,7 @@ import { allPlanes, classify, OUTSIDE } from "./frustum.ts";
 const MOST_EDGES = 30;
 
 /** The space that a convex polygon with holes hides from one eye. */
-export class Shadow {
+export class OcclusionVolume {
   readonly #volume: Float64Array | undefined;
   readonly #holes: (Float64Array | undefined)[];
 

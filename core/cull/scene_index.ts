@@ -17,13 +17,13 @@ export class SceneIndex {
   stages: StageTree;
   /** Each item's bucket, or `NONE` while it has nothing to draw. */
   bucketOf: Int32Array = new Int32Array(0);
-  /** Each item's gate and number of triangles: the columns that a cull reads for all it finds. */
-  gateOf: Int32Array = new Int32Array(0);
+  /** Each item's condition and number of triangles: the columns that a cull reads for all it finds. */
+  conditionOf: Int32Array = new Int32Array(0);
   trianglesOf: Int32Array = new Int32Array(0);
   /** No line or point of the scene is wider than this many pixels. */
   widestPixels = 1;
-  /** Whether any item has ever had a gate. */
-  hasGates = false;
+  /** Whether any item has ever had a condition. */
+  hasConditions = false;
   /** Rises with each edit that may change the order or the triangles of items. */
   revision = 0;
   /** Whether each item belongs in the tree while its box is finite. */
@@ -43,7 +43,7 @@ export class SceneIndex {
     const limit = scene.itemLimit;
     this.tree.reserve(limit);
     this.bucketOf = grown(this.bucketOf, limit, NONE);
-    this.gateOf = grown(this.gateOf, limit);
+    this.conditionOf = grown(this.conditionOf, limit);
     this.trianglesOf = grown(this.trianglesOf, limit);
     this.#isCullable = grown(this.#isCullable, limit);
     if (damage.stages.size > 0) this.#refreshStages();
@@ -101,8 +101,8 @@ export class SceneIndex {
     const stage = items[row + ITEM.stage];
     this.bucketOf[item] = indices > 0 ? this.buckets.join(stage, items[row + ITEM.state]) : NONE;
     if (before !== NONE) this.buckets.leave(before);
-    this.gateOf[item] = items[row + ITEM.gate];
-    this.hasGates ||= indices > 0 && this.gateOf[item] !== NONE;
+    this.conditionOf[item] = items[row + ITEM.condition];
+    this.hasConditions ||= indices > 0 && this.conditionOf[item] !== NONE;
     this.trianglesOf[item] = indices > 0 ? this.scene.triangleCount(mesh) : 0;
     const isCullable = indices > 0 && !(items[row + ITEM.flags] & NEVER_CULL) &&
       this.stages.places.get(stage)?.followsPasses;

@@ -16,7 +16,7 @@ import {
   transformVector,
   type Vec3,
 } from "../base/math.ts";
-import type { Viewpoint } from "../cull/viewpoint.ts";
+import type { Viewpoint } from "./viewpoint.ts";
 import { AFFINE } from "./matrix_codec.ts";
 import type { FacingRecord } from "./records.ts";
 import type { TransformTable } from "./transform_table.ts";

@@ -105,8 +105,8 @@ export interface ImageRecord {
 /** A nested Camera, a Projection or an absolute transform: items that are drawn with other matrices. */
 export interface StageRecord {
   readonly parent: number;
-  /** The stage draws only while this gate is open. */
-  readonly gate: number;
+  /** The stage draws only while this condition is open. */
+  readonly condition: number;
   readonly space: Space;
   /**
    * Its own projection or the nearest one above. With a texture it spans that; without, it spans the
@@ -127,8 +127,8 @@ export interface StageRecord {
   readonly cullMask: number;
 }
 
-/** A condition on drawing. It is open when its own test passes and its `parent` gate is open. */
-export type GateRecord =
+/** A condition on drawing. It is open when its own test passes and its `parent` condition is open. */
+export type ConditionRecord =
   & { readonly parent: number }
   & (
     | { readonly kind: "switch"; readonly on: boolean }
@@ -171,12 +171,12 @@ export type FixtureContent =
   };
 
 /**
- * Something that is placed in the scene and acts on its whole stage while its gate is open: OSG's
+ * Something that is placed in the scene and acts on its whole stage while its condition is open: OSG's
  * positional state. `transforms.spaceOf` tells its space.
  */
 export type FixtureRecord = FixtureContent & {
   readonly transform: number;
-  readonly gate: number;
+  readonly condition: number;
   readonly stage: number;
 };
 
@@ -188,7 +188,7 @@ export interface RecordTypes {
   textures: TextureRecord;
   states: StateRecord;
   stages: StageRecord;
-  gates: GateRecord;
+  conditions: ConditionRecord;
   /** By the id of the transform that they act on. */
   facings: FacingRecord;
   fixtures: FixtureRecord;
@@ -201,7 +201,7 @@ export const RECORD_TABLES = [
   "textures",
   "states",
   "stages",
-  "gates",
+  "conditions",
   "facings",
   "fixtures",
 ] as const satisfies readonly (keyof RecordTypes)[];
@@ -211,7 +211,7 @@ export const ITEM = {
   mesh: 0,
   transform: 1,
   state: 2,
-  gate: 3,
+  condition: 3,
   stage: 4,
   flags: 5,
   order: 6,

@@ -1,4 +1,4 @@
-import type { Viewpoint } from "../cull/viewpoint.ts";
+import type { Viewpoint } from "./viewpoint.ts";
 import { FacingSolver } from "./facing_solver.ts";
 import { IdLists } from "./id_lists.ts";
 import { grown, IdSet } from "./id_set.ts";

@@ -2,7 +2,7 @@ import { messageOf } from "../base/errors.ts";
 import { formatBytes, userPath } from "../base/files.ts";
 import type { FrameStamp } from "../base/frame_stamp.ts";
 import { warnOnce } from "../base/notify.ts";
-import type { Viewpoint } from "../cull/viewpoint.ts";
+import type { Viewpoint } from "../flat/viewpoint.ts";
 import { isUrl, joinLocation } from "../formats/locations.ts";
 import { MAX_FILE_NESTING } from "../formats/reading.ts";
 import { Registry } from "../formats/registry.ts";
@@ -10,7 +10,7 @@ import { Group } from "../scene/group.ts";
 import { ProxyNode } from "../scene/lod.ts";
 import type { Node } from "../scene/node.ts";
 import { Loader } from "./loader.ts";
-import { type Need, survey } from "./survey.ts";
+import { type Need, selectTiles } from "./tile_selection.ts";
 import { sizeOf, type Tile, TileSet } from "./tiles.ts";
 
 /** For each OSG_DATABASE_PAGER_PRIORITY: how many threads parse, and how many files are under way. */
@@ -45,7 +45,7 @@ const DEFAULTS: PagerSettings = {
 };
 
 /** A file that is being read. */
-interface Job {
+interface PendingLoad {
   readonly finished: Promise<void>;
   result?: { model: Node } | { fault: string };
 }
@@ -67,7 +67,7 @@ export class DatabasePager implements Disposable {
   settings: Partial<PagerSettings>;
   readonly #loader: Loader;
   readonly #tiles = new TileSet();
-  readonly #jobs = new Map<Tile, Job>();
+  readonly #jobs = new Map<Tile, PendingLoad>();
   #unsettled = false;
   #disposed = false;
 
@@ -136,8 +136,8 @@ export class DatabasePager implements Disposable {
     const tiles = this.#tiles;
     const budget = settings.pagerBudget * 2 ** 20;
     const missing = new Map<Tile, Need>();
-    tiles.beginSurvey();
-    for (const need of survey(root, viewpoint).sort((a, b) => b.importance - a.importance)) {
+    tiles.beginSelection();
+    for (const need of selectTiles(root, viewpoint).sort((a, b) => b.importance - a.importance)) {
       const tile = tiles.use(need.node, need.index, need.importance, stamp);
       if (need.index === need.node.children.length) missing.set(tile, need);
     }
@@ -154,7 +154,7 @@ export class DatabasePager implements Disposable {
       if (!result || merges-- <= 0) continue;
       this.#jobs.delete(tile);
       this.#merge(tile, result, stamp, budget);
-      // What has just been merged may hold paged nodes that no survey has seen.
+      // What has just been merged may hold paged nodes that no selection has seen.
       this.#unsettled = true;
     }
 
@@ -191,7 +191,7 @@ export class DatabasePager implements Disposable {
       }
       return await this.#loader.load(location, threads);
     };
-    const job: Job = {
+    const job: PendingLoad = {
       finished: read().then(
         (model) => void (job.result = { model }),
         (error) => void (job.result = { fault: messageOf(error) }),
@@ -200,7 +200,12 @@ export class DatabasePager implements Disposable {
     this.#jobs.set(tile, job);
   }
 
-  #merge(tile: Tile, result: Required<Job>["result"], stamp: FrameStamp, budget: number): void {
+  #merge(
+    tile: Tile,
+    result: Required<PendingLoad>["result"],
+    stamp: FrameStamp,
+    budget: number,
+  ): void {
     const { node, index } = tile;
     if (index !== node.children.length) return;
     if ("fault" in result) warnOnce(`cannot page in ${result.fault}`);

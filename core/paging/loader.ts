@@ -20,7 +20,7 @@ export interface LoadReply {
 }
 
 /** One worker, and the requests that it has not answered yet. */
-class Thread {
+class LoaderThread {
   readonly waiting = new Map<number, (reply: LoadReply) => void>();
   readonly #worker = new Worker(new URL("./worker.ts", import.meta.url), { type: "module" });
   isAlive = true;
@@ -51,7 +51,7 @@ class Thread {
 
 /** Reads models on worker threads, which start when they are first needed. */
 export class Loader implements Disposable {
-  #threads: Thread[] = [];
+  #threads: LoaderThread[] = [];
   #nextId = 0;
 
   constructor(private readonly registry: Registry) {}
@@ -79,10 +79,12 @@ export class Loader implements Disposable {
     for (const thread of this.#threads.splice(0)) thread.stop("the pager was stopped");
   }
 
-  #thread(most: number): Thread {
+  #thread(most: number): LoaderThread {
     const threads = this.#threads = this.#threads.filter((thread) => thread.isAlive)
       .sort((a, b) => a.waiting.size - b.waiting.size);
-    if (threads.length < most && threads[0]?.waiting.size !== 0) threads.unshift(new Thread());
+    if (threads.length < most && threads[0]?.waiting.size !== 0) {
+      threads.unshift(new LoaderThread());
+    }
     return threads[0];
   }
 }

@@ -17,9 +17,9 @@ export class Tile {
   /** Its size, remembered from the last time that it was read. */
   bytes = 0;
   importance = 0;
-  /** The number of the last survey that called for it. */
-  lastSurvey = -1;
-  /** The reference time of that survey. */
+  /** The number of the last selection that called for it. */
+  lastSelection = -1;
+  /** The reference time of that selection. */
   lastTime = 0;
   failures = 0;
   /** The reference time from which a failed file is tried again. */
@@ -41,16 +41,16 @@ export class TileSet {
   readonly #resident = new Set<Tile>();
   /** Those that may be unloaded, the least valuable first. */
   #queue: Tile[] | undefined;
-  #survey = 0;
+  #selection = 0;
 
   /** How many tiles are in the scene. */
   get count(): number {
     return this.#resident.size;
   }
 
-  /** Starts a survey: no tile is in use until `use` says so. */
-  beginSurvey(): void {
-    this.#survey++;
+  /** Starts a selection: no tile is in use until `use` says so. */
+  beginSelection(): void {
+    this.#selection++;
     this.#queue = undefined;
   }
 
@@ -62,14 +62,14 @@ export class TileSet {
     // The application may have taken the model out itself.
     if (tile.child && index >= node.children.length) this.#forget(tile);
     tile.importance = this.isInUse(tile) ? Math.max(tile.importance, importance) : importance;
-    tile.lastSurvey = this.#survey;
+    tile.lastSelection = this.#selection;
     tile.lastTime = stamp.referenceTime;
     return tile;
   }
 
-  /** Whether the last survey called for a tile. */
+  /** Whether the last selection called for a tile. */
   isInUse(tile: Tile): boolean {
-    return tile.lastSurvey === this.#survey;
+    return tile.lastSelection === this.#selection;
   }
 
   /** Whether unloading less valuable tiles would make room for this one. */
@@ -123,7 +123,7 @@ export class TileSet {
       .filter(({ node, index }) =>
         !(node instanceof PagedLOD && index < node.numChildrenThatCannotBeExpired)
       )
-      .sort((a, b) => a.lastSurvey - b.lastSurvey || a.importance - b.importance);
+      .sort((a, b) => a.lastSelection - b.lastSelection || a.importance - b.importance);
   }
 
   /** Levels go from the last one back, as their place among the children says which they are. */

@@ -6,7 +6,7 @@ const LEAF_SIZE = 8;
 const MAX_SPATIAL_DEPTH = 40;
 
 /** A bounding volume hierarchy over numbered boxes. */
-export class BoxTree {
+export class PickingTree {
   readonly #order: Uint32Array;
   /** For each node in depth-first order: its box. */
   readonly #boxes: Float64Array;

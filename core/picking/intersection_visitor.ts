@@ -9,8 +9,8 @@ import {
   transformPoint,
   translation,
 } from "../base/math.ts";
-import { lodMeasure } from "../cull/gates.ts";
-import type { Viewpoint } from "../cull/viewpoint.ts";
+import { lodMeasure } from "../cull/conditions.ts";
+import type { Viewpoint } from "../flat/viewpoint.ts";
 import { applyFacing } from "../flat/facing_solver.ts";
 import { autoFacing, billboardFacing, ownProjection } from "../flat/recording/node_records.ts";
 import type { FacingRecord } from "../flat/records.ts";

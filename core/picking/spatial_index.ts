@@ -10,19 +10,19 @@ import type { Geometry } from "../scene/geometry.ts";
 import { Group } from "../scene/group.ts";
 import type { Node } from "../scene/node.ts";
 import { type Corners, primitiveIndices } from "../scene/primitives.ts";
-import { type BoxTest, BoxTree } from "./box_tree.ts";
+import { type BoxTest, PickingTree } from "./box_tree.ts";
 
 const FEWEST_INDEXED = 64;
 
 class LazyIndex {
-  #tree: BoxTree | undefined;
+  #tree: PickingTree | undefined;
   #queries = 0;
 
   constructor(readonly count: number, readonly boxes: () => Float32Array | Float64Array) {}
 
   query(touches: BoxTest, visit: (item: number) => void): void {
     if (this.count >= FEWEST_INDEXED && this.#queries++ > 0) {
-      (this.#tree ??= new BoxTree(this.boxes())).query(touches, visit);
+      (this.#tree ??= new PickingTree(this.boxes())).query(touches, visit);
     } else for (let item = 0; item < this.count; item++) visit(item);
   }
 }

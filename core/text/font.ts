@@ -34,7 +34,7 @@ export interface Character {
   readonly advance: number;
 }
 
-type Point = readonly [number, number];
+type GlyphPoint = readonly [number, number];
 
 const SIDE_BEARING = 0.118;
 const DIGIT_ADVANCE = 0.58;
@@ -125,9 +125,9 @@ function sideBearings(pieces: number[][], left: number, right: number): [number,
   return [before, after];
 }
 
-function trace(stroke: string): Point[] {
-  const points: Point[] = [];
-  const follow = (steps: number, at: (t: number) => Point): void => {
+function trace(stroke: string): GlyphPoint[] {
+  const points: GlyphPoint[] = [];
+  const follow = (steps: number, at: (t: number) => GlyphPoint): void => {
     for (let step = 0; step <= steps; step++) points.push(at(step / steps));
   };
   const arc = ([x, y, rx, ry, from, to]: number[]): void =>

@@ -34,16 +34,16 @@ export function layOut(text: Text): { block: TextBlock; anchor: Vec2; em: Vec2 }
 }
 
 /** One copy of all the glyphs. */
-interface Layer {
+interface GlyphLayer {
   readonly offset: Vec2;
   readonly penRadius: number;
   readonly color: Vec4;
 }
 
-function layersOf(text: Text): Layer[] {
+function layersOf(text: Text): GlyphLayer[] {
   const { backdropType: type, backdropOffset: step, backdropColor } = text;
   const penRadius = text.bold ? BOLD_PEN_RADIUS : PEN_RADIUS;
-  const face: Layer = { offset: [0, 0], penRadius, color: text.color };
+  const face: GlyphLayer = { offset: [0, 0], penRadius, color: text.color };
   if (type === "NONE") return [face];
   if (type === "OUTLINE") {
     const outlined = Math.min(penRadius + step, WIDEST_PEN_RADIUS);

@@ -4,7 +4,7 @@
  */
 import { lookAt, oneWindowLayout, Viewer } from "../../mod.ts";
 import { SceneRenderer } from "../../viewer/render/scene_renderer.ts";
-import { LocalDisplay } from "../../viewer/window/local_display.ts";
+import { LocalDisplay } from "../../viewer/threading/local_display.ts";
 import { quantile } from "./cluster/figures.ts";
 import { SCENES } from "./scenes.ts";
 import { peakMegabytes } from "./support.ts";

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { oneWindowLayout } from "../../mod.ts";
-import { LocalDisplay } from "../../viewer/window/local_display.ts";
+import { LocalDisplay } from "../../viewer/threading/local_display.ts";
 import { assertSimilar } from "../support/pictures.ts";
 import { ScriptedShow } from "./support/scripted_show.ts";
 

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { AwakeClock, ClockOffset } from "../../cluster/clock.ts";
+import { AwakeClock, ClockOffset } from "../../cluster/protocol/clock.ts";
 
 Deno.test("a clock's offset comes from the quickest recent round trip, and follows drift", () => {
   const clock = new ClockOffset();

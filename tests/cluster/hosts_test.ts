@@ -1,7 +1,7 @@
 /** A master and three slaves in separate network namespaces, launched through sshd. */
 import assert from "node:assert/strict";
-import { resolveLayout } from "../../config/resolve.ts";
-import { LocalDisplay } from "../../viewer/window/local_display.ts";
+import { resolveLayout } from "../../config/resolve/resolve.ts";
+import { LocalDisplay } from "../../viewer/threading/local_display.ts";
 import { assimpModel } from "../support/data.ts";
 import { assertSimilar, readPng, stitch } from "../support/pictures.ts";
 import { run, runOk, tessera } from "../support/process.ts";

@@ -1,8 +1,8 @@
 /** A whole cluster in one process, over loopback. */
 import assert from "node:assert/strict";
-import { Master } from "../../cluster/master.ts";
-import { BACKLOG } from "../../cluster/hub/peer.ts";
-import { withDisplay } from "../../config/defaults.ts";
+import { Master } from "../../cluster/master/master.ts";
+import { BACKLOG } from "../../cluster/master/peer.ts";
+import { withDisplay } from "../../config/layout/defaults.ts";
 import { InputError } from "../../core/base/errors.ts";
 import { translation } from "../../core/base/math.ts";
 import { MatrixTransform } from "../../core/scene/transform.ts";

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
-import { stateHash } from "../../cluster/state_hash.ts";
-import { withDisplay } from "../../config/defaults.ts";
+import { stateHash } from "../../cluster/slave/state_hash.ts";
+import { withDisplay } from "../../config/layout/defaults.ts";
 import { setNotifyLevel } from "../../core/base/notify.ts";
 import { layoutOf } from "./support/frames.ts";
 import { Rig } from "./support/rig.ts";

@@ -1,13 +1,13 @@
 import assert from "node:assert/strict";
-import { MOST_STRANGERS } from "../../cluster/hub/gate.ts";
-import { Master } from "../../cluster/master.ts";
+import { MOST_STRANGERS } from "../../cluster/master/acceptor.ts";
+import { Master } from "../../cluster/master/master.ts";
 import { Channel } from "../../cluster/protocol/channel.ts";
 import { encode } from "../../cluster/protocol/codec.ts";
 import { readKey } from "../../cluster/protocol/credentials.ts";
 import { dial } from "../../cluster/protocol/handshake.ts";
 import { PROTOCOL_VERSION } from "../../cluster/protocol/messages.ts";
 import { TCP } from "../../cluster/protocol/transport.ts";
-import { makeNode } from "../../config/defaults.ts";
+import { makeNode } from "../../config/layout/defaults.ts";
 import { InputError, RunError } from "../../core/base/errors.ts";
 import { runOk, TempFolder } from "../support/process.ts";
 import { waitFor } from "../support/wait.ts";

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { XMLParser, XMLValidator } from "fast-xml-parser";
 import { drawDiagram } from "../../config/check/diagram.ts";
-import { findMistakes } from "../../config/check/mistakes.ts";
-import { viewFromBehind, viewportOutlines } from "../../config/outline.ts";
+import { findMistakes } from "../../config/resolve/mistakes.ts";
+import { viewFromBehind, viewportOutlines } from "../../config/layout/outline.ts";
 import { denoCommand, ROOT, run, runOk, TempFolder, tessera } from "../support/process.ts";
 import { generatedFiles } from "./generated.ts";
 import { assertClose, resolve, SCREEN, WALL, withViewport } from "./support.ts";

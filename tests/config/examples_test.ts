@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { findMistakes } from "../../config/check/mistakes.ts";
+import { findMistakes } from "../../config/resolve/mistakes.ts";
 import { isBlank, readPng } from "../support/pictures.ts";
 import { ROOT, runOk, TempFolder, tessera } from "../support/process.ts";
 import { resolve, windowsOf } from "./support.ts";

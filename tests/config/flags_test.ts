@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { parseViewArguments } from "../../config/flags.ts";
+import { parseViewArguments } from "../../config/command_line/flags.ts";
 import { transformPoint } from "../../core/base/math.ts";
 import { TempFolder } from "../support/process.ts";
 import { assertClose, assertRefused, resolve, viewportsOf, WALL, windowsOf } from "./support.ts";

@@ -4,22 +4,22 @@
  */
 import { join } from "node:path";
 import { z } from "zod";
-import { CHECK_FLAGS } from "../../config/check_command.ts";
+import { CHECK_FLAGS } from "../../app/commands/check.ts";
 import { formatJson } from "../../config/file/format.ts";
 import { configSchema } from "../../config/file/schema.ts";
-import { type Flag, usageOf } from "../../config/flag_parser.ts";
-import { PLACEMENT_FLAGS, RUN_FLAGS } from "../../config/flags.ts";
-import { formatSetting } from "../../config/help.ts";
-import { PLACEMENT_VARIABLES } from "../../config/settings/environment.ts";
+import { type Flag, usageOf } from "../../config/values/flag_parser.ts";
+import { PLACEMENT_FLAGS, RUN_FLAGS } from "../../config/command_line/flags.ts";
+import { formatSetting } from "../../config/command_line/help.ts";
+import { PLACEMENT_VARIABLES } from "../../config/command_line/environment.ts";
 import {
   INERT_FLAGS,
   INERT_SYSTEM_VARIABLES,
   INERT_VARIABLES,
   SYSTEM_VARIABLES,
-} from "../../config/settings/inert.ts";
-import { flagsOfSetting } from "../../config/settings/setting_flags.ts";
+} from "../../config/command_line/inert.ts";
+import { flagsOfSetting } from "../../config/command_line/setting_flags.ts";
 import { SETTING_ROWS } from "../../config/settings/table.ts";
-import { expectation } from "../../config/settings/value_types.ts";
+import { expectation } from "../../config/values/value_types.ts";
 import { calibrationFiles } from "../../examples/calibration/generate.ts";
 import { ROOT, runOk } from "../support/process.ts";
 

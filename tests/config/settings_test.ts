@@ -1,11 +1,11 @@
 import assert from "node:assert/strict";
-import { makeLayout, makeNode, makeSettings, withDisplay } from "../../config/defaults.ts";
-import { parseViewArguments } from "../../config/flags.ts";
-import { DEFAULT_SETTINGS } from "../../config/settings.ts";
-import { withoutSettingVariables } from "../../config/settings/environment.ts";
-import { SYSTEM_VARIABLES } from "../../config/settings/inert.ts";
+import { makeLayout, makeNode, makeSettings, withDisplay } from "../../config/layout/defaults.ts";
+import { parseViewArguments } from "../../config/command_line/flags.ts";
+import { DEFAULT_SETTINGS } from "../../config/settings/settings.ts";
+import { withoutSettingVariables } from "../../config/command_line/environment.ts";
+import { SYSTEM_VARIABLES } from "../../config/command_line/inert.ts";
 import { flagOf, type Setting, SETTING_ROWS } from "../../config/settings/table.ts";
-import { slaveOverrides } from "../../config/slave_settings.ts";
+import { slaveOverrides } from "../../config/command_line/slave_settings.ts";
 import { sharedData, testWithSharedData } from "../support/data.ts";
 import { ROOT, TempFolder } from "../support/process.ts";
 import { assertRefused, resolve, WALL } from "./support.ts";

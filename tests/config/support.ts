@@ -1,8 +1,8 @@
 // deno-lint-ignore-file no-explicit-any
 import assert from "node:assert/strict";
-import { parseViewArguments } from "../../config/flags.ts";
-import type { Layout } from "../../config/layout.ts";
-import { resolveLayout, type ResolveOptions } from "../../config/resolve.ts";
+import { parseViewArguments } from "../../config/command_line/flags.ts";
+import type { Layout } from "../../config/layout/layout.ts";
+import { resolveLayout, type ResolveOptions } from "../../config/resolve/resolve.ts";
 import { InputError } from "../../core/base/errors.ts";
 
 export const WALL = { columns: 2, rows: 2, pixels: [64, 36], size: [1.2, 0.675], distance: 2 };

@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { copyFileSync, existsSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
-import { OLDEST_DENO } from "../../cluster/doctor/machine.ts";
+import { OLDEST_DENO } from "../../app/doctor/machine.ts";
 import project from "../../deno.json" with { type: "json" };
 import npmPackage from "../../package.json" with { type: "json" };
 import { ROOT, run, TempFolder } from "../support/process.ts";

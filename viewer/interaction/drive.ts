@@ -1,7 +1,7 @@
 import { add, cross, dot, normalize, scale } from "../../core/base/math.ts";
-import type { View } from "../view.ts";
+import type { View } from "../view/view.ts";
 import { highestGround } from "./ground.ts";
-import { sceneSize } from "./manipulator.ts";
+import { sceneSize } from "../view/manipulator.ts";
 import { castRay } from "./pick.ts";
 import { STEERING_RATE, VehicleManipulator } from "./vehicle.ts";
 

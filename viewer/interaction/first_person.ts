@@ -1,8 +1,8 @@
 import { add, cross, normalize, scale, type Vec2, type Vec3 } from "../../core/base/math.ts";
-import type { Button, InputEvent } from "../events.ts";
-import type { View } from "../view.ts";
-import { DraggingManipulator } from "./dragging.ts";
-import { sceneSize } from "./manipulator.ts";
+import type { Button, InputEvent } from "../frame/events.ts";
+import type { View } from "../view/view.ts";
+import { DraggingManipulator } from "../view/dragging.ts";
+import { sceneSize } from "../view/manipulator.ts";
 
 /** To the right, up and ahead. */
 const WALKING_KEYS = new Map<string, Vec3>([

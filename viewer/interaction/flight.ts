@@ -1,6 +1,6 @@
 import { clamp, dot } from "../../core/base/math.ts";
-import type { View } from "../view.ts";
-import { sceneSize } from "./manipulator.ts";
+import type { View } from "../view/view.ts";
+import { sceneSize } from "../view/manipulator.ts";
 import { STEERING_RATE, VehicleManipulator } from "./vehicle.ts";
 
 /** Flies like an aircraft with the pointer as its stick: up dives, and sideways banks. */

@@ -1,7 +1,7 @@
 import { add, scale, type Vec3 } from "../../core/base/math.ts";
 import type { LineIntersection } from "../../core/picking/line_segment_intersector.ts";
-import type { View } from "../view.ts";
-import { distanceBetween } from "./manipulator.ts";
+import type { View } from "../view/view.ts";
+import { distanceBetween } from "../view/manipulator.ts";
 import { castRay } from "./pick.ts";
 
 /** The nearest surface straight below a point, or straight above it if that is nearer. */

@@ -1,6 +1,6 @@
-import type { View } from "../view.ts";
+import type { View } from "../view/view.ts";
 import { TableHandler } from "./table_handler.ts";
-import type { Table } from "./table_hud.ts";
+import type { TextTable } from "./table_hud.ts";
 
 /** On `h`, lists the `usage` of the view's manipulator and handlers. */
 export class HelpHandler extends TableHandler {
@@ -8,7 +8,7 @@ export class HelpHandler extends TableHandler {
     super("h", "Help", "right");
   }
 
-  protected table({ manipulator, handlers, viewer: { quitKey } }: View): Table {
+  protected table({ manipulator, handlers, viewer: { quitKey } }: View): TextTable {
     const usage = new Map<string, string>();
     // A key belongs to the first that gets the event.
     for (const handler of [...handlers, manipulator]) {

@@ -1,10 +1,10 @@
 import type { FrameStamp } from "../../core/base/frame_stamp.ts";
 import { identity, type Mat4 } from "../../core/base/math.ts";
 import { notify } from "../../core/base/notify.ts";
-import type { InputEvent } from "../events.ts";
-import type { CameraManipulator, HomePosition } from "../handler.ts";
-import type { View } from "../view.ts";
-import { OrbitManipulator } from "./orbit.ts";
+import type { InputEvent } from "../frame/events.ts";
+import type { CameraManipulator, HomePosition } from "../view/handler.ts";
+import type { View } from "../view/view.ts";
+import { OrbitManipulator } from "../view/orbit.ts";
 
 /** One of the manipulators that a KeySwitchManipulator chooses among. */
 export interface ManipulatorChoice {

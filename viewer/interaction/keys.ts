@@ -1,6 +1,6 @@
-import type { InputEvent, KeyEvent } from "../events.ts";
-import type { EventHandler } from "../handler.ts";
-import type { View } from "../view.ts";
+import type { InputEvent, KeyEvent } from "../frame/events.ts";
+import type { EventHandler } from "../view/handler.ts";
+import type { View } from "../view/view.ts";
 
 /** What one key does. */
 export interface KeyBinding {

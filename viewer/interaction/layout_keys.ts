@@ -1,8 +1,8 @@
-import { mapWindows, withDisplay } from "../../config/defaults.ts";
-import type { Layout, WindowLayout } from "../../config/layout.ts";
-import type { ThreadingModel } from "../../config/settings.ts";
+import { mapWindows, withDisplay } from "../../config/layout/defaults.ts";
+import type { Layout, WindowLayout } from "../../config/layout/layout.ts";
+import type { ThreadingModel } from "../../config/settings/settings.ts";
 import { notify } from "../../core/base/notify.ts";
-import type { CompositeViewer } from "../viewer.ts";
+import type { CompositeViewer } from "../view/viewer.ts";
 import type { KeyBinding } from "./keys.ts";
 
 const THREADING_MODELS: readonly ThreadingModel[] = [

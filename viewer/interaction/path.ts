@@ -2,9 +2,9 @@ import type { FrameStamp } from "../../core/base/frame_stamp.ts";
 import { invert, type Mat4 } from "../../core/base/math.ts";
 import { notify } from "../../core/base/notify.ts";
 import type { AnimationPath } from "../../core/scene/animation_path.ts";
-import type { InputEvent } from "../events.ts";
-import type { CameraManipulator } from "../handler.ts";
-import type { View } from "../view.ts";
+import type { InputEvent } from "../frame/events.ts";
+import type { CameraManipulator } from "../view/handler.ts";
+import type { View } from "../view/view.ts";
 
 const SPEED_KEYS = new Map([["(", 1 / 1.1], [")", 1.1]]);
 

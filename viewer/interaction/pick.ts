@@ -9,8 +9,8 @@ import {
   type PolytopeIntersection,
   PolytopeIntersector,
 } from "../../core/picking/polytope_intersector.ts";
-import type { View } from "../view.ts";
-import { type PointerPlace, type Ray, worldPolytope, worldRay } from "./pointer.ts";
+import type { View } from "../view/view.ts";
+import { type PointerPlace, type Ray, worldPolytope, worldRay } from "../view/pointer.ts";
 
 /** Narrows a search of a view's scene. */
 export interface PickOptions {

@@ -6,10 +6,10 @@ import type { FrameStamp } from "../../core/base/frame_stamp.ts";
 import { notify } from "../../core/base/notify.ts";
 import { writeCameraPath } from "../../core/formats/camera_path.ts";
 import { AnimationPath } from "../../core/scene/animation_path.ts";
-import type { CameraManipulator } from "../handler.ts";
-import type { View } from "../view.ts";
+import type { CameraManipulator } from "../view/handler.ts";
+import type { View } from "../view/view.ts";
 import { ChoreHandler, unusedPaths } from "./chores.ts";
-import { poseOf } from "./manipulator.ts";
+import { poseOf } from "../view/manipulator.ts";
 import { AnimationPathManipulator } from "./path.ts";
 
 /** Eleven hours at the usual rate. */

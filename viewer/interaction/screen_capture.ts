@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { writeFileAtomically } from "../../core/base/files.ts";
 import { notify } from "../../core/base/notify.ts";
 import type { Picture } from "../../core/base/picture.ts";
-import type { CompositeViewer } from "../viewer.ts";
+import type { CompositeViewer } from "../view/viewer.ts";
 import { ChoreHandler, unusedPaths } from "./chores.ts";
 
 /** On `c`, writes each window's picture on the master, and an overview if there are several. */

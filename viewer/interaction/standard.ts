@@ -1,7 +1,7 @@
 import { basename } from "node:path";
 import { InputError } from "../../core/base/errors.ts";
 import { readCameraPath } from "../../core/formats/camera_path.ts";
-import type { CompositeViewer } from "../viewer.ts";
+import type { CompositeViewer } from "../view/viewer.ts";
 import { DriveManipulator } from "./drive.ts";
 import { FirstPersonManipulator } from "./first_person.ts";
 import { FlightManipulator } from "./flight.ts";
@@ -9,14 +9,14 @@ import { HelpHandler } from "./help.ts";
 import { KeySwitchManipulator } from "./key_switch.ts";
 import { KeyHandler } from "./keys.ts";
 import { LAYOUT_KEYS } from "./layout_keys.ts";
-import { OrbitManipulator } from "./orbit.ts";
+import { OrbitManipulator } from "../view/orbit.ts";
 import { AnimationPathManipulator } from "./path.ts";
 import { RecordCameraPathHandler } from "./record_path.ts";
 import { ScreenCaptureHandler } from "./screen_capture.ts";
 import { STATE_KEYS } from "./state_keys.ts";
 import { StatsHandler } from "./stats.ts";
 import { TerrainManipulator } from "./terrain.ts";
-import { TrackballManipulator } from "./trackball.ts";
+import { TrackballManipulator } from "../view/trackball.ts";
 
 /** osgviewer's `-p` and `--speed`. */
 export interface InteractionOptions {

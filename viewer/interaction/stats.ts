@@ -1,8 +1,8 @@
-import type { NodeStatistics } from "../display.ts";
-import type { View } from "../view.ts";
-import type { ViewerStatistics } from "../viewer.ts";
+import type { NodeStatistics } from "../frame/display.ts";
+import type { View } from "../view/view.ts";
+import type { ViewerStatistics } from "../view/viewer.ts";
 import { TableHandler } from "./table_handler.ts";
-import type { Table } from "./table_hud.ts";
+import type { TextTable } from "./table_hud.ts";
 
 /** Numbers that change faster than this, in milliseconds, cannot be read. */
 const REFRESH = 500;
@@ -12,14 +12,14 @@ const TIMES = ["cull", "draw", "gpu", "barrier"] as const;
 /** On `s`, shows the frame rate and what the master and each node spend on a frame. */
 export class StatsHandler extends TableHandler {
   #frames: ViewerStatistics[] = [];
-  #table: Table | undefined;
+  #table: TextTable | undefined;
   #madeAt = 0;
 
   constructor() {
     super("s", "Statistics", "left");
   }
 
-  protected table({ viewer }: View, isFirst: boolean): Table {
+  protected table({ viewer }: View, isFirst: boolean): TextTable {
     if (isFirst) this.#frames = [];
     this.#frames.push(viewer.statistics);
     const now = performance.now();
@@ -32,7 +32,7 @@ export class StatsHandler extends TableHandler {
 }
 
 /** The means over some frames. Of very many nodes, it lists those that take longest. */
-export function statisticsTable(frames: readonly ViewerStatistics[]): Table {
+export function statisticsTable(frames: readonly ViewerStatistics[]): TextTable {
   const byNode = Map.groupBy(frames.flatMap(({ nodes }) => nodes), ({ node }) => node);
   const work = (name: string): number =>
     mean(byNode.get(name)!, ({ cull, draw, gpu }) => cull + draw + gpu);

@@ -1,7 +1,7 @@
 import type { FrameStamp } from "../../core/base/frame_stamp.ts";
-import type { View } from "../view.ts";
+import type { View } from "../view/view.ts";
 import { ChoreHandler } from "./chores.ts";
-import type { Table, TableHud } from "./table_hud.ts";
+import type { TableHud, TextTable } from "./table_hud.ts";
 
 /** A key that shows or hides a table over the scene. The font is loaded at the first press. */
 export abstract class TableHandler extends ChoreHandler {
@@ -25,7 +25,7 @@ export abstract class TableHandler extends ChoreHandler {
   }
 
   /** What to show in this frame. It is asked only while the table is up. */
-  protected abstract table(view: View, isFirst: boolean): Table;
+  protected abstract table(view: View, isFirst: boolean): TextTable;
 
   frame(_stamp: FrameStamp, view: View): void {
     if (!this.#isWanted || !this.#makeHud) {

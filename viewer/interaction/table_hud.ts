@@ -15,7 +15,7 @@ import { Text } from "../../core/text/text.ts";
 import { LINE_HEIGHT } from "../../core/text/typeset.ts";
 
 /** Rows of words under a title. */
-export interface Table {
+export interface TextTable {
   readonly title: string;
   readonly rows: readonly (readonly string[])[];
   /** Whether the columns after the first hold numbers, which are aligned to the right. */
@@ -54,7 +54,7 @@ export class TableHud {
   }
 
   /** Shows a table on a canvas of so many pixels. Only what differs from before is sent. */
-  show({ title, rows, numeric }: Table, canvas: Vec2): void {
+  show({ title, rows, numeric }: TextTable, canvas: Vec2): void {
     this.#title.text = title;
     let right = -COLUMN_GAP;
     for (let index = 0; index < (rows[0]?.length ?? 0); index++) {

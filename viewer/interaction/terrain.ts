@@ -1,7 +1,7 @@
 import { add, cross, dot, length, normalize, scale } from "../../core/base/math.ts";
-import type { View } from "../view.ts";
+import type { View } from "../view/view.ts";
 import { nearestGround } from "./ground.ts";
-import { OrbitManipulator } from "./orbit.ts";
+import { OrbitManipulator } from "../view/orbit.ts";
 import { castRay } from "./pick.ts";
 
 /** Circles a point on the ground, and pans along the ground, also around a planet. */

@@ -1,9 +1,9 @@
 import { clamp, type Vec2 } from "../../core/base/math.ts";
-import type { Button, InputEvent } from "../events.ts";
-import type { View } from "../view.ts";
-import { chordOf } from "./dragging.ts";
-import { StandardManipulator } from "./manipulator.ts";
-import { pointerPosition } from "./pointer.ts";
+import type { Button, InputEvent } from "../frame/events.ts";
+import type { View } from "../view/view.ts";
+import { chordOf } from "../view/dragging.ts";
+import { StandardManipulator } from "../view/manipulator.ts";
+import { pointerPosition } from "../view/pointer.ts";
 
 /** Radians a second with the pointer at the edge of the display. */
 export const STEERING_RATE = 50 * Math.PI / 180;

@@ -1,4 +1,4 @@
-import type { WarpMesh } from "../../config/layout.ts";
+import type { WarpMesh } from "../../config/layout/layout.ts";
 import type { Vec2, Vec4 } from "../../core/base/math.ts";
 import type { Picture } from "../../core/base/picture.ts";
 import { type Layer, packUniforms, shaderOf, texturesOf, UNIFORM_FLOATS } from "./layer.ts";

@@ -1,5 +1,5 @@
 /** Finds the cube faces that a lens shows, and the part of each, so that nothing else is drawn. */
-import type { Plane } from "../../config/layout.ts";
+import type { Plane } from "../../config/layout/layout.ts";
 import { add, clamp, scale, type Vec3 } from "../../core/base/math.ts";
 import { framed, type Lens } from "./lenses.ts";
 

@@ -1,8 +1,8 @@
 import { cull } from "../../core/cull/cull.ts";
-import type { DrawList } from "../../core/cull/viewpoint.ts";
-import type { Replica } from "../replica.ts";
+import type { DrawList } from "../../core/cull/draw_list.ts";
+import type { Replica } from "../frame/replica.ts";
 import { planViewport } from "./plan.ts";
-import type { WindowState } from "./window_state.ts";
+import type { WindowState } from "../frame/window_state.ts";
 
 /**
  * The lists that `WindowRenderer.render` needs for one viewport: one for each direction that it

@@ -1,7 +1,7 @@
 /** How a stereo mode shares a viewport's pixels between the eyes. */
-import type { Eye, ViewportLayout } from "../../config/layout.ts";
+import type { Eye, ViewportLayout } from "../../config/layout/layout.ts";
 import { clamp, type Vec2, type Vec4 } from "../../core/base/math.ts";
-import type { WindowShape } from "./window_state.ts";
+import type { WindowShape } from "../frame/window_state.ts";
 
 /** The part of a rectangle that an eye gets, where both eyes have the same rectangle. */
 export type Share =

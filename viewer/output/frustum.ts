@@ -1,7 +1,7 @@
 /** The matrices of one planar picture. */
 import { mat4 } from "gl-matrix";
-import type { Plane } from "../../config/layout.ts";
-import { planeAxes } from "../../config/room.ts";
+import type { Plane } from "../../config/layout/layout.ts";
+import { planeAxes } from "../../config/layout/room.ts";
 import {
   add,
   cross,

@@ -1,5 +1,5 @@
 /** One draw of the output pass, and the shader and uniforms that it comes down to. */
-import type { Correction, WarpMesh } from "../../config/layout.ts";
+import type { Correction, WarpMesh } from "../../config/layout/layout.ts";
 import { identity, type Mat4, type Vec2, type Vec4 } from "../../core/base/math.ts";
 import type { Picture } from "../../core/base/picture.ts";
 import type { Share } from "./eye_slots.ts";

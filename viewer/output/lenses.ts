@@ -6,8 +6,8 @@ import type {
   CylindricalProjection,
   FisheyeProjection,
   OsgSphericalProjection,
-} from "../../config/layout.ts";
-import { DEGREE } from "../../config/room.ts";
+} from "../../config/layout/layout.ts";
+import { DEGREE } from "../../config/layout/room.ts";
 import {
   clamp,
   invert,

@@ -1,8 +1,8 @@
-import type { Layout } from "../../config/layout.ts";
+import type { Layout } from "../../config/layout/layout.ts";
 import { add, scale, subtract, type Vec2, type Vec4 } from "../../core/base/math.ts";
 import type { Picture } from "../../core/base/picture.ts";
-import type { WindowPicture } from "../display.ts";
-import { type Piece, type Sheet, sheetsOf } from "./overview_sheets.ts";
+import type { WindowPicture } from "../frame/display.ts";
+import { type Mosaic, mosaicsOf, type MosaicTile } from "./overview_mosaics.ts";
 
 /** How large an overview may be. */
 export interface OverviewOptions {
@@ -10,12 +10,12 @@ export interface OverviewOptions {
   readonly maxSize?: number;
 }
 
-/** A sheet in the overview. Lengths are in pixels, before any shrinking to the limits. */
+/** A mosaic in the overview. Lengths are in pixels, before any shrinking to the limits. */
 interface Panel {
-  readonly sheet: Sheet;
-  /** Pixels to each of the sheet's units, across and down. */
+  readonly mosaic: Mosaic;
+  /** Pixels to each of the mosaic's units, across and down. */
   readonly density: Vec2;
-  /** The top left of its pieces, in the sheet's units. */
+  /** The top left of its tiles, in the mosaic's units. */
   readonly corner: Vec2;
   readonly width: number;
   readonly height: number;
@@ -26,7 +26,7 @@ interface Panel {
 const MAX_PIXELS = 1 << 25;
 /** The gap between pictures that do not join, as a share of the tallest. */
 const GAP = 0.02;
-/** The most samples each way for one pixel of a shrunken piece. */
+/** The most samples each way for one pixel of a shrunken tile. */
 const MAX_SAMPLES = 4;
 
 /**
@@ -39,7 +39,7 @@ export function composeOverview(
   pictures: readonly WindowPicture[],
   { maxSize = 8192 }: OverviewOptions = {},
 ): Picture {
-  const panels = arrange(layout, sheetsOf(layout, pictures));
+  const panels = arrange(layout, mosaicsOf(layout, pictures));
   const fullWidth = Math.max(1, ...panels.map(({ x, width }) => x + width));
   const fullHeight = Math.max(1, ...panels.map(({ y, height }) => y + height));
   const zoom = Math.min(
@@ -52,31 +52,31 @@ export function composeOverview(
   );
   const out = { width, height, data: new Uint8Array(width * height * 4) };
   for (let i = 3; i < out.data.length; i += 4) out.data[i] = 255;
-  for (const { sheet, density, corner, x, y } of panels) {
+  for (const { mosaic, density, corner, x, y } of panels) {
     const sized = ([a, b]: Vec2): Vec2 => [a * density[0] * zoom, b * density[1] * zoom];
-    for (const piece of sheet.pieces) {
-      const [left, top] = sized([piece.origin[0] - corner[0], piece.origin[1] - corner[1]]);
+    for (const tile of mosaic.tiles) {
+      const [left, top] = sized([tile.origin[0] - corner[0], tile.origin[1] - corner[1]]);
       const origin: Vec2 = [left + x * zoom, top + y * zoom];
-      paint(out, { ...piece, origin, across: sized(piece.across), down: sized(piece.down) });
+      paint(out, { ...tile, origin, across: sized(tile.across), down: sized(tile.down) });
     }
   }
   return out;
 }
 
-/** The left, top, right and bottom of the pieces. */
-function boundsOf(pieces: readonly Piece[]): Vec4 {
+/** The left, top, right and bottom of the tiles. */
+function boundsOf(tiles: readonly MosaicTile[]): Vec4 {
   const [xs, ys] = [0, 1].map((i) =>
-    pieces.flatMap(({ origin, across, down }) =>
+    tiles.flatMap(({ origin, across, down }) =>
       [0, across[i], down[i], across[i] + down[i]].map((step) => origin[i] + step)
     )
   );
   return [Math.min(...xs), Math.min(...ys), Math.max(...xs), Math.max(...ys)];
 }
 
-/** The pixels to a unit, across and down the sheet, that lose none of the pieces' detail. */
-function densityOf(pieces: readonly Piece[]): Vec2 {
+/** The pixels to a unit, across and down the mosaic, that lose none of the tiles' detail. */
+function densityOf(tiles: readonly MosaicTile[]): Vec2 {
   const density: [number, number] = [0, 0];
-  for (const { rect, across, down } of pieces) {
+  for (const { rect, across, down } of tiles) {
     const turned = Number(Math.abs(across[1]) > Math.abs(across[0]));
     density[turned] = Math.max(density[turned], rect[2] / Math.hypot(...across));
     density[1 - turned] = Math.max(density[1 - turned], rect[3] / Math.hypot(...down));
@@ -84,18 +84,21 @@ function densityOf(pieces: readonly Piece[]): Vec2 {
   return density;
 }
 
-function arrange(layout: Layout, sheets: Sheet[]): Panel[] {
-  const planes = sheets.filter(({ room }) => room);
-  const roomDensity = densityOf(planes.flatMap(({ pieces }) => pieces));
-  const panels = sheets.map((sheet): Panel => {
-    const density = sheet.room ? roomDensity : densityOf(sheet.pieces);
-    const [left, top, right, bottom] = boundsOf(sheet.pieces);
+function arrange(layout: Layout, mosaics: Mosaic[]): Panel[] {
+  const planes = mosaics.filter(({ room }) => room);
+  const roomDensity = densityOf(planes.flatMap(({ tiles }) => tiles));
+  const panels = mosaics.map((mosaic): Panel => {
+    const density = mosaic.room ? roomDensity : densityOf(mosaic.tiles);
+    const [left, top, right, bottom] = boundsOf(mosaic.tiles);
     const [width, height] = [(right - left) * density[0], (bottom - top) * density[1]];
-    return { sheet, density, corner: [left, top], width, height, x: 0, y: 0 };
+    return { mosaic, density, corner: [left, top], width, height, x: 0, y: 0 };
   });
   const gap = Math.round(GAP * Math.max(...panels.map(({ height }) => height)));
-  const rooms = Map.groupBy(panels.filter(({ sheet }) => sheet.room), ({ sheet }) => sheet.group);
-  const others = panels.filter(({ sheet }) => !sheet.room);
+  const rooms = Map.groupBy(
+    panels.filter(({ mosaic }) => mosaic.room),
+    ({ mosaic }) => mosaic.group,
+  );
+  const others = panels.filter(({ mosaic }) => !mosaic.room);
   const columns = others.length <= 3 ? 3 : Math.ceil(Math.sqrt(others.length));
   const rows = [...rooms.values()].map((room) => unfold(room, layout, gap));
   while (others.length > 0) rows.push(lineUp(others.splice(0, columns), gap));
@@ -124,8 +127,8 @@ function lineUp(panels: Panel[], gap: number): Panel[] {
 /** Lays a room's planes out flat. */
 function unfold(panels: Panel[], layout: Layout, gap: number): Panel[] {
   const seen = panels.map((panel) => {
-    const { sheet, corner, density, width, height } = panel;
-    const { normal, offset, axes } = sheet.room!;
+    const { mosaic, corner, density, width, height } = panel;
+    const { normal, offset, axes } = mosaic.room!;
     const middle = add(
       add(scale(normal, offset), scale(axes[0], corner[0] + width / density[0] / 2)),
       scale(axes[1], corner[1] + height / density[1] / 2),
@@ -155,9 +158,9 @@ function unfold(panels: Panel[], layout: Layout, gap: number): Panel[] {
   return panels;
 }
 
-/** Draws a piece whose place is in the overview's pixels. At its own size, it is an exact copy. */
-function paint(out: Picture, piece: Piece): void {
-  const { picture, rect: [x0, y0, width, height], origin, across, down, projectorGamma } = piece;
+/** Draws a tile whose place is in the overview's pixels. At its own size, it is an exact copy. */
+function paint(out: Picture, tile: MosaicTile): void {
+  const { picture, rect: [x0, y0, width, height], origin, across, down, projectorGamma } = tile;
   const area = across[0] * down[1] - down[0] * across[1];
   // From a step in the overview to one in the picture.
   const [ux, uy] = [down[1] * width / area, -down[0] * width / area];
@@ -167,7 +170,7 @@ function paint(out: Picture, piece: Piece): void {
   const light = projectorGamma === undefined
     ? undefined
     : Float32Array.from({ length: 256 }, (_, value) => (value / 255) ** projectorGamma);
-  const [left, top, right, bottom] = boundsOf([piece]).map((edge) => Math.round(edge));
+  const [left, top, right, bottom] = boundsOf([tile]).map((edge) => Math.round(edge));
   const sum = [0, 0, 0];
   for (let y = Math.max(0, top); y < Math.min(out.height, bottom); y++) {
     for (let x = Math.max(0, left); x < Math.min(out.width, right); x++) {

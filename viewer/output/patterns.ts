@@ -1,15 +1,15 @@
 /** Alignment patterns. They are computed for each output pixel, so they are as sharp as can be. */
-import type { Eye, ViewportLayout } from "../../config/layout.ts";
-import type { TestPattern } from "../../config/settings.ts";
+import type { Eye, ViewportLayout } from "../../config/layout/layout.ts";
+import type { TestPattern } from "../../config/settings/settings.ts";
 import { clamp, type Mat4 } from "../../core/base/math.ts";
 import type { Picture } from "../../core/base/picture.ts";
 import { rasterizeText } from "../../core/text/rasterize.ts";
-import type { Replica } from "../replica.ts";
-import { surveyDisplay } from "./display_survey.ts";
+import type { Replica } from "../frame/replica.ts";
+import { measureDisplay } from "./display_metrics.ts";
 import type { EyeSlot } from "./eye_slots.ts";
 import type { LayerPattern } from "./layer.ts";
 import type { ViewportPlan } from "./plan.ts";
-import type { WindowShape } from "./window_state.ts";
+import type { WindowShape } from "../frame/window_state.ts";
 
 /** The picture that a pattern is for. */
 export interface PatternPlace {
@@ -94,9 +94,9 @@ const BODIES: Record<Exclude<TestPattern, "none" | "grid">, string> = {
 /** The pattern's shader and values for one picture. */
 export function patternOf(name: Exclude<TestPattern, "none">, place: PatternPlace): LayerPattern {
   const { replica: { layout, frame }, plan, slot, toRoom } = place;
-  const { shape, extent, toCanvas, canvasCentre, canvasWidth } = surveyDisplay(
+  const { shape, extent, toCanvas, canvasCentre, canvasWidth } = measureDisplay(
     layout,
-    plan.outlook,
+    plan.viewing,
   );
   const metric = name === "grid" && shape !== "curved";
   const body = name !== "grid" ? BODIES[name] : metric ? METRIC_GRID : ANGULAR_GRID;

@@ -1,26 +1,26 @@
-import type { Eye, ViewportLayout } from "../../config/layout.ts";
+import type { Eye, ViewportLayout } from "../../config/layout/layout.ts";
 import { warnOnce } from "../../core/base/notify.ts";
-import type { Pass, ViewSettings } from "../../core/cull/viewpoint.ts";
-import type { Replica, ReplicaView } from "../replica.ts";
+import type { PassView, ViewSettings } from "../../core/flat/viewpoint.ts";
+import type { Replica, ReplicaView } from "../frame/replica.ts";
 import { type EyeSlot, eyeSlots } from "./eye_slots.ts";
-import { type Outlook, type Sight, sightOf } from "./sight.ts";
-import type { WindowShape } from "./window_state.ts";
+import { type EyeView, eyeViewOf, type ViewingConditions } from "./eye_view.ts";
+import type { WindowShape } from "../frame/window_state.ts";
 
 /** One eye's share of a viewport. */
 export interface EyePlan {
   readonly slot: EyeSlot;
-  readonly sight: Sight;
-  /** One for each of the sight's faces, with the index of its cull. None under a test pattern. */
-  readonly draws: readonly { readonly pass: Pass; readonly cull: number }[];
+  readonly eyeView: EyeView;
+  /** One for each of the eye view's faces, with the index of its cull. None under a test pattern. */
+  readonly draws: readonly { readonly pass: PassView; readonly cull: number }[];
 }
 
 /** The work for one viewport in one frame. */
 export interface ViewportPlan {
   readonly viewport: ViewportLayout;
   readonly view: ReplicaView;
-  readonly outlook: Outlook;
+  readonly viewing: ViewingConditions;
   readonly eyes: readonly EyePlan[];
-  readonly culls: readonly { readonly passes: Pass[]; readonly mask: number }[];
+  readonly culls: readonly { readonly passes: PassView[]; readonly mask: number }[];
 }
 
 /**
@@ -43,26 +43,26 @@ export function planViewport(
     return undefined;
   }
   const { settings } = view.viewpoint;
-  const outlook: Outlook = {
+  const viewing: ViewingConditions = {
     layout: replica.layout,
     display,
     head: replica.frame.head,
     projection: settings.projection,
     fusionDistance: view.fusionDistance,
   };
-  const culls: { id: number; passes: Pass[]; mask: number }[] = [];
+  const culls: { id: number; passes: PassView[]; mask: number }[] = [];
   const eyes = eyeSlots(window, viewport, replica.frame.eye).map((slot): EyePlan => {
-    const sight = sightOf(viewport, slot, outlook);
+    const eyeView = eyeViewOf(viewport, slot, viewing);
     const mask = cullMaskOf(settings, slot.eye);
-    const draws = (display.testPattern === "none" ? sight.faces() : []).map(({ id, pass }) => {
+    const draws = (display.testPattern === "none" ? eyeView.faces() : []).map(({ id, pass }) => {
       let cull = culls.findIndex((other) => other.id === id && other.mask === mask);
       if (cull < 0) cull = culls.push({ id, passes: [], mask }) - 1;
       culls[cull].passes.push(pass);
       return { pass, cull };
     });
-    return { slot, sight, draws };
+    return { slot, eyeView, draws };
   });
-  return { viewport, view, outlook, eyes, culls };
+  return { viewport, view, viewing, eyes, culls };
 }
 
 /** An eye's own mask replaces the camera's, as in OSG, but only once it has been narrowed. */

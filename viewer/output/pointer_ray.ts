@@ -1,4 +1,4 @@
-import type { ViewportLayout } from "../../config/layout.ts";
+import type { ViewportLayout } from "../../config/layout/layout.ts";
 import {
   add,
   dot,
@@ -15,14 +15,20 @@ import {
 import { type EyeSlot, eyeSlots } from "./eye_slots.ts";
 import { clipToRoom } from "./frustum.ts";
 import { framed } from "./lenses.ts";
-import { canvasToRoom, type Outlook, restingSight, type Sight, sightOf } from "./sight.ts";
+import {
+  canvasToRoom,
+  type EyeView,
+  eyeViewOf,
+  restingEyeView,
+  type ViewingConditions,
+} from "./eye_view.ts";
 import { meshLookUp, undoCorrection } from "./warp.ts";
-import type { WindowShape } from "./window_state.ts";
+import type { WindowShape } from "../frame/window_state.ts";
 
 /** The master's state that pointer rays depend on. */
-export interface PointerState extends Pick<Outlook, "layout" | "head"> {
+export interface PointerState extends Pick<ViewingConditions, "layout" | "head"> {
   /** Each view's master projection and fusion distance. */
-  readonly views: readonly Pick<Outlook, "projection" | "fusionDistance">[];
+  readonly views: readonly Pick<ViewingConditions, "projection" | "fusionDistance">[];
 }
 
 /** What lies under a pixel. */
@@ -38,7 +44,7 @@ export interface PointerRay {
   readonly canvas?: Vec2;
 }
 
-type Ray = Pick<PointerRay, "origin" | "direction">;
+type RoomRay = Pick<PointerRay, "origin" | "direction">;
 
 /**
  * The ray under (x, y), in pixels from the window's top left, where a pixel's middle is at a half.
@@ -83,12 +89,12 @@ function castRay(
     return undefined;
   }
   const { projection, fusionDistance } = view;
-  const outlook = { layout, head, display: window.display, projection, fusionDistance };
-  const ray = rayOf(sightOf(viewport, slot, outlook), uv);
+  const viewing = { layout, head, display: window.display, projection, fusionDistance };
+  const ray = rayOf(eyeViewOf(viewport, slot, viewing), uv);
   if (!ray) return undefined;
   const hudSlot = { rect: slot.rect, stretch: [1, 1] as const };
-  const hudRay = rayOf(restingSight(viewport, hudSlot, outlook), uv);
-  return { ...ray, canvas: hudRay && onCanvas(hudRay, outlook) };
+  const hudRay = rayOf(restingEyeView(viewport, hudSlot, viewing), uv);
+  return { ...ray, canvas: hudRay && onCanvas(hudRay, viewing) };
 }
 
 /** The nearest eye's picture. Where both eyes share the pixels, the ray starts between them. */
@@ -100,30 +106,30 @@ function slotAt(window: WindowShape, viewport: ViewportLayout, [x, y]: Vec2): Ey
   return slot && (slot.share || alternates) ? { ...slot, eye: undefined } : slot;
 }
 
-function rayOf(sight: Sight, [u, v]: Vec2): Ray | undefined {
-  if (sight.kind === "meshes") {
-    const [left, top, width, height] = sight.projection.region;
-    for (const part of sight.parts.toReversed()) {
+function rayOf(eyeView: EyeView, [u, v]: Vec2): RoomRay | undefined {
+  if (eyeView.kind === "meshes") {
+    const [left, top, width, height] = eyeView.projection.region;
+    for (const part of eyeView.parts.toReversed()) {
       const uv = meshLookUp(part.mesh, [left + u * width, top + v * height]);
-      if (uv) return rayOf(part.sight, uv);
+      if (uv) return rayOf(part.eyeView, uv);
     }
     return undefined;
   }
-  const at = framed(sight.lens, u, v);
-  if (!sight.lens.covers(...at)) return undefined;
-  const point = sight.lens.pointAt(...at);
-  const near = transformPoint(sight.toRoom, point);
-  if (sight.kind === "cube") {
-    return { origin: sight.eye, direction: normalize(subtract(near, sight.eye)) };
+  const at = framed(eyeView.lens, u, v);
+  if (!eyeView.lens.covers(...at)) return undefined;
+  const point = eyeView.lens.pointAt(...at);
+  const near = transformPoint(eyeView.toRoom, point);
+  if (eyeView.kind === "cube") {
+    return { origin: eyeView.eye, direction: normalize(subtract(near, eyeView.eye)) };
   }
   // Two points on the ray find its start, which differs by pixel in an orthographic view.
-  const further = clipToRoom({ ...sight.frustum, distance: 2 * sight.frustum.distance });
+  const further = clipToRoom({ ...eyeView.frustum, distance: 2 * eyeView.frustum.distance });
   const step = subtract(transformPoint(further, [2 * point[0] - 1, 1 - 2 * point[1], 0]), near);
   return { origin: subtract(near, step), direction: normalize(step) };
 }
 
-function onCanvas({ origin, direction }: Ray, outlook: Outlook): Vec2 | undefined {
-  const fromCanvas = canvasToRoom(outlook);
+function onCanvas({ origin, direction }: RoomRay, viewing: ViewingConditions): Vec2 | undefined {
+  const fromCanvas = canvasToRoom(viewing);
   const normal = transformVector(fromCanvas, [0, 0, 1]);
   const centre = transformPoint(fromCanvas, [0, 0, 0]);
   const reach = dot(subtract(centre, origin), normal) / dot(direction, normal);

@@ -1,5 +1,5 @@
 /** Keystones and warp meshes on the CPU. All coordinates are fractions from the top left. */
-import type { Correction, WarpMesh } from "../../config/layout.ts";
+import type { Correction, WarpMesh } from "../../config/layout/layout.ts";
 import { identity, invert, type Mat4, type Vec2, type Vec4 } from "../../core/base/math.ts";
 import { warnOnce } from "../../core/base/notify.ts";
 import { fromRows } from "./frustum.ts";

@@ -1,4 +1,4 @@
-import type { Correction, Eye } from "../../config/layout.ts";
+import type { Correction, Eye } from "../../config/layout/layout.ts";
 import {
   identity,
   type Mat4,
@@ -7,12 +7,14 @@ import {
   translation,
   type Vec4,
 } from "../../core/base/math.ts";
-import type { DrawList, Pass } from "../../core/cull/viewpoint.ts";
+import type { PassView } from "../../core/flat/viewpoint.ts";
+import type { DrawList } from "../../core/cull/draw_list.ts";
 import type { RenderScene } from "../../core/flat/render_scene.ts";
-import type { Gpu } from "../render/gpu.ts";
-import { type DrawRequest, SceneRenderer } from "../render/scene_renderer.ts";
+import type { Gpu } from "../render/gpu/gpu.ts";
+import { SceneRenderer } from "../render/scene_renderer.ts";
+import type { DrawRequest } from "../render/stages/draw_request.ts";
 import { PassWriter } from "../render/stages/pass_writer.ts";
-import type { Replica } from "../replica.ts";
+import type { Replica } from "../frame/replica.ts";
 import { type Composition, Compositor } from "./compositor.ts";
 import { splitGap } from "./eye_slots.ts";
 import { CLIP_TO_UV } from "./frustum.ts";
@@ -21,22 +23,22 @@ import { FLAT_LENS } from "./lenses.ts";
 import { patternOf } from "./patterns.ts";
 import { type EyePlan, planViewport, type ViewportPlan } from "./plan.ts";
 import { ResourceCache } from "./resource_cache.ts";
-import { restingSight } from "./sight.ts";
+import { restingEyeView } from "./eye_view.ts";
 import { keystoneMatrix } from "./warp.ts";
-import type { WindowState } from "./window_state.ts";
+import type { WindowState } from "../frame/window_state.ts";
 
 /** What fills a layer. */
 type Source = Pick<Layer, "lens" | "faces" | "pattern">;
 
 /** One viewport of the window being drawn. */
-interface Job {
+interface ViewportJob {
   readonly window: WindowState;
   readonly plan: ViewportPlan;
   readonly lists: readonly DrawList[];
 }
 
 /** The pictures that one cull serves: one, or a pair of eyes. */
-interface Batch {
+interface RequestGroup {
   readonly renderer: SceneRenderer;
   readonly requests: DrawRequest[];
 }
@@ -56,7 +58,7 @@ export class WindowRenderer implements Disposable {
   /** How many scratch textures of each size the current window has taken. */
   readonly #taken = new Map<string, number>();
   /** The current window's pictures that have yet to be drawn, and the triangles of those that were. */
-  readonly #batches = new Map<DrawList, Batch>();
+  readonly #batches = new Map<DrawList, RequestGroup>();
   #triangles = 0;
 
   /** One serves all of a thread's windows, which then share their uploads. */
@@ -118,8 +120,8 @@ export class WindowRenderer implements Disposable {
     passes.submit();
   }
 
-  #jobsOf(window: WindowState, lists: readonly (readonly DrawList[])[]): Job[] {
-    return window.layout.viewports.flatMap((_, index): Job[] => {
+  #jobsOf(window: WindowState, lists: readonly (readonly DrawList[])[]): ViewportJob[] {
+    return window.layout.viewports.flatMap((_, index): ViewportJob[] => {
       const plan = planViewport(this.#replica, window, index);
       return plan ? [{ window, plan, lists: lists[index] }] : [];
     });
@@ -141,7 +143,7 @@ export class WindowRenderer implements Disposable {
     this.#drawn.add(window);
   }
 
-  #layersOf(job: Job): Layer[] {
+  #layersOf(job: ViewportJob): Layer[] {
     const { viewport, eyes, view } = job.plan;
     const { correction } = viewport;
     const layers = eyes.map((eye): Layer => ({
@@ -157,12 +159,12 @@ export class WindowRenderer implements Disposable {
   }
 
   /** Asks for the pictures that one eye's layer reads. */
-  #sourceOf(job: Job, eye: EyePlan): Source {
+  #sourceOf(job: ViewportJob, eye: EyePlan): Source {
     const { window, plan } = job;
     const pattern = window.display.testPattern;
-    const sight = pattern === "none"
-      ? eye.sight
-      : restingSight(plan.viewport, eye.slot, plan.outlook);
+    const eyeView = pattern === "none"
+      ? eye.eyeView
+      : restingEyeView(plan.viewport, eye.slot, plan.viewing);
     const through = ({ lens, toRoom }: Pick<Layer, "lens"> & { toRoom: Mat4 }, draws = eye.draws) =>
       pattern === "none"
         ? { lens, faces: draws.map((draw) => this.#addFace(job, draw, toRoom)) }
@@ -170,16 +172,16 @@ export class WindowRenderer implements Disposable {
           lens,
           pattern: patternOf(pattern, { ...job, slot: eye.slot, toRoom, replica: this.#replica }),
         };
-    if (sight.kind !== "meshes") return through(sight);
+    if (eyeView.kind !== "meshes") return through(eyeView);
 
     const [, , width, height] = eye.slot.rect;
-    const { region, background } = sight.projection;
+    const { region, background } = eyeView.projection;
     const placement = multiply(
       scaling([1 / region[2], 1 / region[3], 1]),
       translation([-region[0], -region[1], 0]),
     );
-    const layers = sight.parts.map(({ mesh, sight }, index): Layer => ({
-      ...through(sight, eye.draws.slice(index, index + 1)),
+    const layers = eyeView.parts.map(({ mesh, eyeView }, index): Layer => ({
+      ...through(eyeView, eye.draws.slice(index, index + 1)),
       rect: [0, 0, width, height],
       mesh,
       placement,
@@ -190,24 +192,32 @@ export class WindowRenderer implements Disposable {
     return { lens: FLAT_LENS, faces: [{ texture, fromLens: identity() }] };
   }
 
-  #addFace(job: Job, draw: { pass: Pass; cull: number }, lensToRoom: Mat4): LayerFace {
+  #addFace(job: ViewportJob, draw: { pass: PassView; cull: number }, lensToRoom: Mat4): LayerFace {
     const { projection, roomToEye, width, height } = draw.pass;
     const texture = this.#scratch(width, height);
     this.#addPicture(job, draw, texture);
     return { texture, fromLens: multiply(CLIP_TO_UV, projection, roomToEye, lensToRoom) };
   }
 
-  #addPicture(job: Job, draw: { pass: Pass; cull: number }, target: GPUTexture, rect?: Vec4): void {
+  #addPicture(
+    job: ViewportJob,
+    draw: { pass: PassView; cull: number },
+    target: GPUTexture,
+    rect?: Vec4,
+  ): void {
     const request = { ...this.#requestOf(job, draw), target, rect };
     this.#batches.getOrInsert(request.list, { renderer: this.#rendererOf(job), requests: [] })
       .requests.push(request);
   }
 
-  #rendererOf({ plan: { view: { scene } } }: Job): SceneRenderer {
+  #rendererOf({ plan: { view: { scene } } }: ViewportJob): SceneRenderer {
     return this.#renderers.getOrInsertComputed(scene, () => new SceneRenderer(this.#gpu, scene));
   }
 
-  #requestOf(job: Job, { pass, cull }: { pass: Pass; cull: number }): Omit<DrawRequest, "target"> {
+  #requestOf(
+    job: ViewportJob,
+    { pass, cull }: { pass: PassView; cull: number },
+  ): Omit<DrawRequest, "target"> {
     const { multiSamples: samples, maxTextureSize } = job.window.display;
     const list = job.lists[cull];
     if (!list) throw new RangeError("Cannot draw a viewport: it was culled for another frame");
@@ -233,9 +243,9 @@ export class WindowRenderer implements Disposable {
 }
 
 /** Whether the scene can be drawn straight into the window: as one picture, or as two halves. */
-function fillsWindowAsItIs({ window, plan: { viewport, eyes }, lists }: Job): boolean {
-  const arePlain = eyes.every(({ sight, draws, slot }) =>
-    sight.kind === "planar" && sight.lens === FLAT_LENS && draws.length === 1 && !slot.share
+function fillsWindowAsItIs({ window, plan: { viewport, eyes }, lists }: ViewportJob): boolean {
+  const arePlain = eyes.every(({ eyeView, draws, slot }) =>
+    eyeView.kind === "planar" && eyeView.lens === FLAT_LENS && draws.length === 1 && !slot.share
   );
   if (!arePlain || changesPixels(viewport.correction)) return false;
   const { width, height } = window;

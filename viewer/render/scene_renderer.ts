@@ -1,53 +1,31 @@
 import type { FrameStamp } from "../../core/base/frame_stamp.ts";
 import { clamp, type Vec4 } from "../../core/base/math.ts";
-import {
-  type DrawList,
-  type Pass,
-  RUN,
-  RUN_COLUMNS,
-  type Viewpoint,
-} from "../../core/cull/viewpoint.ts";
+import type { Viewpoint } from "../../core/flat/viewpoint.ts";
+import type { DrawList } from "../../core/cull/draw_list.ts";
+import { RUN_COLUMNS } from "../../core/cull/draw_list.ts";
+import { RUN } from "../../core/cull/draw_list.ts";
 import { IdSet } from "../../core/flat/id_set.ts";
 import { MAIN_STAGE, NONE } from "../../core/flat/records.ts";
 import type { RenderScene, SceneDamage } from "../../core/flat/render_scene.ts";
-import { DrawPlan, type Motion } from "./geometry/draw_plan.ts";
+import { DrawPlan, type Motion } from "./draw/draw_plan.ts";
 import { GeometryStore } from "./geometry/geometry_store.ts";
-import type { Gpu } from "./gpu.ts";
-import { MatrixTable } from "./matrix_table.ts";
+import type { Gpu } from "./gpu/gpu.ts";
+import { MatrixTable } from "./geometry/matrix_table.ts";
 import { Occlusion } from "./occlusion/occlusion.ts";
-import { Pipelines } from "./pipelines.ts";
-import { markPools, traitsOf } from "./run_traits.ts";
-import { type DrawStatistics, RunWriter } from "./run_writer.ts";
+import { Pipelines } from "./materials/pipelines.ts";
+import { markPools, traitsOf } from "./draw/run_traits.ts";
+import { type DrawStatistics, RunWriter } from "./draw/run_writer.ts";
 import { Attachments } from "./stages/attachments.ts";
 import { type Clearing, clears, type PassWriter } from "./stages/pass_writer.ts";
 import { RectangleClearer } from "./stages/rectangle_clearer.ts";
 import { type PlacedStage, StageBinder, StageBuffers } from "./stages/stage_binder.ts";
 import type { Times } from "./stages/stage_block.ts";
 import { nearBall } from "./stages/stage_view.ts";
-import { Families } from "./state/families.ts";
-import { type Look, LookStore } from "./state/look_store.ts";
+import { Families } from "./materials/families.ts";
+import { type GpuMaterial, MaterialStore } from "./materials/material_store.ts";
 import { Blitter } from "./textures/blitter.ts";
 import { TextureStore } from "./textures/texture_store.ts";
-
-/** One picture to draw. */
-export interface DrawRequest {
-  readonly viewpoint: Viewpoint;
-  readonly stamp: FrameStamp;
-  /** What a cull of the scene, as it is now, found for this pass and perhaps others. */
-  readonly list: DrawList;
-  readonly pass: Pass;
-  /** `rgba8unorm` or `bgra8unorm`, with `RENDER_ATTACHMENT` usage. All of it is filled. */
-  readonly target: GPUTexture;
-  /**
-   * The picture's pixels, where the pictures of one `write` share their target and fill it between
-   * them. The list must have only the main stage.
-   */
-  readonly rect?: Vec4;
-  /** More than 1 gives four samples a pixel. */
-  readonly samples?: number;
-  /** Larger images are shrunk to this. */
-  readonly maxTextureSize?: number;
-}
+import type { DrawRequest } from "./stages/draw_request.ts";
 
 /** The most lists whose plans are kept from frame to frame. */
 const MOST_PLANS = 32;
@@ -69,7 +47,7 @@ export class SceneRenderer implements Disposable {
   readonly #geometry: GeometryStore;
   readonly #occlusion: Occlusion;
   readonly #textures: TextureStore;
-  readonly #looks: LookStore;
+  readonly #materials: MaterialStore;
   /** Only a software GPU gains enough from pooled draws to pay for sorting them. */
   readonly #families: Families | undefined;
   readonly #attachments: Attachments;
@@ -99,7 +77,7 @@ export class SceneRenderer implements Disposable {
     this.#geometry = owned.use(new GeometryStore(gpu, scene, this.#matrices));
     this.#occlusion = new Occlusion(scene, gpu.software);
     this.#textures = owned.use(new TextureStore(device, scene, this.#blitter));
-    this.#looks = owned.use(new LookStore(device, scene, this.#textures, this.#pipelines));
+    this.#materials = owned.use(new MaterialStore(device, scene, this.#textures, this.#pipelines));
     this.#families = gpu.software ? new Families(scene.records.states) : undefined;
     this.#attachments = owned.use(new Attachments(device));
     this.#buffers = owned.use(new StageBuffers(device, this.#pipelines.stageLayout));
@@ -117,22 +95,22 @@ export class SceneRenderer implements Disposable {
    * `passes` must be submitted before this renderer is used again.
    */
   write(requests: readonly DrawRequest[], passes: PassWriter): DrawStatistics {
-    const { looks, binders, plan } = this.#plan(requests);
+    const { materials, binders, plan } = this.#plan(requests);
     const context = {
       scene: this.#scene,
       geometry: this.#geometry,
       pipelines: this.#pipelines,
-      palette: this.#looks.palette,
+      palette: this.#materials.palette,
     };
     const runs = new RunWriter(passes, plan, context);
     this.#clearer.reset();
     binders.forEach((stages, index) => {
       if (index === 0 || !requests[index].rect) {
-        return this.#write(requests[0], looks, stages, passes, runs);
+        return this.#write(requests[0], materials, stages, passes, runs);
       }
       // The first picture's pass has cleared for all.
       runs.forget();
-      this.#writeRuns(requests[0].list, looks, stages, runs, 0, looks.length);
+      this.#writeRuns(requests[0].list, materials, stages, runs, 0, materials.length);
     });
     return runs.statistics;
   }
@@ -162,14 +140,14 @@ export class SceneRenderer implements Disposable {
 
   #plan(
     requests: readonly DrawRequest[],
-  ): { looks: (Look | undefined)[]; binders: StageBinder[]; plan: DrawPlan } {
+  ): { materials: (GpuMaterial | undefined)[]; binders: StageBinder[]; plan: DrawPlan } {
     const [request] = requests, { list } = request;
     this.#catchUp(request);
-    const looks: (Look | undefined)[] = [];
+    const materials: (GpuMaterial | undefined)[] = [];
     for (let row = 0; row < list.runs.length; row += RUN_COLUMNS) {
-      looks.push(this.#looks.get(list.runs[row + RUN.state]));
+      materials.push(this.#materials.get(list.runs[row + RUN.state]));
     }
-    this.#looks.flush();
+    this.#materials.flush();
     this.#buffers.reset();
     const context = {
       scene: this.#scene,
@@ -178,11 +156,11 @@ export class SceneRenderer implements Disposable {
       pipelines: this.#pipelines,
       buffers: this.#buffers,
       matrices: this.#matrices.view,
-      depthFormat: this.#depthFormat(looks),
+      depthFormat: this.#depthFormat(materials),
       times: this.#times,
     };
     const binders = requests.map((each) => new StageBinder(each, context));
-    const traits = traitsOf(request, looks, binders[0]);
+    const traits = traitsOf(request, materials, binders[0]);
     if (this.#families && this.#scene.itemCount >= FEWEST_POOLED) {
       markPools(list, traits, this.#families);
     }
@@ -192,7 +170,7 @@ export class SceneRenderer implements Disposable {
     const plan = this.#planFor(unhidden, traits);
     plan.refresh(ball, this.#motion);
     this.#matrices.flush();
-    return { looks, binders, plan };
+    return { materials, binders, plan };
   }
 
   /** Takes the scene's edits, and does what is done once a frame. */
@@ -210,8 +188,8 @@ export class SceneRenderer implements Disposable {
     this.#geometry.update(damage, { first, last: stamp.frameNumber });
     this.#occlusion.forget(damage.meshes.ids);
     const maxSize = maxTextureSize! >= 1 ? maxTextureSize! : Infinity;
-    this.#textures.update(damage, maxSize, (id) => this.#looks.textureChanged(id));
-    this.#looks.update(damage.states.ids, viewpoint.settings.lightingMode !== "NO_LIGHT");
+    this.#textures.update(damage, maxSize, (id) => this.#materials.textureChanged(id));
+    this.#materials.update(damage.states.ids, viewpoint.settings.lightingMode !== "NO_LIGHT");
     this.#families?.update(damage.states.ids);
     for (const ids of Object.values(damage)) {
       if (ids.size > 0) this.#finished.clear();
@@ -237,8 +215,8 @@ export class SceneRenderer implements Disposable {
     }
   }
 
-  #depthFormat(looks: readonly (Look | undefined)[]): GPUTextureFormat {
-    if (!looks.some((look) => look?.technique.raster.stencil)) return "depth32float";
+  #depthFormat(materials: readonly (GpuMaterial | undefined)[]): GPUTextureFormat {
+    if (!materials.some((material) => material?.technique.raster.stencil)) return "depth32float";
     const isPrecise = this.#device.features.has("depth32float-stencil8");
     return isPrecise ? "depth32float-stencil8" : "depth24plus-stencil8";
   }
@@ -259,7 +237,7 @@ export class SceneRenderer implements Disposable {
 
   #write(
     { list, viewpoint }: DrawRequest,
-    looks: readonly (Look | undefined)[],
+    materials: readonly (GpuMaterial | undefined)[],
     stages: StageBinder,
     passes: PassWriter,
     runs: RunWriter,
@@ -272,7 +250,7 @@ export class SceneRenderer implements Disposable {
     let run = 0;
     for (const id of list.stages) {
       const first = run;
-      for (; run < looks.length; run++) {
+      for (; run < materials.length; run++) {
         const host = stages.place(list.runs[run * RUN_COLUMNS + RUN.stage])?.lineage.host;
         if (host !== undefined && host !== id) break;
       }
@@ -281,7 +259,7 @@ export class SceneRenderer implements Disposable {
       const { surface, lineage: { viewport } } = placed;
       const own = clearingOf(placed, stages, background);
       const isPartial = viewport !== undefined &&
-        `${viewport}` !== `0,0,${surface.placement.canvasPixels}`;
+        `${viewport}` !== `0,0,${surface.mapping.canvasPixels}`;
       const whole = { ...id === onScreen[0] && background, ...!isPartial && own };
       if (first === run && !clears(own) && !clears(whole) && !surface.resolved) continue;
       passes.begin(surface, surface === screen ? onOpaque(whole) : whole, id === onScreen.at(-1));
@@ -294,14 +272,14 @@ export class SceneRenderer implements Disposable {
         );
         runs.forget();
       }
-      this.#writeRuns(list, looks, stages, runs, first, run);
+      this.#writeRuns(list, materials, stages, runs, first, run);
       if (surface !== screen) this.#finishTextures(id, placed, passes);
     }
   }
 
   #writeRuns(
     list: DrawList,
-    looks: readonly (Look | undefined)[],
+    materials: readonly (GpuMaterial | undefined)[],
     stages: StageBinder,
     runs: RunWriter,
     first: number,
@@ -311,7 +289,7 @@ export class SceneRenderer implements Disposable {
     for (let n = first; n < end; n++) {
       if (starts[n] === starts[n + 1]) continue;
       const stage = stages.bind(list.runs[n * RUN_COLUMNS + RUN.stage]);
-      if (stage) runs.write(n, stage, looks[n]!);
+      if (stage) runs.write(n, stage, materials[n]!);
     }
   }
 

@@ -1,4 +1,4 @@
-import type { ThreadingModel } from "../../config/settings.ts";
+import type { ThreadingModel } from "../../config/settings/settings.ts";
 import { warnOnce } from "../../core/base/notify.ts";
 
 /** A threading model that says how the work is split. */

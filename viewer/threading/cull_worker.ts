@@ -1,9 +1,9 @@
 /** A thread that culls for one camera. */
 import { setNotifyLevel } from "../../core/base/notify.ts";
-import type { Frame } from "../frame.ts";
+import type { Frame } from "../frame/frame.ts";
 import { cullViewport } from "../output/cull_viewport.ts";
-import type { WindowState } from "../output/window_state.ts";
-import { Replica } from "../replica.ts";
+import type { WindowState } from "../frame/window_state.ts";
+import { Replica } from "../frame/replica.ts";
 import { ListMailbox } from "./list_mailbox.ts";
 import { serve } from "./thread.ts";
 import { timed, type Work } from "./work.ts";

@@ -1,18 +1,19 @@
 /** A thread that draws one window on a device of its own, and culls for it if no other does. */
 import { setNotifyLevel } from "../../core/base/notify.ts";
-import type { WindowPicture } from "../display.ts";
-import type { Frame } from "../frame.ts";
-import { openGpu } from "../render/gpu.ts";
-import { Replica } from "../replica.ts";
-import { Painter } from "../window/painter.ts";
+import type { WindowPicture } from "../frame/display.ts";
+import type { Frame } from "../frame/frame.ts";
+import { openGpu } from "../render/gpu/gpu.ts";
+import { Replica } from "../frame/replica.ts";
+import { ContextRenderer } from "./context_renderer.ts";
 import { ListMailbox } from "./list_mailbox.ts";
-import { type Context, GpuLostError, type Job, type Report } from "./pipeline.ts";
+import { type FrameJob, GpuLostError, type Report } from "./frame_runner.ts";
+import type { ContextHandle } from "../window/window_set.ts";
 import { Rendezvous } from "./rendezvous.ts";
 import { reportFailure, serve } from "./thread.ts";
 
-/** A draw thread's place in its pipeline. */
+/** A draw thread's place in its runner. */
 export interface DrawSetup {
-  readonly context: Context;
+  readonly context: ContextHandle;
   readonly rendezvous: SharedArrayBuffer;
   readonly drawThreads: number;
   /** One for each viewport; unset if this thread culls. */
@@ -20,7 +21,7 @@ export interface DrawSetup {
 }
 
 const replica = new Replica();
-let painter: Painter;
+let renderer: ContextRenderer;
 let setup: DrawSetup;
 let rendezvous: Rendezvous;
 let mailboxes: ListMailbox[] | undefined;
@@ -31,22 +32,22 @@ const service = {
     setNotifyLevel(setup.context.state.display.notifyLevel);
     rendezvous = new Rendezvous(setup.rendezvous);
     mailboxes = setup.mailboxes?.map((memory) => new ListMailbox(memory));
-    if (!painter) {
+    if (!renderer) {
       const gpu = await openGpu();
       gpu.lost.then((reason) => reportFailure(new GpuLostError(reason)));
-      painter = new Painter(gpu, replica);
+      renderer = new ContextRenderer(gpu, replica);
     }
-    painter.configure([setup.context]);
+    renderer.configure([setup.context]);
   },
 
   skip(frame: Frame): void {
     replica.apply(frame);
   },
 
-  draw(frame: Frame | undefined, job: Job, turn: number): Promise<Report> {
+  draw(frame: Frame | undefined, job: FrameJob, turn: number): Promise<Report> {
     const { drawThreads, context } = setup;
     const mail = mailboxes;
-    return painter.paint(frame, job, {
+    return renderer.render(frame, job, {
       others: drawThreads - 1,
       receiveLists: mail && (() => mail.map((mailbox) => mailbox.receive(turn, rendezvous))),
       meet: () => rendezvous.meet(drawThreads),
@@ -56,15 +57,15 @@ const service = {
   },
 
   swap(): Promise<void> {
-    return painter.swap();
+    return renderer.swap();
   },
 
   capture(maxSize: number): Promise<WindowPicture[]> {
-    return painter.capture(maxSize);
+    return renderer.capture(maxSize);
   },
 };
 
 /** What can be asked of a draw thread. */
 export type DrawService = typeof service;
 
-serve(service, () => painter?.[Symbol.dispose]());
+serve(service, () => renderer?.[Symbol.dispose]());

@@ -1,5 +1,5 @@
 import type { SceneChanges } from "../../core/flat/records.ts";
-import type { Frame } from "../frame.ts";
+import type { Frame } from "../frame/frame.ts";
 import { SharedPool } from "./shared_pool.ts";
 
 /** Moves the bulk of each frame into shared memory: one copy, however many threads read it. */

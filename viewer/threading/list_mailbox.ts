@@ -1,4 +1,4 @@
-import type { DrawList } from "../../core/cull/viewpoint.ts";
+import type { DrawList } from "../../core/cull/draw_list.ts";
 import type { Rendezvous } from "./rendezvous.ts";
 
 const ARRAYS = ["items", "runs", "stages", "fixtures"] as const;

@@ -4,7 +4,7 @@ const ABANDONED = 0, ARRIVALS = 1, ROUND = 2, LOCKED = 3;
 const PATIENCE = 50;
 
 /**
- * How a pipeline's threads wait for each other without the main thread, which is by then busy with
+ * How a runner's threads wait for each other without the main thread, which is by then busy with
  * the next update. Every wait ends with an error once `abandon` is called.
  */
 export class Rendezvous {

@@ -1,47 +1,48 @@
-import type { WindowPicture } from "../display.ts";
-import type { Frame } from "../frame.ts";
-import type { Gpu } from "../render/gpu.ts";
-import type { Replica } from "../replica.ts";
-import { Painter } from "../window/painter.ts";
-import type { Context, Job, Pipeline, Report } from "./pipeline.ts";
+import type { WindowPicture } from "../frame/display.ts";
+import type { Frame } from "../frame/frame.ts";
+import type { Gpu } from "../render/gpu/gpu.ts";
+import type { Replica } from "../frame/replica.ts";
+import { ContextRenderer } from "./context_renderer.ts";
+import type { FrameJob, FrameRunner, Report } from "./frame_runner.ts";
+import type { ContextHandle } from "../window/window_set.ts";
 
 /** Culls and draws every window on the calling thread, with one device and one upload for all. */
-export class SingleThreaded implements Pipeline {
+export class SingleThreaded implements FrameRunner {
   readonly #replica: Replica;
-  readonly #painter: Painter;
+  readonly #renderer: ContextRenderer;
 
   /** It takes over `gpu`. */
   constructor(replica: Replica, gpu: Gpu) {
     this.#replica = replica;
-    this.#painter = new Painter(gpu, replica);
+    this.#renderer = new ContextRenderer(gpu, replica);
   }
 
   get lost(): boolean {
-    return this.#painter.lost;
+    return this.#renderer.lost;
   }
 
-  configure(contexts: readonly Context[]): void {
-    this.#painter.configure(contexts);
+  configure(contexts: readonly ContextHandle[]): void {
+    this.#renderer.configure(contexts);
   }
 
   skip(frame: Frame): void {
     this.#replica.apply(frame);
   }
 
-  draw(frame: Frame | undefined, job: Job): Promise<Report> {
-    return this.#painter.paint(frame, job);
+  draw(frame: Frame | undefined, job: FrameJob): Promise<Report> {
+    return this.#renderer.render(frame, job);
   }
 
   swap(): Promise<void> {
-    return this.#painter.swap();
+    return this.#renderer.swap();
   }
 
   capture(maxSize: number): Promise<WindowPicture[]> {
-    return this.#painter.capture(maxSize);
+    return this.#renderer.capture(maxSize);
   }
 
   [Symbol.asyncDispose](): Promise<void> {
-    this.#painter[Symbol.dispose]();
+    this.#renderer[Symbol.dispose]();
     return Promise.resolve();
   }
 }

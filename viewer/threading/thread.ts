@@ -1,7 +1,7 @@
 /** Calls into a Worker, which always end: with a result, or with an error that names the thread. */
 import { describeError, messageOf, RunError } from "../../core/base/errors.ts";
 import { notify } from "../../core/base/notify.ts";
-import { GpuLostError } from "./pipeline.ts";
+import { GpuLostError } from "./frame_runner.ts";
 
 /** What a thread offers. Arguments and results must survive `postMessage`. */
 export type Service = Record<string, (...args: never[]) => unknown>;

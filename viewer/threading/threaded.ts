@@ -1,14 +1,15 @@
-import type { WindowPicture } from "../display.ts";
-import type { Frame } from "../frame.ts";
+import type { WindowPicture } from "../frame/display.ts";
+import type { Frame } from "../frame/frame.ts";
 import { cullViewport } from "../output/cull_viewport.ts";
-import type { Replica } from "../replica.ts";
+import type { Replica } from "../frame/replica.ts";
 import { lendHandles } from "../window/xlib.ts";
 import type { ConcreteModel } from "./choose_model.ts";
 import type { CullService } from "./cull_worker.ts";
 import type { DrawService } from "./draw_worker.ts";
 import { FrameSharer } from "./frame_sharer.ts";
 import { ListMailbox } from "./list_mailbox.ts";
-import { type Context, GpuLostError, type Job, type Pipeline, type Report } from "./pipeline.ts";
+import { type FrameJob, type FrameRunner, GpuLostError, type Report } from "./frame_runner.ts";
+import type { ContextHandle } from "../window/window_set.ts";
 import { Rendezvous } from "./rendezvous.ts";
 import { type Service, Thread } from "./thread.ts";
 import { timed, type Work } from "./work.ts";
@@ -17,21 +18,21 @@ import { timed, type Work } from "./work.ts";
 const PATIENCE = 120;
 
 /** A viewport whose lists are made apart from its draw thread: by `thread`, or else by the main one. */
-interface Camera {
+interface CullSource {
   readonly mailbox: ListMailbox;
   readonly thread?: Thread<CullService>;
 }
 
 /** The threads of one window. */
 interface Lane {
-  context: Context;
+  context: ContextHandle;
   readonly loan: ReturnType<typeof lendHandles>;
   readonly thread: Thread<DrawService>;
-  readonly cameras: Camera[];
+  readonly cameras: CullSource[];
 }
 
 /** The models that give each window a draw thread. They differ in which thread culls. */
-export class Threaded implements Pipeline {
+export class Threaded implements FrameRunner {
   readonly #replica: Replica;
   readonly #model: ConcreteModel;
   readonly #sharer = new FrameSharer();
@@ -51,7 +52,7 @@ export class Threaded implements Pipeline {
     return this.#failure instanceof GpuLostError;
   }
 
-  async configure(contexts: readonly Context[]): Promise<void> {
+  async configure(contexts: readonly ContextHandle[]): Promise<void> {
     const before = this.#lanes;
     const calls: Promise<unknown>[] = [];
     let snapshot: Frame | undefined;
@@ -110,7 +111,7 @@ export class Threaded implements Pipeline {
     ]);
   }
 
-  async draw(frame: Frame | undefined, job: Job): Promise<Report> {
+  async draw(frame: Frame | undefined, job: FrameJob): Promise<Report> {
     const log: Work[] = [];
     const turn = this.#turn = this.#turn + 1 | 0;
     const shared = frame && timed(log, "apply", () => this.#sharer.share(frame));
@@ -182,6 +183,6 @@ async function close({ thread, cameras, loan }: Lane): Promise<void> {
   loan[Symbol.dispose]();
 }
 
-async function closeCamera({ thread }: Camera): Promise<void> {
+async function closeCamera({ thread }: CullSource): Promise<void> {
   await thread?.[Symbol.asyncDispose]();
 }

@@ -1,4 +1,4 @@
-import type { NodeStatistics } from "../display.ts";
+import type { NodeStatistics } from "../frame/display.ts";
 
 /** A stretch of one thread's time in a frame. */
 export interface Work {

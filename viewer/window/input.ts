@@ -1,5 +1,5 @@
 /** Turns SDL's events into Tessera's. Offsets are those of the members of `SDL_Event`. */
-import type { KeyEvent } from "../events.ts";
+import type { KeyEvent } from "../frame/events.ts";
 import { keyName, modifiersOf } from "./keys.ts";
 import { BUTTONS, type InputTarget, Pointer } from "./pointer.ts";
 import { EVENT, openVideo } from "./sdl.ts";
@@ -8,7 +8,7 @@ import { X11Pointer } from "./x11_pointer.ts";
 const WINDOW = { exposed: 3, moved: 4, sizeChanged: 6, entered: 10, close: 14 } as const;
 
 /** The process's one event queue, which hands each event to the window that it belongs to. */
-class Input {
+class EventQueue {
   /** By SDL's window id. */
   readonly targets = new Map<number, InputTarget>();
   readonly #bytes = new Uint8Array(56);
@@ -111,4 +111,4 @@ class Input {
 }
 
 /** SDL has one queue for all windows, also for those of different displays. */
-export const input: Input = new Input();
+export const input: EventQueue = new EventQueue();

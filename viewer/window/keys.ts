@@ -1,4 +1,4 @@
-import type { Modifiers } from "../events.ts";
+import type { Modifiers } from "../frame/events.ts";
 
 /** In an `SDL_Keycode`: the rest is a USB scan code, not a character. */
 const SCAN_CODE = 0x40000000;

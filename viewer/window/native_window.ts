@@ -1,4 +1,4 @@
-import type { WindowLayout } from "../../config/layout.ts";
+import type { WindowLayout } from "../../config/layout/layout.ts";
 import { RunError } from "../../core/base/errors.ts";
 import { listScreens, type Screen } from "./screens.ts";
 import { cString, openVideo, sdlVersion, textAt, type WindowSystem } from "./sdl.ts";
@@ -11,7 +11,7 @@ export interface NativeHandles {
 }
 
 /** A window's picture, in pixels from the top left of its screen. */
-export interface Placement {
+export interface WindowPlacement {
   readonly x: number;
   readonly y: number;
   readonly width: number;
@@ -21,7 +21,7 @@ export interface Placement {
 /** What a window has besides its layout. */
 export interface NativeOptions {
   /** Where it starts, if not where its layout says. */
-  readonly placement?: Placement;
+  readonly placement?: WindowPlacement;
   readonly resizable: boolean;
 }
 
@@ -55,7 +55,7 @@ export class NativeWindow implements Disposable {
   }
 
   /** Where it really is: the user or the window manager may have moved it. */
-  get placement(): Placement {
+  get placement(): WindowPlacement {
     const [x, y, width, height] = [0, 0, 0, 0].map(() => new Int32Array(1));
     this.#video.sdl.SDL_GetWindowPosition(this.#window, x, y);
     this.#video.sdl.SDL_GetWindowSize(this.#window, width, height);
@@ -97,7 +97,7 @@ export class NativeWindow implements Disposable {
   }
 
   /** A full-screen window is also placed by hand, since there may be no window manager to do it. */
-  #onDesktop({ x, y, width, height }: Placement): Placement {
+  #onDesktop({ x, y, width, height }: WindowPlacement): WindowPlacement {
     const screen = this.#screen;
     return this.#layout.fullscreen ? screen : { x: screen.x + x, y: screen.y + y, width, height };
   }

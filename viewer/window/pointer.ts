@@ -1,4 +1,4 @@
-import type { Button, InputEvent, Modifiers, PointerEvent, WindowEvent } from "../events.ts";
+import type { Button, InputEvent, Modifiers, PointerEvent, WindowEvent } from "../frame/events.ts";
 import type { NativeHandles } from "./native_window.ts";
 
 /** A window, as its input sees it. */

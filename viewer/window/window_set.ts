@@ -1,10 +1,9 @@
-import type { WindowLayout } from "../../config/layout.ts";
-import type { DisplaySettings } from "../../config/settings.ts";
-import type { InputEvent } from "../events.ts";
-import type { Context } from "../threading/pipeline.ts";
-import type { Traits } from "./graphics_context.ts";
+import type { WindowLayout } from "../../config/layout/layout.ts";
+import type { DisplaySettings } from "../../config/settings/settings.ts";
+import type { InputEvent } from "../frame/events.ts";
 import { input } from "./input.ts";
-import { NativeWindow, type Placement } from "./native_window.ts";
+import type { WindowState } from "../frame/window_state.ts";
+import { type NativeHandles, NativeWindow, type WindowPlacement } from "./native_window.ts";
 import type { InputTarget } from "./pointer.ts";
 
 /** What one window should be. */
@@ -22,13 +21,13 @@ let nextId = 0;
 class OpenWindow implements InputTarget {
   readonly id = nextId++;
   readonly native: NativeWindow | undefined;
-  placement: Placement = { x: 0, y: 0, width: 0, height: 0 };
+  placement: WindowPlacement = { x: 0, y: 0, width: 0, height: 0 };
 
   constructor(
     public plan: WindowPlan,
     readonly emit: (event: InputEvent) => void,
     readonly changed: () => void,
-    placement?: Placement,
+    placement?: WindowPlacement,
   ) {
     if (!plan.pbuffer) {
       this.native = new NativeWindow(plan.layout, { placement, resizable: plan.supportsResize });
@@ -50,7 +49,7 @@ class OpenWindow implements InputTarget {
     return this.plan.useCursor;
   }
 
-  get context(): Context {
+  get context(): ContextHandle {
     const { layout, display } = this.plan;
     const { x: screenX, y: screenY, width, height } = this.placement;
     const state = { layout, display, width, height, screenX, screenY };
@@ -79,10 +78,10 @@ export class WindowSet implements Disposable {
   #open = new Map<string, OpenWindow>();
   #retired: NativeWindow[] = [];
   #events: InputEvent[] = [];
-  #contexts: readonly Context[] | undefined;
+  #contexts: readonly ContextHandle[] | undefined;
 
   /** The same array for as long as nothing has changed. */
-  get contexts(): readonly Context[] {
+  get contexts(): readonly ContextHandle[] {
     return this.#contexts ??= [...this.#open.values()].map((window) => window.context);
   }
 
@@ -133,7 +132,7 @@ export class WindowSet implements Disposable {
     this.closeRetired();
   }
 
-  #add(plan: WindowPlan, placement?: Placement): void {
+  #add(plan: WindowPlan, placement?: WindowPlacement): void {
     const emit = (event: InputEvent): void => {
       if (this.#events.push(event) > MAX_EVENTS) this.#events.shift();
     };
@@ -147,4 +146,36 @@ export class WindowSet implements Disposable {
     native.hide();
     this.#retired.push(native);
   }
+}
+
+/** What kind of window a GraphicsContext is. */
+export interface Traits {
+  /** Names it in events, captures and threads. By default `window0`, `window1`, … */
+  readonly name: string;
+  /** The text in its title bar. */
+  readonly windowName?: string;
+  readonly screenNum: number;
+  /** In pixels from the top left of its screen. */
+  readonly x: number;
+  readonly y: number;
+  readonly width: number;
+  readonly height: number;
+  readonly fullscreen: boolean;
+  readonly windowDecoration: boolean;
+  readonly supportsResize: boolean;
+  /** True draws offscreen, without a window. */
+  readonly pbuffer: boolean;
+  readonly useCursor: boolean;
+  /** Unset, the display settings decide. */
+  readonly samples?: number;
+  readonly vsync?: boolean;
+}
+
+/** A window as the threads that cull and draw it know it. It is plain data. */
+export interface ContextHandle {
+  /** Changes when the window is replaced by another, even of the same name. */
+  readonly id: number;
+  readonly state: WindowState;
+  /** Unset offscreen. */
+  readonly handles?: NativeHandles;
 }

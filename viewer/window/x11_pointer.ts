@@ -3,7 +3,7 @@
  * keyboard focus, which most tiles of a wall lack, and drops X's grab whenever the pointer enters.
  */
 import { BUTTONS, type InputTarget, type Pointer } from "./pointer.ts";
-import { type PointerState, queryPointer } from "./xlib.ts";
+import { queryPointer, type X11PointerState } from "./xlib.ts";
 
 /** Where the members of Xlib's pointer events lie in an `SDL_SysWMmsg`. */
 const AT = { type: 8, window: 40, x: 72, y: 76, rootX: 80, rootY: 84, state: 88, button: 92 };
@@ -18,7 +18,7 @@ export class X11Pointer {
   /** The top left of the pointer's target on the desktop. */
   #origin = [0, 0];
   /** What `ask` learnt, unless an event has come since. */
-  #answer: PointerState | undefined;
+  #answer: X11PointerState | undefined;
 
   constructor(pointer: Pointer) {
     this.#pointer = pointer;

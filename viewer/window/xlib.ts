@@ -29,14 +29,14 @@ function xlib(): Deno.DynamicLibrary<typeof SYMBOLS>["symbols"] {
 }
 
 /** Where the pointer is on the desktop, and X's bits for the buttons and modifiers that are down. */
-export interface PointerState {
+export interface X11PointerState {
   readonly rootX: number;
   readonly rootY: number;
   readonly state: number;
 }
 
 /** Asks the X server of that window. */
-export function queryPointer({ display, window }: NativeHandles): PointerState {
+export function queryPointer({ display, window }: NativeHandles): X11PointerState {
   const [unused, x, y, state] = [2, 1, 1, 1].map((length) => new Int32Array(length));
   const connection = Deno.UnsafePointer.create(display);
   xlib().XQueryPointer(connection, window, unused, unused, x, y, unused, unused, state);

@@ -10,9 +10,9 @@ import type { Corners } from "../../scene/primitives.ts";
 import { MatrixTransform, Transform } from "../../scene/transform.ts";
 import { AFFINE } from "../matrix_codec.ts";
 import {
+  type ConditionRecord,
   EYE_ROOT,
   type FacingRecord,
-  type GateRecord,
   ITEM,
   ITEM_COLUMNS,
   MAIN_STAGE,
@@ -27,9 +27,9 @@ import { type MeshRecorder, primitiveKinds, type RecordedMesh } from "./mesh_rec
 import {
   autoFacing,
   billboardFacing,
-  childGate,
+  childCondition,
   fixturesOf,
-  isSameGate,
+  isSameCondition,
   ownProjection,
   stageSettings,
 } from "./node_records.ts";
@@ -69,16 +69,16 @@ interface Scope {
   readonly lod?: Instance;
 }
 
-interface Gate {
+interface Condition {
   readonly id: number;
-  record: GateRecord;
+  record: ConditionRecord;
 }
 
 /** What only some instances have. */
 class Extras {
-  /** The gate through which the parent shows it. */
-  childGate: Gate | undefined = undefined;
-  maskGate: Gate | undefined = undefined;
+  /** The condition through which the parent shows it. */
+  childCondition: Condition | undefined = undefined;
+  maskCondition: Condition | undefined = undefined;
   /** Write the records that follow the node's settings. */
   readonly refreshers: (() => void)[] = [];
   readonly cleanups: (() => void)[] = [];
@@ -104,7 +104,7 @@ const itemRow = new Int32Array(1 + ITEM_COLUMNS);
 export class Instance extends Watcher implements StateUser {
   // These four are what its children inherit.
   #transform = WORLD_ROOT;
-  #gate = NONE;
+  #condition = NONE;
   #state: StateBranch;
   #scope: Scope;
 
@@ -126,7 +126,7 @@ export class Instance extends Watcher implements StateUser {
       this.#state = parent.#state;
       this.#scope = parent.#scope;
       this.#transform = parent.#transform;
-      this.#gate = parent.#gate;
+      this.#condition = parent.#condition;
       if (!isPlain(parent.node)) this.#enterFrom(parent.node, index);
       if (!isPlain(node)) this.#enterSpecial();
       else if (node instanceof Transform) this.#addTransform(node);
@@ -190,7 +190,7 @@ export class Instance extends Watcher implements StateUser {
     this.#edits = 0;
     if (!this.#isAlive || !(this.parent instanceof Instance)) return;
     if (edits & EDIT_BITS.matrix) this.#writeMatrix(this.node as Transform);
-    if (edits & EDIT_BITS.selection) this.#refreshGates();
+    if (edits & EDIT_BITS.selection) this.#refreshConditions();
     if (edits & EDIT_BITS.content) this.#refresh();
     const { lod } = this.parent.#scope;
     if (lod && !(lod.node as LOD).center) lod.edited("selection");
@@ -239,7 +239,7 @@ export class Instance extends Watcher implements StateUser {
     const edits = this.#edits;
     if (edits & EDIT_BITS.structure) return true;
     if (edits & EDIT_BITS.children && node instanceof Billboard) return true;
-    if (edits & EDIT_BITS.selection && node.nodeMask !== ALL_BITS && !this.#extras?.maskGate) {
+    if (edits & EDIT_BITS.selection && node.nodeMask !== ALL_BITS && !this.#extras?.maskCondition) {
       return true;
     }
     if (!(edits & EDIT_BITS.content)) return false;
@@ -270,7 +270,7 @@ export class Instance extends Watcher implements StateUser {
       .map((node, index) => spare.get(node)?.pop() ?? new Instance(node, this, head + index));
     for (const children of spare.values()) for (const child of children) child.destroy();
     this.#below = old.slice(0, head).concat(middle, old.slice(old.length - tail));
-    this.#refreshGates();
+    this.#refreshConditions();
   }
 
   get #own(): Extras {
@@ -279,8 +279,8 @@ export class Instance extends Watcher implements StateUser {
 
   /** Adds what a Switch, LOD or Billboard puts between itself and its child. */
   #enterFrom(parent: Node, index: number): void {
-    const record = childGate(parent, index, this.#gate, this.#transform);
-    if (record) this.#own.childGate = this.#addGate(record);
+    const record = childCondition(parent, index, this.#condition, this.#transform);
+    if (record) this.#own.childCondition = this.#addCondition(record);
     if (!(parent instanceof Billboard)) return;
     const { log } = this.#scope.recording;
     const id = this.#newTransform();
@@ -293,7 +293,11 @@ export class Instance extends Watcher implements StateUser {
   #enterSpecial(): void {
     const { node } = this;
     if (node.nodeMask !== ALL_BITS) {
-      this.#own.maskGate = this.#addGate({ kind: "mask", parent: this.#gate, mask: node.nodeMask });
+      this.#own.maskCondition = this.#addCondition({
+        kind: "mask",
+        parent: this.#condition,
+        mask: node.nodeMask,
+      });
     }
     if (!node.cullingActive) this.#scope = { ...this.#scope, itemFlags: NEVER_CULL };
     const isAbsolute = node instanceof Transform && node.referenceFrame === "ABSOLUTE_RF";
@@ -308,24 +312,27 @@ export class Instance extends Watcher implements StateUser {
     this.#addFixtures();
   }
 
-  #addGate(record: GateRecord): Gate {
+  #addCondition(record: ConditionRecord): Condition {
     const { log } = this.#scope.recording;
-    const id = this.#gate = log.allocate("gates");
-    log.set("gates", id, record);
-    this.#own.cleanups.push(() => log.discard("gates", id));
+    const id = this.#condition = log.allocate("conditions");
+    log.set("conditions", id, record);
+    this.#own.cleanups.push(() => log.discard("conditions", id));
     return { id, record };
   }
 
-  #refreshGates(): void {
-    const update = (gate: Gate, record: GateRecord): void => {
-      if (isSameGate(gate.record, record)) return;
-      this.#scope.recording.log.set("gates", gate.id, gate.record = record);
+  #refreshConditions(): void {
+    const update = (condition: Condition, record: ConditionRecord): void => {
+      if (isSameCondition(condition.record, record)) return;
+      this.#scope.recording.log.set("conditions", condition.id, condition.record = record);
     };
-    const mask = this.#extras?.maskGate;
+    const mask = this.#extras?.maskCondition;
     if (mask) update(mask, { kind: "mask", parent: mask.record.parent, mask: this.node.nodeMask });
-    if (!this.#children[0] || !this.#children[0].#extras?.childGate) return;
+    if (!this.#children[0] || !this.#children[0].#extras?.childCondition) return;
     this.#children.forEach((child, index) => {
-      update(child.#extras!.childGate!, childGate(this.node, index, this.#gate, this.#transform)!);
+      update(
+        child.#extras!.childCondition!,
+        childCondition(this.node, index, this.#condition, this.#transform)!,
+      );
     });
   }
 
@@ -385,7 +392,13 @@ export class Instance extends Watcher implements StateUser {
     const [colorTexture = NONE, depthTexture = NONE] = targets.map((each) =>
       each && textures.acquire(each)
     );
-    const place = { parent, gate: this.#gate, space: scope.space, colorTexture, depthTexture };
+    const place = {
+      parent,
+      condition: this.#condition,
+      space: scope.space,
+      colorTexture,
+      depthTexture,
+    };
     this.#keepWritten(scope.projector?.node, () => {
       const projection: Mat4 | undefined = scope.projector && ownProjection(scope.projector.node);
       log.set("stages", scope.stage, copied({ ...stageSettings(node), ...place, projection }));
@@ -403,7 +416,11 @@ export class Instance extends Watcher implements StateUser {
     const { recording: { log }, stage } = this.#scope;
     for (const { content, attribute, isAbsolute } of fixturesOf(this.node)) {
       const id = log.allocate("fixtures");
-      const place = { transform: isAbsolute ? EYE_ROOT : this.#transform, gate: this.#gate, stage };
+      const place = {
+        transform: isAbsolute ? EYE_ROOT : this.#transform,
+        condition: this.#condition,
+        stage,
+      };
       this.#keepWritten(
         attribute,
         () => log.set("fixtures", id, { ...copied(content()), ...place }),
@@ -453,7 +470,7 @@ export class Instance extends Watcher implements StateUser {
     itemRow[1 + ITEM.mesh] = mesh.id;
     itemRow[1 + ITEM.transform] = this.#transform;
     itemRow[1 + ITEM.state] = states.idOf(this.#state);
-    itemRow[1 + ITEM.gate] = this.#gate;
+    itemRow[1 + ITEM.condition] = this.#condition;
     itemRow[1 + ITEM.stage] = stage;
     itemRow[1 + ITEM.flags] = itemFlags;
     itemRow[1 + ITEM.order] = this.#order;

@@ -14,21 +14,21 @@ import { LOD } from "../../scene/lod.ts";
 import { ALL_BITS, type Node } from "../../scene/node.ts";
 import { Sequence, Switch } from "../../scene/switch.ts";
 import {
+  type ConditionRecord,
   type FacingRecord,
   type FixtureContent,
-  type GateRecord,
   NONE,
   type StageRecord,
 } from "../records.ts";
 import { copied } from "./state_record.ts";
 
-/** The gate through which `group` shows its child at `index`, if it chooses among its children. */
-export function childGate(
+/** The condition through which `group` shows its child at `index`, if it chooses among its children. */
+export function childCondition(
   group: Node,
   index: number,
   parent: number,
   transform: number,
-): GateRecord | undefined {
+): ConditionRecord | undefined {
   if (group instanceof Switch || group instanceof Sequence) {
     return { kind: "switch", parent, on: group.isChildActive(index) };
   }
@@ -47,8 +47,8 @@ export function childGate(
   });
 }
 
-/** Whether two gates act alike. A LOD's centre may drift a little with what moves below it. */
-export function isSameGate(a: GateRecord, b: GateRecord): boolean {
+/** Whether two conditions act alike. A LOD's centre may drift a little with what moves below it. */
+export function isSameCondition(a: ConditionRecord, b: ConditionRecord): boolean {
   if (a.kind === "switch" && b.kind === "switch") return a.on === b.on;
   if (a.kind === "mask" && b.kind === "mask") return a.mask === b.mask;
   return a.kind === "range" && b.kind === "range" && a.mode === b.mode &&
@@ -81,7 +81,7 @@ export function ownProjection(node: Node): Mat4 | undefined {
 }
 
 /** The settings of the stage of a Camera, Projection or absolute transform, but for its textures. */
-export function stageSettings(node: Node): Omit<StageRecord, "parent" | "gate" | "space"> {
+export function stageSettings(node: Node): Omit<StageRecord, "parent" | "condition" | "space"> {
   const textures = { colorTexture: NONE, depthTexture: NONE };
   if (!(node instanceof Camera)) {
     const order = { renderOrder: "NESTED_RENDER", renderOrderNum: 0 } as const;

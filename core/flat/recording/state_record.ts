@@ -5,7 +5,7 @@ import { Texture } from "../../state/texture.ts";
 import type { StateRecord, UnitRecord } from "../records.ts";
 
 /** The render bin that a point of the graph draws in. */
-export interface Bin {
+export interface InheritedBin {
   readonly numbers: readonly number[];
   readonly sortMode?: SortMode;
 }
@@ -15,7 +15,7 @@ const SKIP_INVISIBLE = new AlphaFunc({ function: "GREATER", referenceValue: 0 })
 /** The plain record of the settings in force. Equal settings give records with equal JSON. */
 export function stateRecord(
   entries: ReadonlyMap<string, StateEntry>,
-  bin: Bin,
+  bin: InheritedBin,
   idOf: (texture: Texture) => number,
 ): StateRecord {
   const modes: Record<string, boolean> = {};

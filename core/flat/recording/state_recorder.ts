@@ -3,7 +3,7 @@ import { Texture } from "../../state/texture.ts";
 import { NONE, type StateRecord } from "../records.ts";
 import type { ChangeLog } from "./change_log.ts";
 import { Relay } from "./relay.ts";
-import { type Bin, stateRecord } from "./state_record.ts";
+import { type InheritedBin, stateRecord } from "./state_record.ts";
 import type { TextureRecorder } from "./texture_recorder.ts";
 
 /** Stands for a nested camera, which starts a set of render bins of its own. */
@@ -38,12 +38,13 @@ export class StateBranch {
   holds = 0;
   relays: Relay[] = [];
   shared: SharedState | undefined = undefined;
-  #resolved: { entries: ReadonlyMap<string, StateEntry>; bin: Bin } | undefined = undefined;
+  #resolved: { entries: ReadonlyMap<string, StateEntry>; bin: InheritedBin } | undefined =
+    undefined;
 
   constructor(readonly parent: StateBranch | undefined, readonly stateSet: StateSet) {}
 
   /** The settings in force. They are kept only where further branches will ask for them. */
-  resolve(): { entries: ReadonlyMap<string, StateEntry>; bin: Bin } {
+  resolve(): { entries: ReadonlyMap<string, StateEntry>; bin: InheritedBin } {
     if (this.#resolved) return this.#resolved;
     const above = this.parent?.resolve() ?? { entries: new Map(), bin: { numbers: [] } };
     const entries = inherit(above.entries, this.stateSet);

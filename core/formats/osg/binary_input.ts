@@ -2,7 +2,7 @@ import { messageOf } from "../../base/errors.ts";
 import { formatBytes, MAX_FILE_BYTES } from "../../base/files.ts";
 import { quote } from "../../base/text.ts";
 import type { FileContext } from "../reader_writer.ts";
-import { type Brackets, Input, type NumberArray, type NumberType } from "./input.ts";
+import { type Brackets, Input, type NumberArray, type NumberArrayType } from "./input.ts";
 
 const MAGIC = [0x6c910ea1, 0x1afb4545];
 const HAS_DOMAINS = 1;
@@ -129,7 +129,7 @@ export class BinaryInput extends Input {
     return this.#view.getFloat64(this.#take(8), this.littleEndian);
   }
 
-  number(type: NumberType): number {
+  number(type: NumberArrayType): number {
     return this.#numbers(type, 1)[0];
   }
 
@@ -230,12 +230,12 @@ export class BinaryInput extends Input {
     return left > 0;
   }
 
-  array(type: NumberType, width: number, brackets: Brackets): NumberArray {
+  array(type: NumberArrayType, width: number, brackets: Brackets): NumberArray {
     const count = this.checkCount(this.openList(brackets), width * type.BYTES_PER_ELEMENT);
     return this.#numbers(type, count * width);
   }
 
-  #numbers(type: NumberType, length: number): NumberArray {
+  #numbers(type: NumberArrayType, length: number): NumberArray {
     const start = this.#take(length * type.BYTES_PER_ELEMENT);
     const numbers = this.allocate(type, length);
     if (length > FEW_NUMBERS || !this.#copyFew(start, numbers)) this.#copyBytes(start, numbers);

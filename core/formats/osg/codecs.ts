@@ -1,6 +1,6 @@
 import type { Quat, Vec2, Vec3, Vec4 } from "../../base/math.ts";
 import { quote } from "../../base/text.ts";
-import type { Input, NumberType } from "./input.ts";
+import type { Input, NumberArrayType } from "./input.ts";
 import { POWERS_OF_TEN, type TextInput } from "./text_input.ts";
 
 /** How one kind of value is spelled in a file. */
@@ -74,7 +74,7 @@ export const STRING: Codec<string> = {
 export const SYMBOL: Codec<string | number> = { read: (input) => input.symbol(), format: String };
 
 /** A number of an unusual size. */
-export function sized(type: NumberType): Codec<number> {
+export function sized(type: NumberArrayType): Codec<number> {
   return { read: (input) => input.number(type), format: String };
 }
 

@@ -3,7 +3,7 @@ import { decodeText } from "../../base/text.ts";
 import type { FileContext } from "../reader_writer.ts";
 
 /** The kinds of number that OSG's files hold, named by the array that stores them. */
-export type NumberType =
+export type NumberArrayType =
   | Int8ArrayConstructor
   | Uint8ArrayConstructor
   | Int16ArrayConstructor
@@ -13,8 +13,8 @@ export type NumberType =
   | Float32ArrayConstructor
   | Float64ArrayConstructor;
 
-/** An array of any `NumberType`. */
-export type NumberArray = NumberType["prototype"];
+/** An array of any `NumberArrayType`. */
+export type NumberArray = NumberArrayType["prototype"];
 
 /** When a binary file puts brackets around a list. Text shows by itself whether it has them. */
 export type Brackets = "always" | "unlessEmpty" | "never";
@@ -51,7 +51,7 @@ export abstract class Input {
   abstract int(): number;
   abstract float(): number;
   abstract double(): number;
-  abstract number(type: NumberType): number;
+  abstract number(type: NumberArrayType): number;
   /** A class name or other string without spaces. Repeats cost no memory. */
   abstract word(): string;
   /** Any string. */
@@ -75,7 +75,7 @@ export abstract class Input {
   /** Whether the list has another item; if not, ends it. */
   abstract more(left: number): boolean;
   /** A list whose items are `width` numbers each. */
-  abstract array(type: NumberType, width: number, brackets: Brackets): NumberArray;
+  abstract array(type: NumberArrayType, width: number, brackets: Brackets): NumberArray;
 
   /** The items of a list. */
   list<T>(brackets: Brackets, readItem: (index: number) => T): T[] {
@@ -99,7 +99,7 @@ export abstract class Input {
   }
 
   /** A new array. Small ones share a buffer, since a buffer each would cost more than its numbers. */
-  protected allocate(type: NumberType, length: number): NumberArray {
+  protected allocate(type: NumberArrayType, length: number): NumberArray {
     const size = (length * type.BYTES_PER_ELEMENT + 7) & ~7;
     if (length > SLAB_BYTES / 64) return new type(length);
     if (this.#slabUsed + size > this.#slab.byteLength) {

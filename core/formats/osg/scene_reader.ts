@@ -16,18 +16,18 @@ export const MAX_INSTANCES = 20_000_000;
 const UNFINISHED = Symbol("unfinished");
 
 /** A class as one version of the format has it. */
-export interface Layout {
+export interface ClassLayout {
   readonly description: AnyClass;
   readonly fields: readonly Field<unknown>[];
   readonly byName: ReadonlyMap<string, Field<unknown>>;
 }
 
-interface Extent {
+interface SubgraphSize {
   readonly instances: number;
   readonly depth: number;
 }
 
-const LEAF: Extent = { instances: 1, depth: 1 };
+const LEAF: SubgraphSize = { instances: 1, depth: 1 };
 
 /** Builds the objects of one `.osgt` or `.osgb` file as it passes over them. */
 export class SceneReader {
@@ -36,9 +36,9 @@ export class SceneReader {
   /** `null` for an object that was dropped. */
   #numbered: unknown[] = [];
   #named = new Map<string, unknown>();
-  #layouts = new Map<string, Layout | undefined>();
+  #layouts = new Map<string, ClassLayout | undefined>();
   #notes = new Map<unknown, object>();
-  #extents = new Map<Node, Extent>();
+  #extents = new Map<Node, SubgraphSize>();
   #jobs: (() => Promise<void>)[] = [];
   #depth = 0;
   #instances = 0;
@@ -169,7 +169,7 @@ export class SceneReader {
     return object;
   }
 
-  #readFieldsInOrder(layout: Layout, target: unknown, block: number | undefined): void {
+  #readFieldsInOrder(layout: ClassLayout, target: unknown, block: number | undefined): void {
     const input = this.input as BinaryInput;
     const { fields, description } = layout;
     for (let index = 0; index < fields.length; index++) {
@@ -183,7 +183,7 @@ export class SceneReader {
     else input.endObject(block);
   }
 
-  protected readNamedFields({ byName, description }: Layout, target: unknown): void {
+  protected readNamedFields({ byName, description }: ClassLayout, target: unknown): void {
     const input = this.input as TextInput;
     for (let lost = false; !input.closes();) {
       if (input.isAtBlock) {
@@ -220,7 +220,7 @@ export class SceneReader {
     this.context.warn(`${quote(className)} is skipped: ${what} not supported`);
   }
 
-  #layoutOf(className: string): Layout | undefined {
+  #layoutOf(className: string): ClassLayout | undefined {
     let layout = this.#layouts.get(className);
     const description = layout ? undefined : this.classes.get(className);
     if (description) {
@@ -249,7 +249,7 @@ export class SceneReader {
     }
   }
 
-  #extentOf(node: Node): Extent {
+  #extentOf(node: Node): SubgraphSize {
     if (!(node instanceof Group)) return LEAF;
     let extent = this.#extents.get(node);
     if (!extent) {

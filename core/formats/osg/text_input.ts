@@ -1,5 +1,5 @@
 import { quote } from "../../base/text.ts";
-import { Input, type NumberArray, type NumberType } from "./input.ts";
+import { Input, type NumberArray, type NumberArrayType } from "./input.ts";
 
 const LINE_FEED = 10;
 const RETURN = 13;
@@ -292,7 +292,7 @@ export class TextInput extends Input {
     return left > 0;
   }
 
-  array(type: NumberType, width: number): NumberArray {
+  array(type: NumberArrayType, width: number): NumberArray {
     if (this.legacy) return this.#looseArray(type, width);
     const count = this.openList();
     const numbers = this.allocate(type, this.checkCount(Math.max(0, count), width * 2) * width);
@@ -301,7 +301,7 @@ export class TextInput extends Input {
     return numbers;
   }
 
-  #looseArray(type: NumberType, width: number): NumberArray {
+  #looseArray(type: NumberArrayType, width: number): NumberArray {
     const hint = this.isAtNumber ? this.checkCount(this.double(), 0) : 0;
     this.openList();
     let numbers = this.allocate(type, Math.min(hint * width, 1 << 12));

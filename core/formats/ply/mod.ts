@@ -7,8 +7,8 @@ import { OFF } from "../../state/state_set.ts";
 import { Texture2D } from "../../state/texture.ts";
 import { NumberList } from "../../util/mesh/number_list.ts";
 import {
+  type ArrayName,
   assignPlainMesh,
-  type Channel,
   type PlainMesh,
   remapMesh,
   weldVertices,
@@ -145,7 +145,7 @@ class PlyMesh {
     return geometry;
   }
 
-  #set(name: Channel, size: 2 | 3 | 4, list: NumberList<Float32Array>): void {
+  #set(name: ArrayName, size: 2 | 3 | 4, list: NumberList<Float32Array>): void {
     if (list.length > 0) this.#channels.set(name, { size, data: list.copy() });
   }
 

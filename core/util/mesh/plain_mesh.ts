@@ -9,7 +9,7 @@ import { NumberList } from "./number_list.ts";
 import { gatherRows, weldFloats, weldRows } from "./weld.ts";
 
 /** The name of one of a Geometry's arrays. */
-export type Channel =
+export type ArrayName =
   | "vertices"
   | "normals"
   | "colors"
@@ -19,7 +19,7 @@ export type Channel =
 /** A geometry with every binding and primitive mode spelled out, which mesh operations work on. */
 export interface PlainMesh {
   /** One value for each vertex. The arrays may be the geometry's own, so do not edit them. */
-  readonly channels: Map<Channel, VertexArray>;
+  readonly channels: Map<ArrayName, VertexArray>;
   /** Points, lines and triangles, each ending in the vertex whose colour flat shading takes. */
   readonly indices: Record<Corners, Uint32Array>;
 }
@@ -29,8 +29,8 @@ export const ALL_CORNERS: readonly Corners[] = [1, 2, 3];
 const MODES = { 1: "POINTS", 2: "LINES", 3: "TRIANGLES" } as const;
 
 /** Each array of a geometry that holds anything, with its binding. */
-export function channelsOf(geometry: Geometry): [Channel, VertexArray, AttributeBinding][] {
-  const found: [Channel, VertexArray, AttributeBinding][] = [
+export function channelsOf(geometry: Geometry): [ArrayName, VertexArray, AttributeBinding][] {
+  const found: [ArrayName, VertexArray, AttributeBinding][] = [
     ["vertices", { size: 3, data: geometry.vertices }, "PER_VERTEX"],
   ];
   const { normals, colors, tangents } = geometry;
@@ -113,7 +113,7 @@ export function remapMesh(mesh: PlainMesh, sources: Uint32Array, all: Uint32Arra
 }
 
 /** The same mesh with a value for each triangle corner. Vertices split where their values differ. */
-export function withCornerValues(mesh: PlainMesh, name: Channel, values: VertexArray): PlainMesh {
+export function withCornerValues(mesh: PlainMesh, name: ArrayName, values: VertexArray): PlainMesh {
   const { size, data } = values;
   const all = allIndices(mesh);
   const others = all.length - mesh.indices[3].length;

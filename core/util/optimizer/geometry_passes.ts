@@ -12,13 +12,13 @@ import {
 } from "../mesh/plain_mesh.ts";
 import { Tessellator } from "../mesh/tessellator.ts";
 import { mergeSiblings } from "./group_passes.ts";
-import { ORDERED, type Pass } from "./pass.ts";
+import { type OptimizerPass, ORDERED } from "./pass.ts";
 
 /** Merged geometry stays small enough to be culled in parts, and to have 16-bit indices. */
 const MERGED_VERTICES = 0xffff;
 
 /** CHECK_GEOMETRY: gives each array a binding that its length fits, keeping what is drawn. */
-export function checkGeometry(pass: Pass): void {
+export function checkGeometry(pass: OptimizerPass): void {
   for (const geometry of pass.geometries()) {
     if (geometry.normals?.length === 0) geometry.normals = undefined;
     if (geometry.colors?.length === 0) geometry.colors = undefined;
@@ -32,12 +32,12 @@ export function checkGeometry(pass: Pass): void {
 }
 
 /** TESSELLATE_GEOMETRY: replaces polygons by triangles. */
-export function tessellateGeometry(pass: Pass): void {
+export function tessellateGeometry(pass: OptimizerPass): void {
   for (const geometry of pass.geometries()) new Tessellator().retessellatePolygons(geometry);
 }
 
 /** Makes a pass that puts each geometry into the plain form, and through `change`. */
-function remeshing(change: (mesh: PlainMesh) => PlainMesh): (pass: Pass) => void {
+function remeshing(change: (mesh: PlainMesh) => PlainMesh): (pass: OptimizerPass) => void {
   return (pass) => {
     for (const geometry of pass.geometries()) {
       assignPlainMesh(geometry, change(plainMeshOf(geometry)));
@@ -46,16 +46,16 @@ function remeshing(change: (mesh: PlainMesh) => PlainMesh): (pass: Pass) => void
 }
 
 /** MAKE_FAST_GEOMETRY: indexed lists, with every array bound per vertex. */
-export const makeFastGeometry: (pass: Pass) => void = remeshing((mesh) => mesh);
+export const makeFastGeometry: (pass: OptimizerPass) => void = remeshing((mesh) => mesh);
 
 /** INDEX_MESH: the same, with equal vertices made one. */
-export const indexMesh: (pass: Pass) => void = remeshing(weldVertices);
+export const indexMesh: (pass: OptimizerPass) => void = remeshing(weldVertices);
 
 /** VERTEX_PRETRANSFORM: the same, with the vertices in order of first use. */
-export const orderVertices: (pass: Pass) => void = remeshing(dropUnusedVertices);
+export const orderVertices: (pass: OptimizerPass) => void = remeshing(dropUnusedVertices);
 
 /** VERTEX_POSTTRANSFORM: orders triangles for the GPU's vertex cache. */
-export async function orderTriangles(pass: Pass): Promise<void> {
+export async function orderTriangles(pass: OptimizerPass): Promise<void> {
   const { MeshoptEncoder } = await import("meshoptimizer/encoder");
   await MeshoptEncoder.ready;
   for (const geometry of pass.geometries()) {
@@ -108,7 +108,7 @@ function join(geometries: readonly Geometry[]): Geometry {
 }
 
 /** MERGE_GEOMETRY: makes one of sibling geometries with the same state and arrays. */
-export function mergeGeometry(pass: Pass): void {
+export function mergeGeometry(pass: OptimizerPass): void {
   const states = new Map<unknown, number>();
   const keyOf = (node: Node): string | undefined => {
     if (!pass.isGeometry(node) || !pass.mayRemove(node) || node.parents.length > 1) {

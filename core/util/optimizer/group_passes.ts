@@ -6,7 +6,13 @@ import { Geode, Group } from "../../scene/group.ts";
 import { LOD, ProxyNode } from "../../scene/lod.ts";
 import type { Node } from "../../scene/node.ts";
 import type { Transform } from "../../scene/transform.ts";
-import { isPlainGroup, isPlainTransform, ORDERED, type Pass, replaceChildren } from "./pass.ts";
+import {
+  isPlainGroup,
+  isPlainTransform,
+  type OptimizerPass,
+  ORDERED,
+  replaceChildren,
+} from "./pass.ts";
 
 const CHILDREN_PER_CELL = 8;
 
@@ -25,7 +31,7 @@ export function mergeSiblings<T extends Node>(
 }
 
 /** REMOVE_LOADED_PROXY_NODES: makes plain groups of ProxyNodes that have all their files. */
-export function removeLoadedProxyNodes(pass: Pass): void {
+export function removeLoadedProxyNodes(pass: OptimizerPass): void {
   for (const node of pass.nodes().reverse()) {
     if (!(node instanceof Group)) continue;
     replaceChildren(
@@ -42,7 +48,7 @@ export function removeLoadedProxyNodes(pass: Pass): void {
 }
 
 /** REMOVE_REDUNDANT_NODES: drops what is empty, and groups that only stand in the way. */
-export function removeRedundantNodes(pass: Pass): void {
+export function removeRedundantNodes(pass: OptimizerPass): void {
   const replacementOf = (node: Node): readonly Node[] => {
     if (!pass.mayRemove(node)) return [node];
     if (pass.isGeometry(node)) {
@@ -62,7 +68,7 @@ export function removeRedundantNodes(pass: Pass): void {
 }
 
 /** COMBINE_ADJACENT_LODS: makes one of sibling LODs that measure from the same point. */
-export function combineAdjacentLods(pass: Pass): void {
+export function combineAdjacentLods(pass: OptimizerPass): void {
   const centerOf = (lod: LOD): LOD["center"] => lod.center ?? lod.bound.center;
   const keyOf = (node: Node): string | undefined => {
     if (node.stateSet || !pass.mayRemove(node) || node.constructor !== LOD) return undefined;
@@ -85,7 +91,7 @@ export function combineAdjacentLods(pass: Pass): void {
 }
 
 /** MERGE_GEODES: makes one of sibling Geodes with the same state. */
-export function mergeGeodes(pass: Pass): void {
+export function mergeGeodes(pass: OptimizerPass): void {
   const keyOf = (node: Node): unknown =>
     node instanceof Geode && isPlainGroup(node) && pass.mayRemove(node) &&
       !(pass.traits(node) & ORDERED)
@@ -113,7 +119,7 @@ function divide(nodes: readonly Node[], halvings: number): Node[][] {
 }
 
 /** SPATIALIZE_GROUPS: arranges the children of large groups in a tree by their place. */
-export function spatializeGroups(pass: Pass): void {
+export function spatializeGroups(pass: OptimizerPass): void {
   const treeOf = (nodes: readonly Node[]): readonly Node[] =>
     nodes.length <= CHILDREN_PER_CELL
       ? nodes

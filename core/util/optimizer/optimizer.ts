@@ -4,13 +4,13 @@ import type { Node } from "../../scene/node.ts";
 import * as geometry from "./geometry_passes.ts";
 import * as groups from "./group_passes.ts";
 import { type Operation, parseOperations, WITHOUT_EFFECT } from "./operations.ts";
-import { Pass } from "./pass.ts";
+import { OptimizerPass } from "./pass.ts";
 import { detectStaticObjects, shareDuplicateState } from "./state_passes.ts";
 import { copySharedNodes, flattenBillboards, flattenStaticTransforms } from "./transform_passes.ts";
 
 type Inert = keyof typeof WITHOUT_EFFECT;
 
-const PASSES: Record<Exclude<Operation, Inert>, (pass: Pass) => void | Promise<void>> = {
+const PASSES: Record<Exclude<Operation, Inert>, (pass: OptimizerPass) => void | Promise<void>> = {
   STATIC_OBJECT_DETECTION: detectStaticObjects,
   SHARE_DUPLICATE_STATE: shareDuplicateState,
   COPY_SHARED_NODES: copySharedNodes,
@@ -61,7 +61,7 @@ export class Optimizer {
       }
       notify("INFO", `Optimizer: ${operation}`);
       await PASSES[operation](
-        new Pass(root, (object) => this.isOperationPermissible(object, operation)),
+        new OptimizerPass(root, (object) => this.isOperationPermissible(object, operation)),
       );
     }
   }

@@ -10,13 +10,13 @@ import {
 } from "../../scene/transform.ts";
 import { ON, type StateEntry } from "../../state/state_set.ts";
 
-/** In `Pass.traits`: shaders or generated texture coordinates may read its own coordinates. */
+/** In `OptimizerPass.traits`: shaders or generated texture coordinates may read its own coordinates. */
 export const READS_COORDINATES = 1;
-/** In `Pass.traits`: the order of drawing shows in the picture. */
+/** In `OptimizerPass.traits`: the order of drawing shows in the picture. */
 export const ORDERED = 2;
-/** In `Pass.traits`: something turns lighting off. */
+/** In `OptimizerPass.traits`: something turns lighting off. */
 export const LIGHTING_OFF = 4;
-/** In `Pass.traits`: something turns lighting on. */
+/** In `OptimizerPass.traits`: something turns lighting on. */
 export const LIGHTING_ON = 8;
 
 function traitsOf(entry: StateEntry): number {
@@ -52,7 +52,7 @@ export function replaceChildren(group: Group, children: readonly Node[]): void {
 }
 
 /** One operation's run over a scene. */
-export class Pass {
+export class OptimizerPass {
   readonly #traits = new Map<Node, number>();
 
   constructor(readonly root: Node, private readonly permits: (object: SceneObject) => boolean) {}

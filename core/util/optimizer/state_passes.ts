@@ -4,7 +4,7 @@ import { Camera } from "../../scene/camera.ts";
 import { Image } from "../../state/image.ts";
 import { keyOf, type StateEntry, type StateSet } from "../../state/state_set.ts";
 import { Texture } from "../../state/texture.ts";
-import type { Pass } from "./pass.ts";
+import type { OptimizerPass } from "./pass.ts";
 import { stateSetsOf } from "./statistics.ts";
 
 function objectOf(entry: StateEntry): SceneObject | undefined {
@@ -16,7 +16,7 @@ function objectOf(entry: StateEntry): SceneObject | undefined {
 }
 
 /** STATIC_OBJECT_DETECTION: marks as static what has no callback and has not said otherwise. */
-export function detectStaticObjects(pass: Pass): void {
+export function detectStaticObjects(pass: OptimizerPass): void {
   const nodes = pass.nodes();
   // A callback may edit anything in its node's StateSet.
   const driven = new Set(nodes.filter((node) => node.updateCallback).map((node) => node.stateSet));
@@ -33,7 +33,10 @@ class StatePool {
   readonly #firsts = new Map<string, SceneObject>();
   readonly #shared = new Map<SceneObject, SceneObject>();
 
-  constructor(readonly pass: Pass, readonly pinned: ReadonlySet<SceneObject | undefined>) {}
+  constructor(
+    readonly pass: OptimizerPass,
+    readonly pinned: ReadonlySet<SceneObject | undefined>,
+  ) {}
 
   shareSet(stateSet: StateSet): StateSet {
     return this.#share(stateSet, () => {
@@ -94,7 +97,7 @@ class StatePool {
 }
 
 /** SHARE_DUPLICATE_STATE: makes equal StateSets, attributes, uniforms and images one. */
-export function shareDuplicateState(pass: Pass): void {
+export function shareDuplicateState(pass: OptimizerPass): void {
   const nodes = pass.nodes();
   const pinned = nodes.flatMap((node) => [
     ...node instanceof Camera ? [node.colorTexture, node.depthTexture] : [],

@@ -15,7 +15,7 @@ import {
   isPlainTransform,
   LIGHTING_OFF,
   LIGHTING_ON,
-  type Pass,
+  type OptimizerPass,
   READS_COORDINATES,
   replaceChildren,
 } from "./pass.ts";
@@ -47,12 +47,12 @@ function setMatrix(node: Node, matrix: Mat4): void {
   }
 }
 
-function isStatic(pass: Pass, node: Node): boolean {
+function isStatic(pass: OptimizerPass, node: Node): boolean {
   return isPlainTransform(node) && node.dataVariance === "STATIC" && pass.mayEdit(node);
 }
 
 /** Whether `node` would look the same with `matrix` put into its vertices. */
-function canBake(pass: Pass, node: Node, matrix: Mat4, isTop = false): boolean {
+function canBake(pass: OptimizerPass, node: Node, matrix: Mat4, isTop = false): boolean {
   if (!isTop && (node.parents.length !== 1 || node.initialBound.radius >= 0)) return false;
   if (pass.isGeometry(node)) {
     const traits = pass.traits(node);
@@ -80,7 +80,7 @@ function bake(node: Node, matrix: Mat4): void {
 }
 
 /** FLATTEN_STATIC_TRANSFORMS: puts static matrices into the vertices, or else into the next matrix. */
-export function flattenStaticTransforms(pass: Pass): void {
+export function flattenStaticTransforms(pass: OptimizerPass): void {
   for (const node of pass.nodes()) {
     if (!isStatic(pass, node) || mat4.exactEquals(matrixOf(node), identity())) continue;
     const [child, another] = (node as Group).children;
@@ -98,7 +98,7 @@ export function flattenStaticTransforms(pass: Pass): void {
 }
 
 /** FLATTEN_BILLBOARDS: makes the transforms that only move a Billboard into its positions. */
-export function flattenBillboards(pass: Pass): void {
+export function flattenBillboards(pass: OptimizerPass): void {
   for (const parent of pass.openGroups()) {
     const merged = new Map<Billboard, Billboard>();
     const children = parent.children.flatMap((node): Node[] => {
@@ -122,7 +122,7 @@ export function flattenBillboards(pass: Pass): void {
 }
 
 /** COPY_SHARED_NODES: gives each parent its own copy of a shared subgraph. */
-export function copySharedNodes(pass: Pass): void {
+export function copySharedNodes(pass: OptimizerPass): void {
   if (measure(pass.root).instances > MAX_COPIES) {
     throw new InputError(`the scene would grow to more than ${MAX_COPIES} nodes`, {
       source: "COPY_SHARED_NODES",

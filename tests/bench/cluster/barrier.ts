@@ -1,5 +1,5 @@
 /** Frame exchange and barrier with real slave processes that do not draw, against a bare round trip. */
-import { Master } from "../../../cluster/master.ts";
+import { Master } from "../../../cluster/master/master.ts";
 import { BLIND_SLAVE, FrameSource, layoutOf, nodeNames } from "../../cluster/support/frames.ts";
 import { BareCluster } from "./bare.ts";
 import { numberOptions, print, quantile } from "./figures.ts";

@@ -1,6 +1,6 @@
-import { Master, type MasterOptions } from "../../../cluster/master.ts";
+import { Master, type MasterOptions } from "../../../cluster/master/master.ts";
 import { slaveCommand } from "../../../cluster/launch/command.ts";
-import { resolveLayout } from "../../../config/resolve.ts";
+import { resolveLayout } from "../../../config/resolve/resolve.ts";
 import { TempFolder } from "../../support/process.ts";
 
 /** A row of real, headless slaves, each with an empty cache of its own. */

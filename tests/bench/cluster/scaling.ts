@@ -1,5 +1,5 @@
 /** Barrier time and swap skew from 1 to 64 slave processes. Argument: an SVG file for the plot. */
-import { Master } from "../../../cluster/master.ts";
+import { Master } from "../../../cluster/master/master.ts";
 import { writeFileAtomically } from "../../../core/base/files.ts";
 import { BLIND_SLAVE, FrameSource, layoutOf, nodeNames } from "../../cluster/support/frames.ts";
 import { print, quantile } from "./figures.ts";

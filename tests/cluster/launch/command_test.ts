@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { sshCommand } from "../../../cluster/launch/command.ts";
-import { makeNode } from "../../../config/defaults.ts";
+import { makeNode } from "../../../config/layout/defaults.ts";
 import { runOk, TempFolder } from "../../support/process.ts";
 
 const AWKWARD = ["two words", "it's", '"$HOME"', "`id`; id", "a\nb", "*", "\\", "~", "a=b", "é"];

@@ -15,10 +15,10 @@ import {
   TO_SLAVE,
   validate,
 } from "../../../cluster/protocol/messages.ts";
-import { makeViewport, mapWindows } from "../../../config/defaults.ts";
+import { makeViewport, mapWindows } from "../../../config/layout/defaults.ts";
 import { axisAngle, compose } from "../../../core/base/math.ts";
 import { MatrixTransform } from "../../../core/scene/transform.ts";
-import type { Frame } from "../../../viewer/frame.ts";
+import type { Frame } from "../../../viewer/frame/frame.ts";
 import { FrameSource, layoutOf } from "../support/frames.ts";
 import { triangleSoup } from "../support/scenes.ts";
 

@@ -1,6 +1,6 @@
 /** A master with two slaves that draw nothing. Arguments: the trace file, the grace period. */
-import { sleep } from "../../../cluster/clock.ts";
-import { Master } from "../../../cluster/master.ts";
+import { sleep } from "../../../cluster/protocol/clock.ts";
+import { Master } from "../../../cluster/master/master.ts";
 import { BLIND_SLAVE, FrameSource, layoutOf } from "./frames.ts";
 
 const layout = layoutOf(["a", "b"], { gracePeriod: Number(Deno.args[1]), barrierDeadline: 2000 });

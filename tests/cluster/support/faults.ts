@@ -1,4 +1,4 @@
-import { now } from "../../../cluster/clock.ts";
+import { now } from "../../../cluster/protocol/clock.ts";
 import { denoCommand, isAlive, Running } from "../../support/process.ts";
 import { sleep } from "../../support/wait.ts";
 import type { Site } from "./site.ts";

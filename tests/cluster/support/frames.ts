@@ -1,12 +1,12 @@
-import { makeLayout, makeNode, makeWindow } from "../../../config/defaults.ts";
-import { DEFAULT_CLUSTER } from "../../../config/defaults.ts";
-import type { ClusterLayout, Layout } from "../../../config/layout.ts";
+import { makeLayout, makeNode, makeWindow } from "../../../config/layout/defaults.ts";
+import { DEFAULT_CLUSTER } from "../../../config/layout/defaults.ts";
+import type { ClusterLayout, Layout } from "../../../config/layout/layout.ts";
 import { axisAngle, lookAt } from "../../../core/base/math.ts";
 import { SceneRecorder } from "../../../core/flat/recorder.ts";
 import type { BlobCourier } from "../../../core/flat/records.ts";
 import { Group } from "../../../core/scene/group.ts";
-import type { Frame } from "../../../viewer/frame.ts";
-import { defaultViewSettings } from "../../../viewer/view_settings.ts";
+import type { Frame } from "../../../viewer/frame/frame.ts";
+import { defaultViewSettings } from "../../../viewer/view/view_settings.ts";
 import { denoCommand } from "../../support/process.ts";
 
 /** For `MasterOptions.slaveCommand`: real slave processes that draw nothing. */

@@ -1,7 +1,7 @@
-import type { SlaveDisplay } from "../../../cluster/slave.ts";
-import type { InputEvent } from "../../../viewer/events.ts";
-import type { Frame } from "../../../viewer/frame.ts";
-import { Replica } from "../../../viewer/replica.ts";
+import type { SlaveDisplay } from "../../../cluster/slave/slave.ts";
+import type { InputEvent } from "../../../viewer/frame/events.ts";
+import type { Frame } from "../../../viewer/frame/frame.ts";
+import { Replica } from "../../../viewer/frame/replica.ts";
 
 /** A display that keeps a replica and draws nothing. Each window's picture is one pixel. */
 export class ReplicaDisplay implements SlaveDisplay {

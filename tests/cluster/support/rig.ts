@@ -1,11 +1,11 @@
 import assert from "node:assert/strict";
 import { setImmediate } from "node:timers/promises";
-import { Master, type MasterOptions } from "../../../cluster/master.ts";
+import { Master, type MasterOptions } from "../../../cluster/master/master.ts";
 import { type Connection, TCP, type Transport } from "../../../cluster/protocol/transport.ts";
-import { runSlave, type SlaveOptions } from "../../../cluster/slave.ts";
-import { stateHash } from "../../../cluster/state_hash.ts";
-import type { TraceEvent } from "../../../cluster/trace.ts";
-import type { Layout } from "../../../config/layout.ts";
+import { runSlave, type SlaveOptions } from "../../../cluster/slave/slave.ts";
+import { stateHash } from "../../../cluster/slave/state_hash.ts";
+import type { TraceEvent } from "../../../cluster/master/trace.ts";
+import type { Layout } from "../../../config/layout/layout.ts";
 import { onNotify } from "../../../core/base/notify.ts";
 import { FrameSource } from "./frames.ts";
 import { ReplicaDisplay } from "./replica_display.ts";
@@ -25,7 +25,9 @@ export class Cable implements Transport {
       ...real,
       read: async (buffer) => {
         const count = await real.read(buffer);
-        if (this.#held?.which(index)) await Promise.race([this.#held.gate.promise, closed.promise]);
+        if (this.#held?.which(index)) {
+          await Promise.race([this.#held.gate.promise, closed.promise]);
+        }
         return count;
       },
       close() {

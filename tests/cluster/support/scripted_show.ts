@@ -3,15 +3,15 @@
  * and saves the first picture of each node that comes back. Arguments: a config, an output folder.
  */
 import { join } from "node:path";
-import { sleep } from "../../../cluster/clock.ts";
-import { Master } from "../../../cluster/master.ts";
-import { TraceFile } from "../../../cluster/trace.ts";
-import { resolveLayout } from "../../../config/resolve.ts";
+import { sleep } from "../../../cluster/protocol/clock.ts";
+import { Master } from "../../../cluster/master/master.ts";
+import { TraceFile } from "../../../cluster/master/trace.ts";
+import { resolveLayout } from "../../../config/resolve/resolve.ts";
 import { rotation } from "../../../core/base/math.ts";
 import { MatrixTransform } from "../../../core/scene/transform.ts";
 import { Box, ShapeDrawable } from "../../../core/shapes/mod.ts";
 import { writePng } from "../../support/pictures.ts";
-import type { Frame } from "../../../viewer/frame.ts";
+import type { Frame } from "../../../viewer/frame/frame.ts";
 import { FrameSource } from "./frames.ts";
 import { randomNumbers } from "./scenes.ts";
 

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import type { TraceEvent } from "../../../cluster/trace.ts";
+import type { TraceEvent } from "../../../cluster/master/trace.ts";
 
 type EventOf<Name> = Extract<TraceEvent, { event: Name }>;
 

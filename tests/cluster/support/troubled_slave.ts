@@ -1,5 +1,5 @@
 /** A slave that draws nothing. As "broken" it fails, and as "blocked" it stands still in frame 3. */
-import { run } from "../../../cluster/slave_command.ts";
+import { run } from "../../../app/commands/slave.ts";
 import { RunError } from "../../../core/base/errors.ts";
 import { ReplicaDisplay } from "./replica_display.ts";
 

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import * as fc from "fast-check";
-import type { WarpMesh } from "../../../config/layout.ts";
+import type { WarpMesh } from "../../../config/layout/layout.ts";
 import { InputError } from "../../../core/base/errors.ts";
 import { transformPoint } from "../../../core/base/math.ts";
 import { run, TempFolder, tessera } from "../../support/process.ts";

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
-import { anglesOf, orientationMatrix } from "../../../config/room.ts";
+import { anglesOf, orientationMatrix } from "../../../config/layout/room.ts";
 import { transformPoint } from "../../../core/base/math.ts";
 import { sharedData, testWithSharedData } from "../../support/data.ts";
 import { run, runOk, TempFolder, tessera } from "../../support/process.ts";

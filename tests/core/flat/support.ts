@@ -5,7 +5,7 @@ import { ITEM, ITEM_COLUMNS } from "../../../core/flat/records.ts";
 import { RenderScene } from "../../../core/flat/render_scene.ts";
 import { Geometry } from "../../../core/scene/geometry.ts";
 import { Group } from "../../../core/scene/group.ts";
-import { defaultViewSettings } from "../../../viewer/view_settings.ts";
+import { defaultViewSettings } from "../../../viewer/view/view_settings.ts";
 
 export const stampAt = (time = 0) => ({
   frameNumber: 0,

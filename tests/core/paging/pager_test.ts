@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { lookAt, scaling, type Vec3 } from "../../../core/base/math.ts";
 import { onNotify } from "../../../core/base/notify.ts";
-import type { ViewSettings } from "../../../core/cull/viewpoint.ts";
+import type { ViewSettings } from "../../../core/flat/viewpoint.ts";
 import { readNodeFile, Registry, writeNodeFile } from "../../../core/formats/registry.ts";
 import { DatabasePager, type PagerSettings } from "../../../core/paging/database_pager.ts";
 import { sizeOf } from "../../../core/paging/tiles.ts";
@@ -10,7 +10,7 @@ import { PagedLOD, ProxyNode } from "../../../core/scene/lod.ts";
 import type { Node } from "../../../core/scene/node.ts";
 import { Switch } from "../../../core/scene/switch.ts";
 import { MatrixTransform } from "../../../core/scene/transform.ts";
-import { defaultViewSettings } from "../../../viewer/view_settings.ts";
+import { defaultViewSettings } from "../../../viewer/view/view_settings.ts";
 import { TempFolder } from "../../support/process.ts";
 import { sleep, waitFor } from "../../support/wait.ts";
 import { geometriesOf, TRIANGLE_OBJ } from "../formats/support.ts";

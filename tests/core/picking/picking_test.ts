@@ -11,7 +11,7 @@ import {
   translation,
   type Vec3,
 } from "../../../core/base/math.ts";
-import { BoxTree } from "../../../core/picking/box_tree.ts";
+import { PickingTree } from "../../../core/picking/box_tree.ts";
 import {
   type IntersectionOptions,
   IntersectionVisitor,
@@ -35,7 +35,7 @@ import { Switch } from "../../../core/scene/switch.ts";
 import { MatrixTransform } from "../../../core/scene/transform.ts";
 import { Box, HeightField, ShapeDrawable, Sphere } from "../../../core/shapes/mod.ts";
 import { Text } from "../../../core/text/text.ts";
-import { defaultViewSettings } from "../../../viewer/view_settings.ts";
+import { defaultViewSettings } from "../../../viewer/view/view_settings.ts";
 
 function search<T extends Intersection>(
   scene: Node,
@@ -207,7 +207,7 @@ Deno.test("a query of a tree visits a tiny share of it, however its boxes are sp
     const at: Vec3 = [place(777), place(777), place(777)];
     const visited: number[] = [];
     const touches = insideTest(boxPolytope({ min: at, max: at }));
-    new BoxTree(boxes).query(touches, (item) => visited.push(item));
+    new PickingTree(boxes).query(touches, (item) => visited.push(item));
     assert(visited.includes(777) && visited.length <= 8);
   }
 });

@@ -1,11 +1,11 @@
 import assert from "node:assert/strict";
-import { oneWindowLayout } from "../../../config/defaults.ts";
+import { oneWindowLayout } from "../../../config/layout/defaults.ts";
 import { lookAt, ortho } from "../../../core/base/math.ts";
 import type { Picture } from "../../../core/base/picture.ts";
 import { Camera } from "../../../core/scene/camera.ts";
 import { rasterizeText } from "../../../core/text/rasterize.ts";
 import { Text } from "../../../core/text/text.ts";
-import { Viewer } from "../../../viewer/viewer.ts";
+import { Viewer } from "../../../viewer/view/viewer.ts";
 import { assertSimilar, crop, drawnShare, pixelAt } from "../../support/pictures.ts";
 
 const [WIDTH, HEIGHT] = [400, 300];

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
-import { oneWindowLayout } from "../../../config/defaults.ts";
+import { oneWindowLayout } from "../../../config/layout/defaults.ts";
 import { onNotify } from "../../../core/base/notify.ts";
 import { readCameraPath } from "../../../core/formats/camera_path.ts";
 import { descendants } from "../../../core/scene/node_visitor.ts";
@@ -10,7 +10,7 @@ import { KeyHandler } from "../../../viewer/interaction/keys.ts";
 import { RecordCameraPathHandler } from "../../../viewer/interaction/record_path.ts";
 import { ScreenCaptureHandler } from "../../../viewer/interaction/screen_capture.ts";
 import { statisticsTable } from "../../../viewer/interaction/stats.ts";
-import { Replica } from "../../../viewer/replica.ts";
+import { Replica } from "../../../viewer/frame/replica.ts";
 import { pixelAt, readPng } from "../../support/pictures.ts";
 import { TempFolder } from "../../support/process.ts";
 import { waitFor } from "../../support/wait.ts";

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { mat4 } from "gl-matrix";
-import { oneWindowLayout } from "../../../config/defaults.ts";
+import { oneWindowLayout } from "../../../config/layout/defaults.ts";
 import {
   dot,
   length,

@@ -14,7 +14,7 @@ import { Group } from "../../../core/scene/group.ts";
 import { MatrixTransform } from "../../../core/scene/transform.ts";
 import { Box, ShapeDrawable } from "../../../core/shapes/mod.ts";
 import { pick, pickNear } from "../../../viewer/interaction/pick.ts";
-import { worldRay } from "../../../viewer/interaction/pointer.ts";
+import { worldRay } from "../../../viewer/view/pointer.ts";
 import { assertNear, layoutOf, Stage, WALL } from "./stage.ts";
 
 const CAVE = {

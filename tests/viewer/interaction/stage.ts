@@ -1,8 +1,8 @@
 /** A viewer whose display only keeps frames and hands out the events that a test gives it. */
 import assert from "node:assert/strict";
-import { oneWindowLayout } from "../../../config/defaults.ts";
-import type { Layout } from "../../../config/layout.ts";
-import { resolveLayout } from "../../../config/resolve.ts";
+import { oneWindowLayout } from "../../../config/layout/defaults.ts";
+import type { Layout } from "../../../config/layout/layout.ts";
+import { resolveLayout } from "../../../config/resolve/resolve.ts";
 import {
   invert,
   length,
@@ -12,14 +12,14 @@ import {
   type Vec3,
 } from "../../../core/base/math.ts";
 import type { Node } from "../../../core/scene/node.ts";
-import type { Display, NodeStatistics, WindowPicture } from "../../../viewer/display.ts";
-import type { Button, InputEvent, PointerEvent } from "../../../viewer/events.ts";
-import type { Frame } from "../../../viewer/frame.ts";
+import type { Display, NodeStatistics, WindowPicture } from "../../../viewer/frame/display.ts";
+import type { Button, InputEvent, PointerEvent } from "../../../viewer/frame/events.ts";
+import type { Frame } from "../../../viewer/frame/frame.ts";
 import {
   addStandardInteraction,
   type InteractionOptions,
 } from "../../../viewer/interaction/standard.ts";
-import { Viewer } from "../../../viewer/viewer.ts";
+import { Viewer } from "../../../viewer/view/viewer.ts";
 import { paint } from "../../support/pictures.ts";
 
 const NO_MODIFIERS = { shift: false, ctrl: false, alt: false };

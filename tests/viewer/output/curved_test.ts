@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { DEGREE } from "../../../config/room.ts";
+import { DEGREE } from "../../../config/layout/room.ts";
 import {
   dot,
   normalize,

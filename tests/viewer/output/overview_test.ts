@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { makeOffset } from "../../../config/defaults.ts";
+import { makeOffset } from "../../../config/layout/defaults.ts";
 import { multiply, scaling, translation } from "../../../core/base/math.ts";
 import { composeOverview } from "../../../viewer/output/overview.ts";
 import { crop, paint, pixelAt, stitch } from "../../support/pictures.ts";

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { makeOffset } from "../../../config/defaults.ts";
+import { makeOffset } from "../../../config/layout/defaults.ts";
 import {
   cross,
   length,

@@ -7,25 +7,30 @@ import {
   makeSettings,
   makeViewport,
   makeWindow,
-} from "../../../config/defaults.ts";
-import type { Layout, Projection, ViewportLayout, WarpMesh } from "../../../config/layout.ts";
-import type { DisplaySettings } from "../../../config/settings.ts";
+} from "../../../config/layout/defaults.ts";
+import type {
+  Layout,
+  ViewportLayout,
+  ViewportProjection,
+  WarpMesh,
+} from "../../../config/layout/layout.ts";
+import type { DisplaySettings } from "../../../config/settings/settings.ts";
 import { identity, type Vec2, type Vec3, type Vec4 } from "../../../core/base/math.ts";
 import { onNotify } from "../../../core/base/notify.ts";
 import type { Picture } from "../../../core/base/picture.ts";
-import type { ViewSettings } from "../../../core/cull/viewpoint.ts";
+import type { ViewSettings } from "../../../core/flat/viewpoint.ts";
 import { SceneRecorder } from "../../../core/flat/recorder.ts";
 import { Geometry } from "../../../core/scene/geometry.ts";
 import { Group } from "../../../core/scene/group.ts";
 import type { Node } from "../../../core/scene/node.ts";
 import { ShapeDrawable, Sphere } from "../../../core/shapes/mod.ts";
 import { OFF, StateSet } from "../../../core/state/state_set.ts";
-import type { Frame } from "../../../viewer/frame.ts";
+import type { Frame } from "../../../viewer/frame/frame.ts";
 import { cullViewport } from "../../../viewer/output/cull_viewport.ts";
 import { WindowRenderer } from "../../../viewer/output/window_renderer.ts";
-import { openGpu, readPicture } from "../../../viewer/render/gpu.ts";
-import { Replica } from "../../../viewer/replica.ts";
-import { defaultViewSettings } from "../../../viewer/view_settings.ts";
+import { openGpu, readPicture } from "../../../viewer/render/gpu/gpu.ts";
+import { Replica } from "../../../viewer/frame/replica.ts";
+import { defaultViewSettings } from "../../../viewer/view/view_settings.ts";
 import { pixelAt, type Rgb } from "../../support/pictures.ts";
 
 export const gpu = await openGpu();
@@ -62,8 +67,8 @@ const CURVED_DEFAULTS = {
   sphericalPanoramic: { radius: 1, collar: 0.45, projectorMatrix: identity() },
 };
 
-export function curved(kind: keyof typeof CURVED_DEFAULTS, options = {}): Projection {
-  return { kind, ...DEFAULT_CURVED, ...CURVED_DEFAULTS[kind], ...options } as Projection;
+export function curved(kind: keyof typeof CURVED_DEFAULTS, options = {}): ViewportProjection {
+  return { kind, ...DEFAULT_CURVED, ...CURVED_DEFAULTS[kind], ...options } as ViewportProjection;
 }
 
 /** A mesh of `cells` each way. `place` says where (u, v) lands. */

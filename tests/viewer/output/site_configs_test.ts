@@ -2,8 +2,8 @@
 import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
-import { mapWindows } from "../../../config/defaults.ts";
-import { resolveLayout } from "../../../config/resolve.ts";
+import { mapWindows } from "../../../config/layout/defaults.ts";
+import { resolveLayout } from "../../../config/resolve/resolve.ts";
 import { perspective } from "../../../core/base/math.ts";
 import { composeOverview } from "../../../viewer/output/overview.ts";
 import { sharedData, testWithSharedData } from "../../support/data.ts";

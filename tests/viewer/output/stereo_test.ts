@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import * as T from "tessera";
-import { mapWindows } from "../../../config/defaults.ts";
+import { mapWindows } from "../../../config/layout/defaults.ts";
 import { axisAngle, ortho, perspective } from "../../../core/base/math.ts";
 import { Camera } from "../../../core/scene/camera.ts";
 import { assertSimilar, crop, differingShare, paint, pixelAt } from "../../support/pictures.ts";

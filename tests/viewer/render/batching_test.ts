@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import * as T from "tessera";
-import { RangeAllocator } from "../../../viewer/render/range_allocator.ts";
+import { RangeAllocator } from "../../../viewer/render/gpu/range_allocator.ts";
 import { assertSimilar } from "../../support/pictures.ts";
 import {
   assertColor,

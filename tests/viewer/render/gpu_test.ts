@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { fence, openGpu, readPicture } from "../../../viewer/render/gpu.ts";
+import { fence, openGpu, readPicture } from "../../../viewer/render/gpu/gpu.ts";
 
 const SLOW_SHADER = `
 @group(0) @binding(0) var<storage, read_write> sums: array<f32>;
@@ -59,7 +59,9 @@ Deno.test("readPicture gives RGBA rows without padding from either byte order", 
 });
 
 Deno.test("a machine without a driver is told what to install", async () => {
-  const script = `import { openGpu } from "${import.meta.resolve("../../../viewer/render/gpu.ts")}";
+  const script = `import { openGpu } from "${
+    import.meta.resolve("../../../viewer/render/gpu/gpu.ts")
+  }";
     await openGpu().catch((error) => console.log(error.name, error.message));`;
   const { stdout } = await new Deno.Command(Deno.execPath(), {
     args: ["eval", "--unstable-webgpu", script],

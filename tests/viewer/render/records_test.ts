@@ -84,7 +84,7 @@ Deno.test("no faulty value in a record stops a frame or reaches the GPU", async 
   const { records } = studio.scene;
   const stateId = [...records.states].find(([, { units }]) => units.length > 0)[0];
   // What decides the drawing order is the cull's to check.
-  const isCulls = ([first]) => ["bins", "parent", "gate", "stage", undefined].includes(first);
+  const isCulls = ([first]) => ["bins", "parent", "condition", "stage", undefined].includes(first);
   const junk = [NaN, "}", null, -1e40, {}, 2 ** 31];
   let tried = 0;
   setNotifyLevel("FATAL");

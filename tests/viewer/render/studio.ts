@@ -14,7 +14,7 @@ import {
 import { onNotify } from "../../../core/base/notify.ts";
 import type { Picture } from "../../../core/base/picture.ts";
 import { cull } from "../../../core/cull/cull.ts";
-import type { Pass, ViewSettings } from "../../../core/cull/viewpoint.ts";
+import type { PassView, ViewSettings } from "../../../core/flat/viewpoint.ts";
 import { SceneRecorder } from "../../../core/flat/recorder.ts";
 import type { SceneChanges } from "../../../core/flat/records.ts";
 import { RenderScene } from "../../../core/flat/render_scene.ts";
@@ -25,11 +25,11 @@ import { MatrixTransform } from "../../../core/scene/transform.ts";
 import { Image } from "../../../core/state/image.ts";
 import { StateAttribute } from "../../../core/state/state_attribute.ts";
 import { OFF } from "../../../core/state/state_set.ts";
-import { type Gpu, openGpu, readPicture } from "../../../viewer/render/gpu.ts";
-import type { DrawStatistics } from "../../../viewer/render/run_writer.ts";
+import { type Gpu, openGpu, readPicture } from "../../../viewer/render/gpu/gpu.ts";
+import type { DrawStatistics } from "../../../viewer/render/draw/run_writer.ts";
 import { SceneRenderer } from "../../../viewer/render/scene_renderer.ts";
 import { PassWriter } from "../../../viewer/render/stages/pass_writer.ts";
-import { defaultViewSettings } from "../../../viewer/view_settings.ts";
+import { defaultViewSettings } from "../../../viewer/view/view_settings.ts";
 import { pixelAt, stitch } from "../../support/pictures.ts";
 
 export const gpu: Gpu = await openGpu();
@@ -87,7 +87,7 @@ export class Studio implements Disposable {
   }
 
   /** The pass that shows one of `count` × `count` tiles, counted from the top left. */
-  tile(column = 0, row = 0, count = 1): Pass {
+  tile(column = 0, row = 0, count = 1): PassView {
     const canvasToClip = multiply(
       translation([count - 1 - 2 * column, 2 * row + 1 - count, 0]),
       scaling([count, count, 1]),
@@ -123,7 +123,7 @@ export class Studio implements Disposable {
   }
 
   /** The next frame's pictures. */
-  async shootAll(passes?: Pass[]): Promise<Picture[]> {
+  async shootAll(passes?: PassView[]): Promise<Picture[]> {
     const targets = this.draw(passes);
     const pictures = await Promise.all(targets.map((target) => readPicture(this.gpu, target)));
     for (const target of targets) target.destroy();

@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
-import { makeViewport } from "../../../config/defaults.ts";
+import { makeViewport } from "../../../config/layout/defaults.ts";
 import { RunError } from "../../../core/base/errors.ts";
 import { chooseModel } from "../../../viewer/threading/choose_model.ts";
-import { GraphicsContext } from "../../../viewer/window/graphics_context.ts";
-import { LocalDisplay } from "../../../viewer/window/local_display.ts";
+import { GraphicsContext } from "../../../viewer/threading/graphics_context.ts";
+import { LocalDisplay } from "../../../viewer/threading/local_display.ts";
 import { assertSimilar, differingShare } from "../../support/pictures.ts";
 import { Carousel, layoutWith, MODELS, OPERATIONS } from "../window/support.ts";
 

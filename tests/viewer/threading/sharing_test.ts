@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { Replica } from "../../../viewer/replica.ts";
+import { Replica } from "../../../viewer/frame/replica.ts";
 import { FrameSharer } from "../../../viewer/threading/frame_sharer.ts";
 import { ListMailbox } from "../../../viewer/threading/list_mailbox.ts";
 import { Rendezvous } from "../../../viewer/threading/rendezvous.ts";

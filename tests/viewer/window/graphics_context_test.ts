@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
-import { BarrierOperation, GraphicsContext } from "../../../viewer/window/graphics_context.ts";
-import { LocalDisplay } from "../../../viewer/window/local_display.ts";
-import { takeSchedule } from "../../../viewer/window/schedule.ts";
+import { BarrierOperation, GraphicsContext } from "../../../viewer/threading/graphics_context.ts";
+import { LocalDisplay } from "../../../viewer/threading/local_display.ts";
+import { takeSchedule } from "../../../viewer/threading/schedule.ts";
 import { isBlank, pixelAt } from "../../support/pictures.ts";
 import { Carousel, layoutWith, OPERATIONS as module } from "./support.ts";
 

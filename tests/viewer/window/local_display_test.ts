@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { RunError } from "../../../core/base/errors.ts";
 import { onNotify } from "../../../core/base/notify.ts";
-import { GraphicsContext } from "../../../viewer/window/graphics_context.ts";
-import { LocalDisplay } from "../../../viewer/window/local_display.ts";
+import { GraphicsContext } from "../../../viewer/threading/graphics_context.ts";
+import { LocalDisplay } from "../../../viewer/threading/local_display.ts";
 import { assertSimilar, differingShare, drawnShare } from "../../support/pictures.ts";
 import { Carousel, layoutWith, OPERATIONS } from "./support.ts";
 

@@ -1,5 +1,5 @@
 /** GraphicsContext operations for the tests. */
-import type { OperationContext } from "../../../viewer/window/operations.ts";
+import type { OperationContext } from "../../../viewer/threading/operations.ts";
 
 export default function describe({ window, thread, target, stamp, data }: OperationContext) {
   return { window, thread, width: target.width, frame: stamp.frameNumber, data };

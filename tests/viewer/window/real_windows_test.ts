@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { GraphicsContext } from "../../../viewer/window/graphics_context.ts";
-import { LocalDisplay } from "../../../viewer/window/local_display.ts";
+import { GraphicsContext } from "../../../viewer/threading/graphics_context.ts";
+import { LocalDisplay } from "../../../viewer/threading/local_display.ts";
 import { listScreens } from "../../../viewer/window/screens.ts";
 import { assertSimilar, differingShare, isBlank } from "../../support/pictures.ts";
 import { waitFor } from "../../support/wait.ts";

@@ -1,10 +1,10 @@
-import { makeLayout, makeNode, makeSettings, makeWindow } from "../../../config/defaults.ts";
-import type { Layout, WindowLayout } from "../../../config/layout.ts";
-import type { DisplaySettings } from "../../../config/settings.ts";
+import { makeLayout, makeNode, makeSettings, makeWindow } from "../../../config/layout/defaults.ts";
+import type { Layout, WindowLayout } from "../../../config/layout/layout.ts";
+import type { DisplaySettings } from "../../../config/settings/settings.ts";
 import { multiply, rotation, translation } from "../../../core/base/math.ts";
 import { MatrixTransform } from "../../../core/scene/transform.ts";
 import { Box, ShapeDrawable } from "../../../core/shapes/mod.ts";
-import type { Frame } from "../../../viewer/frame.ts";
+import type { Frame } from "../../../viewer/frame/frame.ts";
 import { FrameSource } from "../../cluster/support/frames.ts";
 
 export const MODELS = [

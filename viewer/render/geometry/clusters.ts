@@ -2,7 +2,7 @@
 import { cross, dot, length, type Mat4, type Vec3 } from "../../../core/base/math.ts";
 import { type Mesh, vertexFormat } from "../../../core/flat/mesh.ts";
 import { NONE } from "../../../core/flat/records.ts";
-import { STEP, type Topology, type Work } from "./topology.ts";
+import { type IncrementalTask, STEP, type Topology } from "./topology.ts";
 
 /** The clusters of one mesh. */
 export interface Clusters {
@@ -29,7 +29,7 @@ const WANTED_CLUSTERS = 4096;
 const ALIKE = 0.85;
 
 /** Grows clusters over the surface, each from the rim of the one before. */
-export function* buildClusters(mesh: Mesh, topology: Topology): Work<ClusteredMesh> {
+export function* buildClusters(mesh: Mesh, topology: Topology): IncrementalTask<ClusteredMesh> {
   const builder = new ClusterBuilder(mesh, topology);
   const { count } = builder;
   for (let from = 0; from < count; from += STEP / 3) {

@@ -2,7 +2,7 @@ import { length, subtract, type Vec3 } from "../../../core/base/math.ts";
 import { AFFINE } from "../../../core/flat/matrix_codec.ts";
 import { ITEM, ITEM_COLUMNS } from "../../../core/flat/records.ts";
 import type { RenderScene } from "../../../core/flat/render_scene.ts";
-import { determinantAt } from "../matrix_table.ts";
+import { determinantAt } from "./matrix_table.ts";
 
 /**
  * A ball in the world that holds a picture's eye and its share of the near plane. A solid that it

@@ -1,8 +1,8 @@
 import { grown } from "../../../core/flat/id_set.ts";
 import { MESH_HEADER, MESH_HEADER_WORDS, vertexFormat } from "../../../core/flat/mesh.ts";
 import { NONE } from "../../../core/flat/records.ts";
-import { RangeAllocator } from "../range_allocator.ts";
-import { ENTRY_FLOATS } from "../texel_table.ts";
+import { RangeAllocator } from "../gpu/range_allocator.ts";
+import { ENTRY_FLOATS } from "../gpu/texel_table.ts";
 import type { NearBall } from "./exposure.ts";
 
 /** A face is a plane's unit normal and offset, then how many indices in a row lie in that plane. */

@@ -15,16 +15,16 @@ import {
   type SceneDamage,
 } from "../../../core/flat/render_scene.ts";
 import type { Corners } from "../../../core/scene/primitives.ts";
-import type { Gpu } from "../gpu.ts";
-import type { MatrixTable } from "../matrix_table.ts";
+import type { Gpu } from "../gpu/gpu.ts";
+import type { MatrixTable } from "./matrix_table.ts";
 import type { VertexSource } from "../shaders/variant.ts";
-import { upload } from "../upload.ts";
+import { upload } from "../gpu/upload.ts";
 import type { Clusters } from "./clusters.ts";
 import { FaceSieve } from "./face_sieve.ts";
 import { kindOf, Page, type PageLimits, Uploader } from "./page.ts";
 import { type FrameSpan, type Survey, Surveyor } from "./surveyor.ts";
 
-/** The columns of a placement: where one copy of a mesh is on the GPU, and what it was made from. */
+/** The columns of a mapping: where one copy of a mesh is on the GPU, and what it was made from. */
 export const PLACE = {
   page: 0,
   vertex: 1,
@@ -188,7 +188,7 @@ export class GeometryStore implements Disposable {
     this.#uploader.flush();
   }
 
-  /** Copies the indices of the placement at `row` to `out[to]`, counted from its page's start. */
+  /** Copies the indices of the mapping at `row` to `out[to]`, counted from its page's start. */
   copyIndices(page: Page, table: Int32Array, row: number, out: Uint32Array, to: number): void {
     const mesh = table[row + PLACE.mesh];
     const words = this.wordsOf(mesh);
@@ -349,7 +349,7 @@ export class GeometryStore implements Disposable {
   }
 }
 
-/** Finds slots in `page` for the placement at `row`, if it has room. */
+/** Finds slots in `page` for the mapping at `row`, if it has room. */
 function allocate(page: Page, table: Int32Array, row: number): boolean {
   const vertex = page.vertexSlots.allocate(table[row + PLACE.vertexCount]);
   if (vertex === NONE) return false;

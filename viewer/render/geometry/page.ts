@@ -1,9 +1,9 @@
 import { vertexFormat } from "../../../core/flat/mesh.ts";
 import type { Corners } from "../../../core/scene/primitives.ts";
-import { fence, type Gpu } from "../gpu.ts";
-import { RangeAllocator } from "../range_allocator.ts";
+import { fence, type Gpu } from "../gpu/gpu.ts";
+import { RangeAllocator } from "../gpu/range_allocator.ts";
 import type { VertexSource } from "../shaders/variant.ts";
-import { upload } from "../upload.ts";
+import { upload } from "../gpu/upload.ts";
 
 const STAGING_WORDS = 1 << 18;
 /** The driver keeps a copy of each upload until it is done. Past this, a large load waits for that. */

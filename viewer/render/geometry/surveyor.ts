@@ -2,7 +2,7 @@ import { grown } from "../../../core/flat/id_set.ts";
 import { NONE } from "../../../core/flat/records.ts";
 import { MESH, MESH_COLUMNS, type RenderScene } from "../../../core/flat/render_scene.ts";
 import { buildClusters, type ClusteredMesh } from "./clusters.ts";
-import { Topology, type Work } from "./topology.ts";
+import { type IncrementalTask, Topology } from "./topology.ts";
 
 /** What was found out about a mesh of triangles. */
 export interface Survey {
@@ -41,7 +41,7 @@ export class Surveyor {
   #next = 0;
   #promptBudget = PROMPT_BUDGET;
   #mesh = NONE;
-  #job: Work<Survey> | undefined;
+  #job: IncrementalTask<Survey> | undefined;
   #topology: Topology | undefined;
   #promptTopology: Topology | undefined;
 
@@ -122,7 +122,7 @@ export class Surveyor {
     if (!this.isBusy) this.#topology = undefined;
   }
 
-  *#survey(id: number, topology: Topology): Work<Survey> {
+  *#survey(id: number, topology: Topology): IncrementalTask<Survey> {
     const mesh = this.scene.mesh(id);
     if (!(yield* topology.read(mesh, this.scene.meshBoxes, 6 * id))) return { isSolid: false };
     const isSolid = yield* topology.isSolid(mesh);

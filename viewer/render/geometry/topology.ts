@@ -3,7 +3,7 @@ import { type Mesh, vertexFormat } from "../../../core/flat/mesh.ts";
 import { NONE } from "../../../core/flat/records.ts";
 
 /** Long work. Each step yields its cost, roughly in vertices or corners visited. */
-export type Work<T> = Generator<number, T>;
+export type IncrementalTask<T> = Generator<number, T>;
 
 /** How many vertices or corners one step of long work visits. */
 export const STEP = 3 * 8192;
@@ -24,7 +24,7 @@ export class Topology {
   #volumes = new Float64Array(0);
 
   /** Reads a mesh with the box at `boxes[at]`. False if it has an index past its vertices. */
-  *read(mesh: Mesh, boxes: Float32Array, at: number): Work<boolean> {
+  *read(mesh: Mesh, boxes: Float32Array, at: number): IncrementalTask<boolean> {
     const { vertexCount, indices } = mesh;
     const count = indices.length - indices.length % 3;
     const slots = 2 << 32 - Math.clz32(vertexCount);
@@ -57,7 +57,7 @@ export class Topology {
    * Whether the mesh last read is made of closed shells that all face outwards. Then, from outside,
    * a front face hides each back face.
    */
-  *isSolid(mesh: Mesh): Work<boolean> {
+  *isSolid(mesh: Mesh): IncrementalTask<boolean> {
     const { vertexCount } = mesh;
     const count = mesh.indices.length - mesh.indices.length % 3;
     const balance = this.#cells.fill(0, 0, vertexCount);

@@ -1,14 +1,16 @@
 import { multiply } from "../../../core/base/math.ts";
-import { type DrawList, RUN, RUN_COLUMNS } from "../../../core/cull/viewpoint.ts";
+import type { DrawList } from "../../../core/cull/draw_list.ts";
+import { RUN_COLUMNS } from "../../../core/cull/draw_list.ts";
+import { RUN } from "../../../core/cull/draw_list.ts";
 import { grown } from "../../../core/flat/id_set.ts";
 import { AFFINE } from "../../../core/flat/matrix_codec.ts";
 import { ITEM, ITEM_COLUMNS, MAIN_STAGE, NEVER_CULL } from "../../../core/flat/records.ts";
 import { MESH, MESH_COLUMNS, type RenderScene } from "../../../core/flat/render_scene.ts";
-import { TRAIT } from "../geometry/draw_plan.ts";
+import { TRAIT } from "../state/traits.ts";
 import { clearanceOf, holds, type NearBall, widened } from "../geometry/exposure.ts";
-import type { Sight } from "../stages/stage_view.ts";
+import type { PictureRequest } from "../stages/stage_view.ts";
 import { DepthGrid, FOOT, FOOT_COLUMNS } from "./depth_grid.ts";
-import { MOST_TRIANGLES, Outline } from "./outline.ts";
+import { MOST_TRIANGLES, Silhouette } from "./outline.ts";
 
 /** A list with fewer triangles is cheaper to draw than to thin. */
 const FEWEST_TRIANGLES = 4096;
@@ -29,7 +31,7 @@ const MOST_OUTLINES = 1024;
  */
 export class Occlusion {
   readonly #grid = new DepthGrid();
-  readonly #outlines = new Map<number, Outline>();
+  readonly #outlines = new Map<number, Silhouette>();
   readonly #normals = new Float64Array(9 * MOST_TRIANGLES);
   /** What each list was thinned to, and for which eyes. */
   readonly #thinned = new WeakMap<DrawList, { list: DrawList; ball: NearBall }>();
@@ -49,8 +51,14 @@ export class Occlusion {
   }
 
   /** The list with the same runs, less what no eye in `ball` can see. Frames count from 1. */
-  thin(list: DrawList, sight: Sight, traits: Uint16Array, ball: NearBall, frame: number): DrawList {
-    const { viewpoint: { viewMatrix, settings }, pass } = sight;
+  thin(
+    list: DrawList,
+    request: PictureRequest,
+    traits: Uint16Array,
+    ball: NearBall,
+    frame: number,
+  ): DrawList {
+    const { viewpoint: { viewMatrix, settings }, pass } = request;
     const isDue = frame - this.#lastGain <= 1 || frame % RETRY_FRAMES === 1;
     const isPossible = settings.frustumCulling && ball.radius < Infinity;
     const cost = this.#itemCost * list.items.length;
@@ -105,7 +113,7 @@ export class Occlusion {
       const hasArrived = scene.records.blobs.has(scene.meshes[mesh * MESH_COLUMNS + MESH.blob]);
       if (!hasArrived || !(clearanceOf(scene, items[i], ball.center) > ball.radius)) continue;
       if (this.#outlines.size >= MOST_OUTLINES) this.#outlines.clear();
-      const planes = this.#outlines.getOrInsertComputed(mesh, () => new Outline(scene, mesh))
+      const planes = this.#outlines.getOrInsertComputed(mesh, () => new Silhouette(scene, mesh))
         .planes(
           scene.transforms.world,
           scene.items[row + ITEM.transform] * AFFINE,

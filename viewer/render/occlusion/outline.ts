@@ -21,7 +21,7 @@ const isFront = new Uint8Array(MOST_TRIANGLES);
  * edge of the outline goes through one of those faces, whatever the mesh's shape. That is all of a
  * convex mesh's silhouette, and the core of a concave one's.
  */
-export class Outline {
+export class Silhouette {
   readonly #points: Float32Array;
   /** For each corner: its point, and the triangle across the edge that starts there, or `NONE`. */
   readonly #pointOf: Int16Array;

@@ -1,7 +1,7 @@
 /** Writes the WGSL of a variant. Only what it uses is fetched, computed and interpolated. */
 import { type VertexAttribute, vertexFormat } from "../../../core/flat/mesh.ts";
 import { TEXTURE_UNITS } from "../../../core/scene/geometry.ts";
-import { STAGE_STRUCT } from "../stages/stage_block.ts";
+import { STAGE_STRUCT } from "./stage_struct.ts";
 import { LIGHT_STRUCT } from "../state/block.ts";
 import { mentions } from "../state/read_program.ts";
 import { fixedFragment, fragmentBody } from "./fragment.ts";

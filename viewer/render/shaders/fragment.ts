@@ -38,12 +38,12 @@ export function fragmentBody(
   stage: string,
   reads: (name: string) => boolean,
 ): string {
-  const { shading, setting, source, face, blended } = variant;
+  const { shading, stageKey, source, face, blended } = variant;
   const { shape, wide } = assemblyOf(shading, source.corners, face.mode);
   const quad = wide && shape === "POINT";
   const backColors = shading.twoSided && !shading.pbr && shape === "FILL";
-  const rectangles = setting.askew
-    ? [setting.bounded && "osg_stage.rectangle", shading.scissor && "osg_state.scissor"]
+  const rectangles = stageKey.askew
+    ? [stageKey.bounded && "osg_stage.rectangle", shading.scissor && "osg_state.scissor"]
       .filter(Boolean)
     : [];
   const rejections = [
@@ -74,6 +74,6 @@ export function fragmentBody(
     `let color: vec4f = ${stage}(in);`,
     shading.alphaTest && "let alpha = color.a; let reference = osg_state.alphaTest.x;",
     rejections.map((condition) => `if (${condition}) { discard; }`),
-    setting.keepsAlpha || blended ? "return color;" : "return vec4f(color.rgb, 1);",
+    stageKey.keepsAlpha || blended ? "return color;" : "return vec4f(color.rgb, 1);",
   );
 }

@@ -2,16 +2,7 @@
 import { vertexFormat } from "../../../core/flat/mesh.ts";
 import type { Combiner, UnitShading } from "../state/shading.ts";
 import { lines, type Variant } from "./variant.ts";
-
-/** The view through which each kind of texture is bound. */
-export const VIEW_DIMENSIONS = {
-  Texture1D: "2d",
-  Texture2D: "2d",
-  Texture2DArray: "2d-array",
-  Texture3D: "3d",
-  TextureCubeMap: "cube",
-  TextureRectangle: "2d",
-} as const satisfies Record<UnitShading["type"], GPUTextureViewDimension>;
+import { VIEW_DIMENSIONS } from "../textures/view_dimensions.ts";
 
 /** The binding of a unit's texture in the state's group. Its sampler has the next. */
 export function textureBinding(unit: number): number {
@@ -26,7 +17,7 @@ export function declareUnit({ unit, type }: UnitShading): string {
 }
 
 /** Statements that set a unit's coordinates in `out`, from `in`, `eye` and `normal`. */
-export function vertexCoordinates(shading: UnitShading, { setting }: Variant): string {
+export function vertexCoordinates(shading: UnitShading, { stageKey }: Variant): string {
   const { unit, generated, genMode, matrix, coordSet } = shading;
   const planes = genMode ? `osg_state.planes${unit}` : `osg_stage.texGens[${unit}]`;
   const reflection = "let r = reflect(normalize(eye - osg_stage.head.xyz), normal);";
@@ -37,7 +28,7 @@ export function vertexCoordinates(shading: UnitShading, { setting }: Variant): s
       let made = vec4f(r.xy / max(2 * length(r + vec3f(0, 0, 1)), 1e-20) + 0.5, 0, 1);`,
     NORMAL_MAP: "let made = vec4f(normal, 1);",
     REFLECTION_MAP: `${reflection} let made = vec4f(r, 1);`,
-  }[genMode ?? setting.texGens[unit] ?? "EYE_LINEAR"];
+  }[genMode ?? stageKey.texGens[unit] ?? "EYE_LINEAR"];
   return lines(
     `{ var at = in.texCoord${coordSet};`,
     generated.includes(true) && `${generator} at = select(at, made, vec4<bool>(${generated}));`,

@@ -4,7 +4,7 @@ import type { FacePass } from "../state/read_raster.ts";
 import type { LightKind, Shading } from "../state/shading.ts";
 
 /** What a stage contributes to pipelines. It is plain data, and a cache key. */
-export interface Setting {
+export interface StageKey {
   /** The kind of each light that the stage has. */
   readonly lights: readonly (LightKind | undefined)[];
   /** The mode of each unit's TexGenNode. */
@@ -35,7 +35,7 @@ export interface VertexSource {
 /** Everything that decides the text of a pair of shaders. */
 export interface Variant {
   readonly shading: Shading;
-  readonly setting: Setting;
+  readonly stageKey: StageKey;
   readonly source: VertexSource;
   readonly face: FacePass;
   readonly counterClockwise: boolean;
@@ -72,9 +72,9 @@ export function assemblyOf(shading: Shading, corners: Corners, mode: FacePass["m
 }
 
 /** The lights that shine in a variant, each with the WGSL expression that reads it. */
-export function lightsOf({ shading, setting }: Variant): { kind: LightKind; light: string }[] {
+export function lightsOf({ shading, stageKey }: Variant): { kind: LightKind; light: string }[] {
   return shading.lights.flatMap(({ index, own }) => {
-    const kind = own ?? setting.lights[index];
+    const kind = own ?? stageKey.lights[index];
     const light = own ? `osg_state.light${index}` : `osg_stage.lights[${index}]`;
     return kind ? [{ kind, light }] : [];
   });

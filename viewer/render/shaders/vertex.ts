@@ -2,7 +2,7 @@
 import { type VertexAttribute, vertexFormat } from "../../../core/flat/mesh.ts";
 import { TEXTURE_UNITS, VERTEX_ATTRIBS } from "../../../core/scene/geometry.ts";
 import { STEPS_PER_OFFSET_UNIT } from "../state/read_raster.ts";
-import { texelAt } from "../texel_table.ts";
+import { texelAt } from "../gpu/texel_table.ts";
 import { vertexLighting } from "./lighting.ts";
 import { vertexCoordinates } from "./texturing.ts";
 import { type Assembly, lines, type Variant } from "./variant.ts";
@@ -175,7 +175,7 @@ function fetched({ name, size, offset }: VertexAttribute): string {
 }
 
 /** What the rasteriser would do for a filled triangle: culling, back colours and polygon offset. */
-function outlineOfTriangle({ shading, setting, face, counterClockwise }: Variant): string {
+function outlineOfTriangle({ shading, stageKey, face, counterClockwise }: Variant): string {
   const backColors = shading.twoSided && !shading.pbr;
   const offset = shading.offsetModes.includes(face.mode);
   if (face.cull === "none" && !backColors && !offset) return "";
@@ -184,7 +184,7 @@ function outlineOfTriangle({ shading, setting, face, counterClockwise }: Variant
     let b = osg_corner(first, 1).position;
     let c = osg_corner(first, 2).position;
     let area = dot(a.xyw, cross(b.xyw, c.xyw));
-    let front = (area > 0) == ${counterClockwise !== setting.flipped};`,
+    let front = (area > 0) == ${counterClockwise !== stageKey.flipped};`,
     face.cull !== "none" &&
       `if (front == ${face.cull === "front"}) { return osg_pack(osg_hidden()); }`,
     backColors && "out.color = select(out.backColor, out.color, front);",
@@ -202,8 +202,8 @@ function outlineOfTriangle({ shading, setting, face, counterClockwise }: Variant
  * An end behind the near plane is first moved up to it, or the strip would twist. As in OpenGL the
  * shift is upright or level, and square to the line only under multisampling.
  */
-function widenLine({ setting, shading }: Variant): string {
-  const multisampled = setting.samples > 1;
+function widenLine({ stageKey, shading }: Variant): string {
+  const multisampled = stageKey.samples > 1;
   return `var beyond = osg_corner(first, part + 1 - end);
     let other = beyond.position;
     let ahead = vec2f(out.position.w - out.position.z, other.w - other.z);

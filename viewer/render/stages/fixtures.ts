@@ -10,7 +10,7 @@ import {
   type Vec4,
 } from "../../../core/base/math.ts";
 import { warnOnce } from "../../../core/base/notify.ts";
-import type { Viewpoint } from "../../../core/cull/viewpoint.ts";
+import type { Viewpoint } from "../../../core/flat/viewpoint.ts";
 import type { FixtureRecord } from "../../../core/flat/records.ts";
 import type { RenderScene } from "../../../core/flat/render_scene.ts";
 import { TEXTURE_UNITS } from "../../../core/scene/geometry.ts";
@@ -18,7 +18,7 @@ import type { Light } from "../../../core/state/lighting.ts";
 import type { AttributeValues } from "../../../core/state/state_attribute.ts";
 import type { TexGenMode } from "../../../core/state/texturing.ts";
 import { type PackedLight, packLight } from "../state/block.ts";
-import { four, oneOf, wholeNumber } from "../state/checks.ts";
+import { four, oneOf, wholeNumber } from "../gpu/checks.ts";
 import { CLIP_PLANES, LIGHTS } from "../state/read_shading.ts";
 import { TEX_GEN_MODES } from "../state/read_unit.ts";
 

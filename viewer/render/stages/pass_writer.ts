@@ -1,16 +1,16 @@
 import type { Vec4 } from "../../../core/base/math.ts";
 import type { Attachment } from "./attachments.ts";
-import type { Placement } from "./stage_view.ts";
+import type { CanvasMapping } from "./stage_view.ts";
 
 /** What a stage draws on. */
-export interface Surface {
+export interface RenderTarget {
   readonly color?: GPUTextureView;
   readonly colorFormat?: GPUTextureFormat;
   /** Where multisampled colours go in the end. */
   readonly resolved?: GPUTextureView;
   readonly depth: Attachment;
   readonly samples: number;
-  readonly placement: Placement;
+  readonly mapping: CanvasMapping;
   /** The textures drawn into. None for the screen. */
   readonly textures: readonly GPUTexture[];
 }
@@ -26,7 +26,7 @@ export interface Clearing {
 export class PassWriter {
   #encoder: GPUCommandEncoder | undefined;
   #pass: GPURenderPassEncoder | undefined;
-  #surface: Surface | undefined;
+  #surface: RenderTarget | undefined;
   #clearing: Clearing = {};
   #resolves = false;
   #suspect: object | undefined;
@@ -46,7 +46,7 @@ export class PassWriter {
   }
 
   /** Goes on to a surface. `resolves` says that nothing else will be drawn on it afterwards. */
-  begin(surface: Surface, clearing: Clearing, resolves: boolean): void {
+  begin(surface: RenderTarget, clearing: Clearing, resolves: boolean): void {
     this.isolate(undefined);
     const resolving = resolves && surface.resolved !== undefined;
     if (surface === this.#surface && !clears(clearing) && resolving === this.#resolves) return;

@@ -1,5 +1,5 @@
 import type { Vec4 } from "../../../core/base/math.ts";
-import type { Clearing, Surface } from "./pass_writer.ts";
+import type { Clearing, RenderTarget } from "./pass_writer.ts";
 
 const SHADER = `
 @vertex fn corner(@location(0) position: vec4f) -> @builtin(position) vec4f { return position; }
@@ -20,9 +20,14 @@ export class RectangleClearer implements Disposable {
     this.#used = 0;
   }
 
-  clear(pass: GPURenderPassEncoder, surface: Surface, rectangle: Vec4, clearing: Clearing): void {
-    const { placement } = surface;
-    const m = placement.spanning(rectangle);
+  clear(
+    pass: GPURenderPassEncoder,
+    surface: RenderTarget,
+    rectangle: Vec4,
+    clearing: Clearing,
+  ): void {
+    const { mapping } = surface;
+    const m = mapping.spanning(rectangle);
     const corners = new Float32Array(
       CORNERS.flatMap(([x, y]) => [0, 1, 2, 3].map((i) => m[i] * x + m[4 + i] * y + m[12 + i]))
         .map((value, index) => index % 4 === 2 ? 0 : value),
@@ -33,8 +38,8 @@ export class RectangleClearer implements Disposable {
     });
     this.device.queue.writeBuffer(buffer, 0, corners);
     pass.setPipeline(this.#pipelineFor(surface, clearing));
-    pass.setViewport(0, 0, placement.width, placement.height, 0, 1);
-    pass.setScissorRect(0, 0, placement.width, placement.height);
+    pass.setViewport(0, 0, mapping.width, mapping.height, 0, 1);
+    pass.setScissorRect(0, 0, mapping.width, mapping.height);
     pass.setBlendConstant([...clearing.color ?? [0, 0, 0, 0]]);
     pass.setStencilReference(0);
     pass.setVertexBuffer(0, buffer);
@@ -45,7 +50,10 @@ export class RectangleClearer implements Disposable {
     for (const buffer of this.#buffers) buffer.destroy();
   }
 
-  #pipelineFor({ colorFormat, depth, samples }: Surface, clearing: Clearing): GPURenderPipeline {
+  #pipelineFor(
+    { colorFormat, depth, samples }: RenderTarget,
+    clearing: Clearing,
+  ): GPURenderPipeline {
     const { format } = depth.texture;
     const constant = { srcFactor: "constant", dstFactor: "zero" } as const;
     const blend = { color: constant, alpha: constant };

@@ -1,3 +1,5 @@
+import type { Vec4 } from "../../../core/base/math.ts";
+import type { StageKey } from "../shaders/variant.ts";
 import { messageOf } from "../../../core/base/errors.ts";
 import { scaling } from "../../../core/base/math.ts";
 import { warnOnce } from "../../../core/base/notify.ts";
@@ -9,17 +11,16 @@ import {
   type StageRecord,
 } from "../../../core/flat/records.ts";
 import type { RenderScene } from "../../../core/flat/render_scene.ts";
-import type { Pipelines } from "../pipelines.ts";
-import type { BoundStage } from "../run_writer.ts";
-import type { DrawRequest } from "../scene_renderer.ts";
+import type { Pipelines } from "../materials/pipelines.ts";
+import type { DrawRequest } from "./draw_request.ts";
 import { layerView } from "../textures/blitter.ts";
 import type { TextureStore } from "../textures/texture_store.ts";
-import { upload } from "../upload.ts";
+import { upload } from "../gpu/upload.ts";
 import type { Attachments } from "./attachments.ts";
 import { type Fixtures, viewFixtures, withFixtures } from "./fixtures.ts";
-import type { Surface } from "./pass_writer.ts";
+import type { RenderTarget } from "./pass_writer.ts";
 import { packStage, STAGE_FLOATS, type Times } from "./stage_block.ts";
-import { type Lineage, lineageOf, Placement, stageView } from "./stage_view.ts";
+import { CanvasMapping, type Lineage, lineageOf, type StageView, stageView } from "./stage_view.ts";
 
 /** The uniform buffers of stages. */
 export class StageBuffers implements Disposable {
@@ -80,7 +81,7 @@ export interface StageContext {
 /** A stage that can be drawn, and what it draws on. */
 export interface PlacedStage {
   readonly lineage: Lineage;
-  readonly surface: Surface;
+  readonly surface: RenderTarget;
 }
 
 /** A texture's first row is its bottom one, but the first row drawn is the top one. */
@@ -88,10 +89,10 @@ const UPSIDE_DOWN = scaling([1, -1, 1]);
 
 /** Works out, for one picture, where each stage draws and with what matrices and fixtures. */
 export class StageBinder {
-  readonly screen: Surface;
+  readonly screen: RenderTarget;
   readonly #placed = new Map<number, PlacedStage | undefined>();
   readonly #bound = new Map<number, BoundStage | undefined>();
-  readonly #surfaces = new Map<StageRecord, Surface | undefined>();
+  readonly #surfaces = new Map<StageRecord, RenderTarget | undefined>();
   readonly #fixtures = new Map<number, Fixtures>();
   readonly #fixturesByHost = new Map<number, FixtureRecord[]>();
 
@@ -108,7 +109,7 @@ export class StageBinder {
       resolved: samples > 1 ? view : undefined,
       depth: attachments.get("", target, depthFormat, samples),
       samples,
-      placement: new Placement(pass.canvasToClip, canvasPixels, width, height, [x, y]),
+      mapping: new CanvasMapping(pass.canvasToClip, canvasPixels, width, height, [x, y]),
       textures: [],
     };
     for (const id of list.fixtures) {
@@ -135,13 +136,13 @@ export class StageBinder {
     return this.#bound.get(id) ?? remembered(this.#bound, id, () => {
       const { lineage, surface } = this.place(id)!;
       const { pipelines, buffers, matrices, depthFormat, times } = this.context;
-      const { placement, colorFormat, samples } = surface;
-      const view = stageView(lineage, placement, this.request);
+      const { mapping, colorFormat, samples } = surface;
+      const view = stageView(lineage, mapping, this.request);
       const fixtures = this.fixturesOf(lineage.host);
-      const setting = {
+      const stageKey = {
         lights: fixtures.lights.map((light) => light?.kind),
         texGens: fixtures.texGens.map((texGen) => texGen?.mode),
-        askew: placement.askew,
+        askew: mapping.askew,
         bounded: view.rectangle !== undefined,
         flipped: view.flipped,
         keepsAlpha: surface !== this.screen,
@@ -151,10 +152,10 @@ export class StageBinder {
       };
       return {
         view,
-        setting,
-        settingId: pipelines.idOf(setting),
+        stageKey,
+        stageKeyId: pipelines.idOf(stageKey),
         group: buffers.write(packStage(view, fixtures, times), matrices),
-        scissor: placement.scissor(view.rectangle),
+        scissor: mapping.scissor(view.rectangle),
       };
     });
   }
@@ -174,7 +175,9 @@ export class StageBinder {
     return fixtures;
   }
 
-  #textureSurface({ colorTexture, depthTexture, textureLayer }: StageRecord): Surface | undefined {
+  #textureSurface(
+    { colorTexture, depthTexture, textureLayer }: StageRecord,
+  ): RenderTarget | undefined {
     const { textures: store, attachments, depthFormat } = this.context;
     const textures = [];
     for (const id of [colorTexture, depthTexture].filter((id) => id !== NONE)) {
@@ -200,7 +203,7 @@ export class StageBinder {
       colorFormat: hasColor ? first.format : undefined,
       depth: attachments.get(`${colorTexture} ${depthTexture}`, first, depthFormat, 1),
       samples: 1,
-      placement: new Placement(UPSIDE_DOWN, [width, height], width, height),
+      mapping: new CanvasMapping(UPSIDE_DOWN, [width, height], width, height),
       textures,
     };
   }
@@ -221,4 +224,14 @@ function remembered<Key, T>(
   }
   memory.set(key, value);
   return value;
+}
+
+/** A stage, ready to draw in one picture. */
+export interface BoundStage {
+  readonly view: StageView;
+  readonly stageKey: StageKey;
+  readonly stageKeyId: number;
+  readonly group: GPUBindGroup;
+  /** The picture's pixels that it may touch. */
+  readonly scissor: Vec4;
 }

@@ -12,17 +12,6 @@ export interface Times {
   readonly seconds: readonly number[];
 }
 
-/** The WGSL type that `packStage` fills. */
-export const STAGE_STRUCT = `struct osg_Stage {
-  roomToClip: mat4x4f, view: mat4x4f, viewInverse: mat4x4f,
-  worldToRoom: mat3x3f, normalToRoom: mat3x3f, pixelToCanvas: mat3x3f,
-  cameraHigh: vec4f, cameraLow: vec4f, head: vec4f,
-  pixel: vec4f, canvas: vec4f, rectangle: vec4f, times: vec4f, frame: vec4u,
-  lights: array<osg_Light, ${LIGHTS}>,
-  clipPlanes: array<vec4f, ${CLIP_PLANES}>,
-  texGens: array<mat4x4f, ${TEXTURE_UNITS}>,
-}`;
-
 const LIGHT_FLOATS = 24;
 /** The size of `osg_Stage`, in floats. */
 export const STAGE_FLOATS = 3 * 16 + 3 * 12 + 8 * 4 + LIGHTS * LIGHT_FLOATS + CLIP_PLANES * 4 +
@@ -34,7 +23,7 @@ const words = new Uint32Array(floats.buffer);
 
 /** A stage's uniform block, valid until the next call. */
 export function packStage(stage: StageView, fixtures: Fixtures, times: Times): Float32Array {
-  const { view, placement } = stage;
+  const { view, mapping } = stage;
   let end = 0;
   const put = (length: number, values: ArrayLike<number> = []): void => {
     floats.set(values, end);
@@ -46,7 +35,7 @@ export function packStage(stage: StageView, fixtures: Fixtures, times: Times): F
   const inverse = invert(view);
   const camera = inverse.subarray(12, 15);
   const linear = mat3.fromMat4(new Float64Array(9), view);
-  const pixel = [2 / placement.width, 2 / placement.height];
+  const pixel = [2 / mapping.width, 2 / mapping.height];
 
   floats.fill(0);
   for (const matrix of [stage.roomToClip, view, inverse]) put(16, matrix);
@@ -54,12 +43,12 @@ export function packStage(stage: StageView, fixtures: Fixtures, times: Times): F
   // The room may be scaled against the world, which should not dim or brighten anything.
   const scale = Math.cbrt(Math.abs(mat3.determinant(linear)));
   putMatrix3(mat3.transpose(linear, mat3.fromMat4(new Float64Array(9), inverse)), scale);
-  putMatrix3(placement.pixelToCanvas);
+  putMatrix3(mapping.pixelToCanvas);
   put(4, camera);
   put(4, camera.map((part) => part - Math.fround(part)));
   put(4, stage.head);
   put(4, [...pixel, pixel[0], stage.flipped ? -pixel[1] : pixel[1]]);
-  put(4, placement.canvasPixels);
+  put(4, mapping.canvasPixels);
   put(4, stage.rectangle);
   put(4, times.seconds);
   words[end] = times.frameNumber;

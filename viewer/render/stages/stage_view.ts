@@ -13,10 +13,11 @@ import {
   type Vec3,
   type Vec4,
 } from "../../../core/base/math.ts";
-import type { DrawList, Pass, Viewpoint } from "../../../core/cull/viewpoint.ts";
+import type { PassView, Viewpoint } from "../../../core/flat/viewpoint.ts";
+import type { DrawList } from "../../../core/cull/draw_list.ts";
 import { MAIN_STAGE, NONE, type StageRecord } from "../../../core/flat/records.ts";
 import type { NearBall } from "../geometry/exposure.ts";
-import { finite, four } from "../state/checks.ts";
+import { finite, four } from "../gpu/checks.ts";
 
 /** The deepest that cameras, projections and absolute transforms can nest. */
 export const MOST_NESTED_STAGES = 1024;
@@ -54,7 +55,7 @@ export function lineageOf(stages: ReadonlyMap<number, StageRecord>, id: number):
 }
 
 /** Where a picture lies on its canvas: the whole display, or a texture that is drawn into. */
-export class Placement {
+export class CanvasMapping {
   /** From the texture's pixels, from its top left, to the canvas's, from its bottom left. */
   readonly pixelToCanvas: Float64Array;
   /** Whether the canvas's rectangles are no upright rectangles in the picture. */
@@ -129,9 +130,9 @@ export class Placement {
 }
 
 /** One picture of a frame. */
-export interface Sight {
+export interface PictureRequest {
   readonly viewpoint: Viewpoint;
-  readonly pass: Pass;
+  readonly pass: PassView;
   readonly list: Pick<DrawList, "near" | "far">;
 }
 
@@ -141,7 +142,7 @@ export interface StageView {
   readonly view: Mat4;
   readonly roomToClip: Mat4;
   readonly head: Vec3;
-  readonly placement: Placement;
+  readonly mapping: CanvasMapping;
   /** The part of the canvas that it keeps to, if any. */
   readonly rectangle?: Vec4;
   /** Whether the picture is a mirror image. */
@@ -151,19 +152,23 @@ export interface StageView {
 }
 
 /** Finds a stage's matrices. Throws a RangeError on a malformed record. */
-export function stageView(lineage: Lineage, placement: Placement, sight: Sight): StageView {
+export function stageView(
+  lineage: Lineage,
+  mapping: CanvasMapping,
+  request: PictureRequest,
+): StageView {
   const { record, target, viewport } = lineage;
-  const { viewpoint: { viewMatrix, head, settings }, pass, list } = sight;
+  const { viewpoint: { viewMatrix, head, settings }, pass, list } = request;
   const isInWorld = record?.space !== "eye";
   const view = isInWorld ? viewMatrix : identity();
   if (!record?.projection && !target && !viewport) {
     const projection = withDepth(pass.projection, list, settings.nearFar);
     const roomToClip = multiply(projection, pass.roomToEye);
     const flipped = mat4.determinant(roomToClip) < 0;
-    return { view, roomToClip, head, placement, flipped, followsPass: isInWorld };
+    return { view, roomToClip, head, mapping, flipped, followsPass: isInWorld };
   }
-  const rectangle = viewport ?? [0, 0, ...placement.canvasPixels];
-  const spanning = placement.spanning(rectangle);
+  const rectangle = viewport ?? [0, 0, ...mapping.canvasPixels];
+  const spanning = mapping.spanning(rectangle);
   const projection = record?.projection
     ? Float64Array.from(
       { length: 16 },
@@ -174,15 +179,17 @@ export function stageView(lineage: Lineage, placement: Placement, sight: Sight):
     view,
     roomToClip: multiply(spanning, projection),
     head: isInWorld || !record?.projection ? head : [0, 0, 0],
-    placement,
+    mapping,
     rectangle,
-    flipped: mat3.determinant(placement.pixelToCanvas) > 0,
+    flipped: mat3.determinant(mapping.pixelToCanvas) > 0,
     followsPass: false,
   };
 }
 
 /** The ball of a picture; infinite if front faces may not be what its rays meet first. */
-export function nearBall({ viewpoint: { viewMatrix, head }, pass, list }: Sight): NearBall {
+export function nearBall(
+  { viewpoint: { viewMatrix, head }, pass, list }: PictureRequest,
+): NearBall {
   const toWorld = invert(viewMatrix);
   const center = transformPoint(toWorld, head);
   if (!isPerspective(pass.projection) || !(mat4.determinant(viewMatrix) > 0)) {
@@ -203,7 +210,7 @@ function isPerspective(m: Mat4): boolean {
 }
 
 /** The projection with depth running from 1 at `near` to 0 at `far`. */
-function withDepth(projection: Mat4, range: Sight["list"], fallback: Vec2): Mat4 {
+function withDepth(projection: Mat4, range: PictureRequest["list"], fallback: Vec2): Mat4 {
   const m = projection.slice();
   let { near, far } = range;
   if (!isPerspective(m)) {

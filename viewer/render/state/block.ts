@@ -1,7 +1,7 @@
 import type { Light } from "../../../core/state/lighting.ts";
 import type { AttributeValues } from "../../../core/state/state_attribute.ts";
 import { normalize, type Vec3, type Vec4 } from "../../../core/base/math.ts";
-import { finite, four } from "./checks.ts";
+import { finite, four } from "../gpu/checks.ts";
 import type { LightKind } from "./shading.ts";
 
 /** Builds a uniform block and its WGSL members together, so that they cannot disagree. */

@@ -1,6 +1,6 @@
 import type { StateRecord } from "../../../core/flat/records.ts";
 import type { UniformType } from "../../../core/state/program.ts";
-import { oneOf, pick } from "./checks.ts";
+import { oneOf, pick } from "../gpu/checks.ts";
 import type { ProgramShading } from "./shading.ts";
 
 /** The most characters in the shaders of one Program. */

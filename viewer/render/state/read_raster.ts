@@ -2,7 +2,7 @@ import { clamp, type Vec2, type Vec4 } from "../../../core/base/math.ts";
 import { warnOnce } from "../../../core/base/notify.ts";
 import type { StateRecord } from "../../../core/flat/records.ts";
 import type { PolygonMode } from "../../../core/state/rasterization.ts";
-import { finite, four, oneOf, pick } from "./checks.ts";
+import { finite, four, oneOf, pick } from "../gpu/checks.ts";
 
 /** One drawing of a mesh's triangles. Two polygon modes take two. */
 export interface FacePass {

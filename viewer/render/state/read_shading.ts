@@ -3,7 +3,7 @@ import type { StateRecord } from "../../../core/flat/records.ts";
 import type { MaterialSide } from "../../../core/state/lighting.ts";
 import type { Mode } from "../../../core/state/state_attribute.ts";
 import { type Block, packLight } from "./block.ts";
-import { finite, four, oneOf, pick } from "./checks.ts";
+import { finite, four, oneOf, pick } from "../gpu/checks.ts";
 import type { ProgramShading, Shading, UnitShading } from "./shading.ts";
 
 /** How many lights there are. */
@@ -101,7 +101,7 @@ export function readShading(record: StateRecord, block: Block, context: ShadingC
   };
 }
 
-type Surface = Pick<
+type SurfaceShading = Pick<
   Shading,
   | "lit"
   | "lights"
@@ -114,7 +114,7 @@ type Surface = Pick<
   | "twoSided"
 >;
 
-const UNLIT: Surface = {
+const UNLIT: SurfaceShading = {
   lit: false,
   lights: [],
   colorMode: "OFF",
@@ -124,7 +124,7 @@ const UNLIT: Surface = {
   twoSided: false,
 };
 
-function readSurface(record: StateRecord, block: Block, litByDefault: boolean): Surface {
+function readSurface(record: StateRecord, block: Block, litByDefault: boolean): SurfaceShading {
   const { Material: material = DEFAULT_MATERIAL, LightModel: model } = record.attributes;
   const lit = record.modes.LIGHTING ?? litByDefault;
 

@@ -3,7 +3,7 @@ import { TEXTURE_UNITS } from "../../../core/scene/geometry.ts";
 import type { CombineSource, TexGenMode } from "../../../core/state/texturing.ts";
 import type { BoundTexture } from "../textures/texture_store.ts";
 import type { Block } from "./block.ts";
-import { finite, four, oneOf, wholeNumber } from "./checks.ts";
+import { finite, four, oneOf, wholeNumber } from "../gpu/checks.ts";
 import type { Combiner, UnitShading } from "./shading.ts";
 
 /** The values of `TexGen.mode`. */

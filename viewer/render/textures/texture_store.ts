@@ -2,8 +2,8 @@ import { clamp, type Vec3 } from "../../../core/base/math.ts";
 import { type ImageRecord, NONE, type TextureRecord } from "../../../core/flat/records.ts";
 import type { RenderScene, SceneDamage } from "../../../core/flat/render_scene.ts";
 import type { PixelFormat } from "../../../core/state/image.ts";
-import { VIEW_DIMENSIONS } from "../shaders/texturing.ts";
-import { finite, oneOf, pick, wholeNumber } from "../state/checks.ts";
+import { VIEW_DIMENSIONS } from "./view_dimensions.ts";
+import { finite, oneOf, pick, wholeNumber } from "../gpu/checks.ts";
 import type { Blitter } from "./blitter.ts";
 import { converted, type Pixels, resample } from "./resample.ts";
 
@@ -30,7 +30,7 @@ interface Storage extends Omit<BoundTexture, "record" | "sampler"> {
 }
 
 /** What the stages that draw into a texture need of it. */
-interface Target {
+interface TargetUsage {
   isDepth: boolean;
   layers: number;
   width: number;
@@ -57,7 +57,7 @@ export class TextureStore implements Disposable {
   readonly #samplers = new Map<string, GPUSampler>();
   /** Textures that were asked for before they could be given. */
   readonly #awaited = new Set<number>();
-  #targets = new Map<number, Target>();
+  #targets = new Map<number, TargetUsage>();
   #maxSize = Infinity;
 
   constructor(
@@ -130,7 +130,7 @@ export class TextureStore implements Disposable {
 
   #findTargets(changed: (texture: number) => void): void {
     const before = this.#targets;
-    const targets = this.#targets = new Map<number, Target>();
+    const targets = this.#targets = new Map<number, TargetUsage>();
     for (const stage of this.scene.records.stages.values()) {
       for (const id of [stage?.colorTexture, stage?.depthTexture]) {
         if (!(id >= 0)) continue;
@@ -162,7 +162,7 @@ export class TextureStore implements Disposable {
     }
   }
 
-  #create(key: string, record: TextureRecord, mipmaps: boolean, target?: Target): Storage {
+  #create(key: string, record: TextureRecord, mipmaps: boolean, target?: TargetUsage): Storage {
     const { limits, features } = this.device;
     const dimension = VIEW_DIMENSIONS[record.type];
     const given = record.images.flatMap((id) => this.scene.records.images.get(id) ?? []);

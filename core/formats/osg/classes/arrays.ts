@@ -11,7 +11,7 @@ import {
   value,
   versions,
 } from "../fields.ts";
-import type { NumberArray, NumberType } from "../input.ts";
+import type { NumberArray, NumberArrayType } from "../input.ts";
 import type { SceneReader } from "../scene_reader.ts";
 import { Described, type SceneWriter } from "../scene_writer.ts";
 import { Draft, ignoredClass, objectFields } from "./object.ts";
@@ -33,7 +33,7 @@ export type Binding = NonNullable<ReturnType<typeof BINDING.find>>;
 /** The layout of one of OSG's array classes. */
 export interface ArrayKind {
   readonly name: string;
-  readonly type: NumberType;
+  readonly type: NumberArrayType;
   /** The numbers in each element. */
   readonly size: number;
 }
@@ -55,11 +55,11 @@ export class OsgArray extends Draft {
   }
 }
 
-function scalars(type: NumberType, name: string): ArrayKind {
+function scalars(type: NumberArrayType, name: string): ArrayKind {
   return { name: `${name}Array`, type, size: 1 };
 }
 
-function vectors(type: NumberType, suffix: string, sizes = [2, 3, 4]): ArrayKind[] {
+function vectors(type: NumberArrayType, suffix: string, sizes = [2, 3, 4]): ArrayKind[] {
   return sizes.map((size) => ({ name: `Vec${size}${suffix}Array`, type, size }));
 }
 

@@ -79,7 +79,7 @@ const MULTI_SWITCH = osgClass("osgSim::MultiSwitch", () => new Switch(), [
 });
 
 /** The pose of a DOFTransform, in the frame that `put` leads to. */
-interface Pose {
+interface DofPose {
   angles: Vec3;
   offset: Vec3;
   scale: Vec3;
@@ -87,14 +87,14 @@ interface Pose {
   order: string;
 }
 
-export const ROTATION_ORDER = noted<Pose>(
+export const ROTATION_ORDER = noted<DofPose>(
   "HPRMultOrder",
   enumeration<string>(["PRH", "PHR", "HPR", "HRP", "RPH", "RHP"]),
   "order",
 );
 
 function finishDofTransform(node: MatrixTransform, reader: SceneReader): MatrixTransform {
-  const pose = reader.takeNotes<Pose>(node) ?? {};
+  const pose = reader.takeNotes<DofPose>(node) ?? {};
   const { put = identity(), order = "PRH", angles: [heading, pitch, roll] = [0, 0, 0] } = pose;
   const turns: Record<string, Mat4> = {
     H: rotation(heading, [0, 0, 1]),
@@ -117,10 +117,10 @@ const DOF_TRANSFORM = osgClass("osgSim::DOFTransform", () => new MatrixTransform
     [name, key],
   ) => [
     ...ignored(`Min${name} Max${name}`, VEC3F),
-    noted<Pose>(`Current${name}`, VEC3F, key),
+    noted<DofPose>(`Current${name}`, VEC3F, key),
     ...ignored(`Increment${name}`, VEC3F),
   ]),
-  optional(noted<Pose>("PutMatrix", MATRIX, "put")),
+  optional(noted<DofPose>("PutMatrix", MATRIX, "put")),
   ...ignoredIfThere("LimitationFlags", INT),
   computed("AnimationOn", BOOL, (_, moves, { context }) => {
     if (moves) context.warn("osgSim::DOFTransform stays in its stored pose");

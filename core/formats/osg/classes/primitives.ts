@@ -2,7 +2,7 @@ import { quote } from "../../../base/text.ts";
 import type { DrawElements, PrimitiveMode, PrimitiveSet } from "../../../scene/geometry.ts";
 import { enumeration, INT } from "../codecs.ts";
 import { type AnyClass, counted, type Field, ignored, osgClass, value } from "../fields.ts";
-import type { NumberArray, NumberType } from "../input.ts";
+import type { NumberArray, NumberArrayType } from "../input.ts";
 import type { SceneReader } from "../scene_reader.ts";
 import { Described, type SceneWriter } from "../scene_writer.ts";
 import { BUFFER_DATA } from "./arrays.ts";
@@ -27,7 +27,7 @@ export const PRIMITIVE_MODE = enumeration<PrimitiveMode | "OTHER">(
   ),
 );
 
-type Kind = "arrays" | "lengths" | "elements" | "runs";
+type PrimitiveStorage = "arrays" | "lengths" | "elements" | "runs";
 
 const NOTHING = new Uint8Array(0);
 
@@ -42,7 +42,7 @@ export class Primitives {
   firsts: NumberArray = NOTHING;
   #lengths: number[] | undefined = undefined;
 
-  constructor(readonly kind: Kind) {}
+  constructor(readonly kind: PrimitiveStorage) {}
 
   /** Appends the same primitives to `sets`. */
   addTo(sets: PrimitiveSet[], reader: SceneReader): void {
@@ -66,7 +66,7 @@ export class Primitives {
 }
 
 /** The kinds of primitive set, by every name and number that files give them. */
-const FORMS = new Map<string | number, readonly [Kind, NumberType?]>();
+const FORMS = new Map<string | number, readonly [PrimitiveStorage, NumberArrayType?]>();
 for (
   const [form, ...symbols] of [
     [["arrays"], "DrawArrays", 50],
@@ -95,7 +95,7 @@ export function readBarePrimitives(reader: SceneReader): Primitives {
 
 function numbersField(
   name: string,
-  type: NumberType,
+  type: NumberArrayType,
   property: "numbers" | "firsts",
 ): Field<Primitives> {
   return counted(
@@ -110,7 +110,11 @@ function numbersField(
   );
 }
 
-function primitiveClass(name: string, kind: Kind, ...fields: Field<Primitives>[]): AnyClass {
+function primitiveClass(
+  name: string,
+  kind: PrimitiveStorage,
+  ...fields: Field<Primitives>[]
+): AnyClass {
   return osgClass(`osg::${name}`, () => new Primitives(kind), [
     ...IGNORED_OBJECT,
     ...BUFFER_DATA,

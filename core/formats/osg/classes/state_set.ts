@@ -120,9 +120,14 @@ export function setObject(
   }
 }
 
-type Kind = "mode" | "attribute" | "uniform";
+type StateEntryKind = "mode" | "attribute" | "uniform";
 
-function readEntries(reader: SceneReader, stateSet: StateSet, kind: Kind, unit?: number): void {
+function readEntries(
+  reader: SceneReader,
+  stateSet: StateSet,
+  kind: StateEntryKind,
+  unit?: number,
+): void {
   const { input } = reader;
   const brackets: Brackets = kind === "uniform" ? "always" : "unlessEmpty";
   for (let left = input.openList(brackets); input.more(left--);) {
@@ -140,7 +145,7 @@ function writeEntry(writer: SceneWriter, entry: StateEntry): void {
   writer.line(`Value ${value}`);
 }
 
-function entryList(name: string, kind: Kind): Field<StateSet> {
+function entryList(name: string, kind: StateEntryKind): Field<StateSet> {
   return custom(
     name,
     (reader, stateSet) => readEntries(reader, stateSet, kind),
@@ -151,7 +156,7 @@ function entryList(name: string, kind: Kind): Field<StateSet> {
   );
 }
 
-function unitList(name: string, kind: Kind): Field<StateSet> {
+function unitList(name: string, kind: StateEntryKind): Field<StateSet> {
   return custom(name, (reader, stateSet) => {
     reader.input.list("always", (unit) => {
       reader.input.label("Data");

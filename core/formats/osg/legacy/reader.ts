@@ -5,7 +5,7 @@ import type { ReadContext } from "../../reader_writer.ts";
 import { CLASSES } from "../classes/mod.ts";
 import { holdPlace } from "../classes/node.ts";
 import type { AnyClass } from "../fields.ts";
-import { type Layout, SceneReader } from "../scene_reader.ts";
+import { type ClassLayout, SceneReader } from "../scene_reader.ts";
 import type { TextInput } from "../text_input.ts";
 import type { AnyDialect, Handler } from "./dialect.ts";
 import { DRAWABLE_DIALECTS } from "./drawables.ts";
@@ -49,7 +49,7 @@ function fold(keyword: string): string {
   return keyword.replaceAll("_", "").toLowerCase();
 }
 
-function grammarOf({ description }: Layout, sample: unknown): Grammar {
+function grammarOf({ description }: ClassLayout, sample: unknown): Grammar {
   const dialects = DIALECTS.filter(({ type }) => sample instanceof type);
   const plain = description.fields.filter((field) => field.plain);
   const handlers = new Map<string, Handler<unknown>>(
@@ -67,7 +67,7 @@ function grammarOf({ description }: Layout, sample: unknown): Grammar {
 /** Builds the objects of an `.osg` file, whose keywords may come in any order or be unknown. */
 export class LegacyReader extends SceneReader {
   declare readonly input: TextInput;
-  #grammars = new Map<Layout, Grammar>();
+  #grammars = new Map<ClassLayout, Grammar>();
 
   constructor(input: TextInput, context: ReadContext) {
     super(input, context, LEGACY_CLASSES);
@@ -124,7 +124,7 @@ export class LegacyReader extends SceneReader {
     }
   }
 
-  protected override readNamedFields(layout: Layout, target: unknown): void {
+  protected override readNamedFields(layout: ClassLayout, target: unknown): void {
     let grammar = this.#grammars.get(layout);
     if (!grammar) this.#grammars.set(layout, grammar = grammarOf(layout, target));
     const { dialects, handlers, seen } = grammar;

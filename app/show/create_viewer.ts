@@ -1,0 +1,33 @@
+import { parseViewArguments } from "../../config/command_line/flags.ts";
+import type { Viewer } from "../../viewer/view/viewer.ts";
+import { isApplication, showModels } from "./scene_loader.ts";
+import { Show } from "./show.ts";
+
+let commandViewer: Viewer | undefined;
+
+/** Makes `createViewer` return the `view` command's own viewer to the application that it runs. */
+export function lendViewer(viewer: Viewer): void {
+  commandViewer = viewer;
+}
+
+/**
+ * A viewer set up as `tessera view` would be by these arguments and the environment: with the config's
+ * windows or slaves, the standard keys, and the models that are named. Give it a scene, and `run` it.
+ */
+export async function createViewer(args: readonly string[] = Deno.args): Promise<Viewer> {
+  if (commandViewer) return commandViewer;
+  const flags = parseViewArguments(args);
+  if (flags.help) {
+    console.log(flags.help);
+    Deno.exit(0);
+  }
+  const { viewer } = await Show.open(flags);
+  const models = viewer.layout.scene.filter((name) => !isApplication(name));
+  try {
+    if (models.length > 0) await showModels(viewer, models);
+  } catch (error) {
+    await viewer.close();
+    throw error;
+  }
+  return viewer;
+}

@@ -1,0 +1,90 @@
+import { fileURLToPath, pathToFileURL } from "node:url";
+import type { ViewArguments } from "../../config/command_line/flags.ts";
+import type { DisplaySettings } from "../../config/settings/settings.ts";
+import { describeError, InputError, messageOf, RunError } from "../../core/base/errors.ts";
+import { readInputFile } from "../../core/base/files.ts";
+import { Registry } from "../../core/formats/registry.ts";
+import { Group } from "../../core/scene/group.ts";
+import { Node } from "../../core/scene/node.ts";
+import type { Viewer } from "../../viewer/view/viewer.ts";
+
+/** Whether a scene's name is that of an application module rather than a model. */
+export function isApplication(name: string): boolean {
+  return /\.m?[jt]s$/i.test(name);
+}
+
+/** Gives the registry the search path, proxy and reader options of this run. */
+export function configureRegistry(display: DisplaySettings, flags: ViewArguments): void {
+  const { filePath, proxyHost, proxyPort } = display;
+  const options = { optionString: flags.readerOptions, cache: flags.objectCache };
+  Object.assign(Registry.instance, { filePath, proxyHost, proxyPort, options });
+}
+
+/** Reads models into one scene. It is optimized only if OSG_OPTIMIZER asks: drawing does not need it. */
+export async function loadModels(
+  names: readonly string[],
+  { optimizer }: DisplaySettings,
+): Promise<Node> {
+  const models: Node[] = [];
+  for (const name of names) models.push(await Registry.instance.readNode(name));
+  const scene = new Group({ children: models });
+  if (optimizer !== undefined) {
+    const { Optimizer } = await import("../../core/util/optimizer/optimizer.ts");
+    await new Optimizer().optimize(scene, optimizer);
+  }
+  return scene;
+}
+
+/** Shows the models, or the demo if there are none. */
+export async function showModels(viewer: Viewer, names: readonly string[]): Promise<void> {
+  if (names.length > 0) {
+    viewer.scene = await loadModels(names, viewer.layout.display);
+    viewer.view.homePosition = undefined;
+    // The readers' tables would otherwise linger, and raise the peak memory.
+    if (!viewer.isRealized) (globalThis as { gc?(): void }).gc?.();
+  } else {
+    const { createDemo, DEMO_HOME } = await import("../demo/demo.ts");
+    viewer.scene = createDemo();
+    viewer.view.homePosition = DEMO_HOME;
+  }
+}
+
+/**
+ * Runs an application module. Its default export is the scene, or a function that gets the viewer and
+ * may return the scene. A module that calls `createViewer` gets the same viewer and needs no export.
+ */
+export async function runApplication(viewer: Viewer, file: string): Promise<void> {
+  if (/^\w+:\/\//.test(file)) {
+    throw new InputError("expected an application on this machine, not a URL", { source: file });
+  }
+  await readInputFile(file, { maxBytes: 1 << 28 });
+  let scene: unknown;
+  try {
+    const exported = (await import(pathToFileURL(file).href)).default;
+    scene = typeof exported === "function" ? await exported(viewer) : exported;
+  } catch (error) {
+    throw applicationError(error, file);
+  }
+  if (scene instanceof Node) viewer.scene = scene;
+  else if (scene !== undefined || !viewer.isRealized && viewer.views.every((view) => !view.scene)) {
+    throw new InputError(
+      "expected a default export that is a Node, or a function that returns one or sets viewer.scene",
+      { source: file },
+    );
+  }
+}
+
+function applicationError(error: unknown, source: string): Error {
+  if (error instanceof InputError || error instanceof RunError) return error;
+  const message = messageOf(error);
+  // A module that does not parse or resolve has its place at the end of the message, and no stack.
+  const place = message.match(/\n\s+at (file:.*):(\d+):(\d+)\s*$/);
+  if (place) {
+    const [, url, line, column] = place;
+    return new InputError(message.split("\n")[0], {
+      source: fileURLToPath(url),
+      place: `line ${line}, column ${column}`,
+    });
+  }
+  return new RunError(`${source} threw: ${describeError(error)}`);
+}

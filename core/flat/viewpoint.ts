@@ -1,0 +1,70 @@
+import type { Mat4, Vec2, Vec3, Vec4 } from "../base/math.ts";
+import type { Light } from "../state/lighting.ts";
+import type { AttributeValues } from "../state/state_attribute.ts";
+import type { SortMode } from "../state/state_set.ts";
+
+/** How the clipping range is found. */
+export type NearFarMode =
+  | "DO_NOT_COMPUTE_NEAR_FAR"
+  | "COMPUTE_NEAR_FAR_USING_BOUNDING_VOLUMES"
+  | "COMPUTE_NEAR_FAR_USING_PRIMITIVES";
+
+/** What a view's master camera is set to. It changes seldom, and is the same on every tile. */
+export interface ViewSettings {
+  readonly clearColor: Vec4;
+  /** Whether `light` moves with the master camera, stands in the world, or is absent. */
+  readonly lightingMode: "HEADLIGHT" | "SKY_LIGHT" | "NO_LIGHT";
+  /** Light 0 unless the scene has its own. */
+  readonly light: AttributeValues<Light>;
+  readonly cullMask: number;
+  readonly cullMaskLeft: number;
+  readonly cullMaskRight: number;
+  /** The master's OpenGL projection: what `projectionOffset`s apply to. It spans the canvas. */
+  readonly projection: Mat4;
+  /** The width and height of the canvas, the front face of the whole display, in pixels. */
+  readonly canvasPixels: Vec2;
+  /** How many pixels one unit spans at a distance of one unit. */
+  readonly pixelScale: number;
+  /** Whether screens stand around the viewer. Depth order then goes by distance, not along −z. */
+  readonly surround: boolean;
+  /** Multiplies the distances that LODs see, and divides the pixel sizes. */
+  readonly lodScale: number;
+  /** Items whose bounding radius is fewer pixels than this are left out; 0 leaves none out. */
+  readonly smallFeaturePixels: number;
+  /** False draws everything, in view or not. */
+  readonly frustumCulling: boolean;
+  readonly nearFarMode: NearFarMode;
+  /** The near distance as a share of the far one; 0 chooses it. */
+  readonly nearFarRatio: number;
+  /** The near and far distances under `DO_NOT_COMPUTE_NEAR_FAR`. */
+  readonly nearFar: Vec2;
+  readonly defaultSortMode: SortMode;
+}
+
+/** The master's frame of reference in one frame. All that depends on the viewpoint uses this. */
+export interface Viewpoint {
+  /** From the world to the room, which is the master's eye space. */
+  readonly viewMatrix: Mat4;
+  /** The point between the eyes, in the room. */
+  readonly head: Vec3;
+  readonly settings: ViewSettings;
+}
+
+/** One planar picture of a scene: a tile, one eye of it, or one face of a cube. */
+export interface PassView {
+  /** From the room to this picture's eye, which looks along −z. */
+  readonly roomToEye: Mat4;
+  /**
+   * In OpenGL's convention. Only its x, y and w rows count: depth is reversed and comes from the
+   * DrawList's `near` and `far`.
+   */
+  readonly projection: Mat4;
+  /**
+   * Takes a point (x, y, 0, 1) of the canvas, which spans −1 to 1, to this picture's clip x, y and w.
+   * HUDs and scissor rectangles span the whole display through it.
+   */
+  readonly canvasToClip: Mat4;
+  /** The picture's size in pixels. */
+  readonly width: number;
+  readonly height: number;
+}

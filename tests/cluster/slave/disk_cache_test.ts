@@ -1,0 +1,51 @@
+import assert from "node:assert/strict";
+import { DiskCache } from "../../../cluster/slave/disk_cache.ts";
+import { sha256 } from "../../../cluster/protocol/parcel.ts";
+import { onNotify } from "../../../core/base/notify.ts";
+import { TempFolder } from "../../support/process.ts";
+import { sleep } from "../../support/wait.ts";
+
+const SIZE = 10_000;
+
+async function piece(fill: number) {
+  const bytes = new Uint8Array(SIZE).fill(fill);
+  return { bytes, hash: (await sha256(bytes)).toHex() };
+}
+
+Deno.test("a damaged piece is not served, and is mended by the next write", async () => {
+  using folder = new TempFolder();
+  const cache = new DiskCache({ folder: folder.path, maxBytes: 1e6 });
+  const { bytes, hash } = await piece(1);
+  for (const damaged of [bytes.with(77, 2), bytes.slice(1), new Uint8Array(0)]) {
+    folder.write(hash, damaged);
+    assert.equal(await cache.read(hash, SIZE), undefined);
+    await cache.write(hash, bytes);
+    assert.deepEqual(await cache.read(hash, SIZE), bytes);
+  }
+});
+
+Deno.test("it stays within its limit, keeps what is used, and leaves other files alone", async () => {
+  using folder = new TempFolder();
+  const notes = folder.write("notes.txt", "not a piece");
+  const cache = new DiskCache({ folder: folder.path, maxBytes: 10 * SIZE });
+  const pieces = await Promise.all(Array.from({ length: 30 }, (_, i) => piece(i)));
+  for (const { hash, bytes } of pieces) {
+    await cache.write(hash, bytes);
+    await sleep(5);
+    assert(await cache.read(pieces[0].hash, SIZE), "the one in use was dropped");
+    assert([...Deno.readDirSync(folder.path)].length <= 10 + 1);
+  }
+  assert.equal(await cache.read(pieces[1].hash, SIZE), undefined);
+  assert(await cache.read(pieces[29].hash, SIZE));
+  assert.equal(Deno.readTextFileSync(notes), "not a piece");
+});
+
+Deno.test("a cache that cannot be written warns once", async () => {
+  using folder = new TempFolder();
+  const warnings: string[] = [];
+  using _ = onNotify((_, message) => warnings.push(message));
+  const cache = new DiskCache({ folder: `${folder.write("file", "")}/cache`, maxBytes: 1e6 });
+  for (const { hash, bytes } of [await piece(1), await piece(2)]) await cache.write(hash, bytes);
+  assert.equal(warnings.length, 1);
+  assert.match(warnings[0], /Cannot write the cache in .*file\/cache/);
+});

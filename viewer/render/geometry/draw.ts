@@ -1,0 +1,20 @@
+import type { Page } from "./page.ts";
+
+/** One draw call, or for a mesh in clusters a few. */
+export interface Draw {
+  page: Page;
+  /** Whether its back faces are hidden. */
+  isSolid: boolean;
+  /** Whether it has items of several states. */
+  usesPalette: boolean;
+  /** Whether `first` counts in the plan's own index buffer, not the page's. */
+  isGathered: boolean;
+  /** In indices. */
+  first: number;
+  count: number;
+  /** For an instanced page: the stretch of the plan's buffer that has the transforms' slots. */
+  firstInstance: number;
+  instances: number;
+  /** The mesh, if it is to be drawn by clusters. */
+  clustered: number;
+}

@@ -1,0 +1,113 @@
+import { messageOf, RunError } from "../../../core/base/errors.ts";
+import { warnOnce } from "../../../core/base/notify.ts";
+import type { Picture } from "../../../core/base/picture.ts";
+
+/** One thread's WebGPU device. Disposing it destroys the device and all that was made with it. */
+export interface Gpu extends Disposable {
+  readonly device: GPUDevice;
+  readonly info: GPUAdapterInfo;
+  /** Whether the GPU is a program that runs on the CPU. */
+  readonly software: boolean;
+  /** Resolves with the reason if the device is lost, but not when it is disposed. */
+  readonly lost: Promise<string>;
+}
+
+/** Taken where the adapter has them. */
+const OPTIONAL_FEATURES: GPUFeatureName[] = ["depth32float-stencil8", "float32-filterable"];
+/** Raised from WebGPU's defaults to what the adapter has. */
+const RAISED_LIMITS = [
+  "maxBufferSize",
+  "maxStorageBufferBindingSize",
+  "maxTextureArrayLayers",
+  "maxTextureDimension2D",
+  "maxTextureDimension3D",
+  "maxInterStageShaderVariables",
+] as const;
+
+const DRIVER_ADVICE = "Install your graphics card's Vulkan driver, or on Debian and Ubuntu a " +
+  "software one: sudo apt-get install mesa-vulkan-drivers libvulkan1";
+
+/** Opens the fastest GPU. Throws a RunError that names the fix if there is none. */
+export async function openGpu(): Promise<Gpu> {
+  if (!navigator.gpu) {
+    throw new RunError("Cannot open a GPU: WebGPU is switched off. Pass --unstable-webgpu to Deno");
+  }
+  const adapter = await navigator.gpu.requestAdapter({ powerPreference: "high-performance" })
+    .catch(() => null);
+  if (!adapter) throw new RunError(`Cannot open a GPU: no driver was found. ${DRIVER_ADVICE}`);
+  const { info, features, limits } = adapter;
+  const device = await adapter.requestDevice({
+    requiredFeatures: OPTIONAL_FEATURES.filter((feature) => features.has(feature)),
+    requiredLimits: Object.fromEntries(RAISED_LIMITS.map((name) => [name, limits[name]])),
+  }).catch((error) => {
+    throw new RunError(`Cannot open ${info.description}: ${messageOf(error)}. ${DRIVER_ADVICE}`);
+  });
+  device.addEventListener("uncapturederror", (event) => {
+    event.preventDefault();
+    warnOnce(`The GPU refused a command: ${(event as GPUUncapturedErrorEvent).error.message}`);
+  });
+  let disposed = false;
+  return {
+    device,
+    info,
+    software: info.isFallbackAdapter || /llvmpipe|swiftshader/i.test(info.description),
+    lost: new Promise((resolve) => {
+      device.lost.then(({ message }) => disposed || resolve(message || "the device was lost"));
+    }),
+    [Symbol.dispose]() {
+      if (disposed) return;
+      disposed = true;
+      // A driver thread that is still compiling or drawing crashes the process when that exits.
+      fence({ device });
+      device.destroy();
+    },
+  };
+}
+
+/**
+ * Blocks this thread, its sockets and timers included, until the GPU has done all submitted work.
+ *
+ * Deno does the waiting inside the call, and then lets the promise sleep for 10 ms, which is most
+ * of a frame. So the promise is dropped. A test notices if Deno stops blocking.
+ */
+export function fence({ device }: Pick<Gpu, "device">): void {
+  device.queue.onSubmittedWorkDone().catch(() => {});
+}
+
+/**
+ * The pixels of an `rgba8unorm` or `bgra8unorm` texture that has `COPY_SRC` usage, as they are when
+ * this is called. It takes 10 ms or more, so keep it off the frame path.
+ */
+export async function readPicture({ device }: Gpu, texture: GPUTexture): Promise<Picture> {
+  const { width, height, format } = texture;
+  if (!/^(rgba|bgra)8unorm/.test(format)) {
+    throw new TypeError(`Cannot read a picture: expected an 8-bit colour texture, got ${format}`);
+  }
+  const bytesPerRow = Math.ceil(width / 64) * 256;
+  const buffer = device.createBuffer({
+    size: bytesPerRow * height,
+    usage: GPUBufferUsage.COPY_DST | GPUBufferUsage.MAP_READ,
+  });
+  try {
+    const encoder = device.createCommandEncoder();
+    encoder.copyTextureToBuffer({ texture }, { buffer, bytesPerRow }, [width, height]);
+    device.queue.submit([encoder.finish()]);
+    await buffer.mapAsync(GPUMapMode.READ);
+    const rows = new Uint8Array(buffer.getMappedRange());
+    const data = new Uint8Array(width * height * 4);
+    for (let y = 0; y < height; y++) {
+      data.set(rows.subarray(y * bytesPerRow, y * bytesPerRow + width * 4), y * width * 4);
+    }
+    if (format.startsWith("bgra")) {
+      for (let i = 0; i < data.length; i += 4) {
+        const blue = data[i];
+        data[i] = data[i + 2];
+        data[i + 2] = blue;
+      }
+    }
+    buffer.unmap();
+    return { width, height, data };
+  } finally {
+    buffer.destroy();
+  }
+}

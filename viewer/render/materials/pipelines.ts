@@ -1,0 +1,219 @@
+import { warnOnce } from "../../../core/base/notify.ts";
+import { type VertexAttribute, vertexFormat } from "../../../core/flat/mesh.ts";
+import type { Winding } from "../geometry/clusters.ts";
+import type { Draw } from "../geometry/draw.ts";
+import { assemble } from "../shaders/assemble.ts";
+import { describeFault } from "../shaders/faults.ts";
+import { textureBinding } from "../shaders/texturing.ts";
+import { VIEW_DIMENSIONS } from "../textures/view_dimensions.ts";
+import { assemblyOf, type StageKey, type Variant } from "../shaders/variant.ts";
+import { TRANSFORM_LOCATION } from "../shaders/vertex.ts";
+import type { FacePass, Raster } from "../state/read_raster.ts";
+import type { Shading } from "../state/shading.ts";
+
+/** What states have in common when they differ only in values and textures. */
+export interface Technique {
+  readonly shading: Shading;
+  readonly raster: Raster;
+  /** That of the state's bind group. */
+  readonly layout: GPUBindGroupLayout;
+  readonly variants: Map<number, readonly Pipeline[]>;
+}
+
+/** A render pipeline, and how to draw with it. */
+export interface Pipeline {
+  readonly handle: GPURenderPipeline;
+  /** As in `Assembly`. */
+  readonly invocations: number;
+  readonly dropped?: Winding;
+  /** WebGPU tells only later whether a user's shaders compiled. */
+  status: "sound" | "unproven" | "broken";
+}
+
+/** The most entries in each cache. What is in use is held by its states, and survives a purge. */
+const CACHE_LIMIT = 1024;
+const BOTH_STAGES = 3;
+const NO_FACES: FacePass = { mode: "FILL", cull: "none" };
+/** A screen has no alpha to change: it stays at 1. */
+const KEEP_ALPHA: GPUBlendComponent = { operation: "add", srcFactor: "zero", dstFactor: "one" };
+
+const byDevice = new WeakMap<GPUDevice, Pipelines>();
+
+/** Compiles shaders and pipelines as they are needed, once for all the scenes of a device. */
+export class Pipelines {
+  /** Group 0: the stage's block and the transforms. */
+  readonly stageLayout: GPUBindGroupLayout;
+  /** Group 2: a page, for shaders that fetch vertices themselves. */
+  readonly pageLayout: GPUBindGroupLayout;
+  /** Or the Palette, for draws that span states. */
+  readonly paletteLayout: GPUBindGroupLayout;
+  readonly #techniques = new Map<string, Technique>();
+  readonly #layouts = new Map<string, GPUBindGroupLayout>();
+  readonly #pipelines = new Map<string, Pipeline>();
+  readonly #stageKeys = new Map<string, number>();
+  #stageKeyCount = 0;
+
+  static of(device: GPUDevice): Pipelines {
+    return byDevice.getOrInsertComputed(device, () => new Pipelines(device));
+  }
+
+  private constructor(private readonly device: GPUDevice) {
+    const visibility = GPUShaderStage.VERTEX;
+    const texture = { sampleType: "unfilterable-float" } as const;
+    this.paletteLayout = device.createBindGroupLayout({
+      entries: [{ binding: 0, visibility, texture }],
+    });
+    this.stageLayout = device.createBindGroupLayout({
+      entries: [
+        { binding: 0, visibility: BOTH_STAGES, buffer: {} },
+        { binding: 1, visibility, texture },
+      ],
+    });
+    const buffer = { type: "read-only-storage" } as const;
+    this.pageLayout = device.createBindGroupLayout({
+      entries: [0, 1, 2].map((binding) => ({ binding, visibility, buffer })),
+    });
+  }
+
+  technique(shading: Shading, raster: Raster): Technique {
+    return cached(this.#techniques, JSON.stringify([shading, raster]), () => ({
+      shading,
+      raster,
+      layout: this.#stateLayout(shading),
+      variants: new Map(),
+    }));
+  }
+
+  /** A small number that equal settings share. */
+  idOf(stageKey: StageKey): number {
+    return cached(this.#stageKeys, JSON.stringify(stageKey), () => this.#stageKeyCount++);
+  }
+
+  /** The pipelines that draw from a page, one after the other. `stageKeyId` is `idOf(stageKey)`. */
+  get(
+    technique: Technique,
+    stageKey: StageKey,
+    stageKeyId: number,
+    { page, isSolid, usesPalette }: Draw,
+  ): readonly Pipeline[] {
+    const key = stageKeyId * 2 ** 29 + 4 * page.kind + (usesPalette ? 2 : 0) + (isSolid ? 1 : 0);
+    let pipelines = technique.variants.get(key);
+    if (pipelines) return pipelines;
+    const { shading, raster: { faces, counterClockwise, blend } } = technique;
+    const outside: FacePass = { mode: "FILL", cull: counterClockwise ? "back" : "front" };
+    pipelines = (page.corners < 3 ? [NO_FACES] : isSolid ? [outside] : faces).map((face) =>
+      this.#compile(technique, {
+        shading,
+        stageKey,
+        source: page,
+        face,
+        counterClockwise,
+        blended: !!blend,
+        usesPalette,
+      })
+    );
+    technique.variants.set(key, pipelines);
+    return pipelines;
+  }
+
+  #stateLayout({ units, program }: Shading): GPUBindGroupLayout {
+    const visibility = BOTH_STAGES;
+    const entries: GPUBindGroupLayoutEntry[] = [{ binding: 0, visibility, buffer: {} }];
+    if (program?.uniforms.length) {
+      entries.push({ binding: 1, visibility, buffer: { type: "read-only-storage" } });
+    }
+    for (const { unit, type } of units) {
+      const binding = textureBinding(unit);
+      entries.push({ binding, visibility, texture: { viewDimension: VIEW_DIMENSIONS[type] } });
+      entries.push({ binding: binding + 1, visibility, sampler: {} });
+    }
+    const key = JSON.stringify(entries);
+    return cached(this.#layouts, key, () => this.device.createBindGroupLayout({ entries }));
+  }
+
+  #compile({ raster, layout }: Technique, variant: Variant): Pipeline {
+    const { device } = this;
+    const { shading, stageKey, source, face } = variant;
+    const { vertex, fragment, attributes } = assemble(variant);
+    const { shape, invocations, topology } = assemblyOf(shading, source.corners, face.mode);
+    const isFilled = shape === "FILL";
+    const isCounterClockwise = raster.counterClockwise !== stageKey.flipped;
+    const blend = raster.blend && !stageKey.keepsAlpha
+      ? { ...raster.blend, alpha: KEEP_ALPHA }
+      : raster.blend;
+    const fixed = {
+      primitive: {
+        topology,
+        frontFace: isCounterClockwise ? "ccw" : "cw",
+        cullMode: isFilled ? face.cull : "none",
+      },
+      depthStencil: {
+        format: stageKey.depthFormat,
+        ...raster.depth,
+        ...raster.stencil,
+        ...isFilled && raster.bias,
+      },
+      multisample: { count: stageKey.samples },
+    } as const;
+    const buffers = vertexBuffers(variant, invocations > 0 ? undefined : attributes);
+    const targets = stageKey.colorFormat
+      ? [{ format: stageKey.colorFormat, blend, writeMask: raster.writeMask }]
+      : [];
+    const key = JSON.stringify([fixed, buffers, targets]) + vertex + fragment;
+    return cached(this.#pipelines, key, () => {
+      if (shading.program) device.pushErrorScope("validation");
+      const modules = [vertex, fragment].map((code) => device.createShaderModule({ code }));
+      const bindGroupLayouts = [this.stageLayout, layout, ...invocations ? [this.pageLayout] : []];
+      if (variant.usesPalette) bindGroupLayouts.push(this.paletteLayout);
+      const pipeline: Pipeline = {
+        handle: device.createRenderPipeline({
+          ...fixed,
+          layout: device.createPipelineLayout({ bindGroupLayouts }),
+          vertex: { module: modules[0], entryPoint: "osg_main", buffers },
+          fragment: { module: modules[1], entryPoint: "osg_main", targets },
+        }),
+        invocations,
+        dropped: fixed.primitive.cullMode === "none"
+          ? undefined
+          : isCounterClockwise === (face.cull === "back")
+          ? "cw"
+          : "ccw",
+        status: shading.program ? "unproven" : "sound",
+      };
+      if (shading.program) {
+        device.popErrorScope().then(async (error) => {
+          pipeline.status = error ? "broken" : "sound";
+          if (error) warnOnce(await describeFault(shading.program!, modules, error));
+        }).catch(() => {});
+      }
+      return pipeline;
+    });
+  }
+}
+
+/** Buffer 0 has the transforms' slots, and buffer 1 the mesh's `attributes` unless the shader fetches. */
+function vertexBuffers(
+  { source, usesPalette }: Variant,
+  attributes: readonly VertexAttribute[] | undefined,
+): GPUVertexBufferLayout[] {
+  const format = usesPalette ? "uint32x2" : "uint32";
+  const ids: GPUVertexBufferLayout = {
+    arrayStride: 4 * source.ownerWords,
+    stepMode: source.instanced ? "instance" : "vertex",
+    attributes: [{ shaderLocation: TRANSFORM_LOCATION, offset: 0, format }],
+  };
+  if (!attributes) return source.instanced ? [ids] : [];
+  return [ids, {
+    arrayStride: 4 * vertexFormat(source.layout).stride,
+    attributes: attributes.map(({ name, size, offset }, index) => ({
+      shaderLocation: TRANSFORM_LOCATION + 1 + index,
+      offset: 4 * offset,
+      format: name === "color" ? "unorm8x4" : `float32x${size}` as GPUVertexFormat,
+    })),
+  }];
+}
+
+function cached<T>(cache: Map<string, T>, key: string, make: () => T): T {
+  if (cache.size >= CACHE_LIMIT && !cache.has(key)) cache.clear();
+  return cache.getOrInsertComputed(key, make);
+}

@@ -1,0 +1,18 @@
+/** What a run's state allows, as bits. A run with none is not drawn. */
+export const TRAIT = {
+  drawn: 1,
+  /** Its items and their triangles may be drawn in any order. */
+  unordered: 2,
+  /** Nothing shows through its front faces, so the back faces of solids need no drawing. */
+  opaque: 4,
+  /** Its triangles are filled, and stay where the mesh has them. */
+  plain: 8,
+  /** Shifted left by a mesh's `corners`: the shader fetches such a mesh's vertices itself. */
+  pulled: 8,
+  /** Where it is opaque, it fills every channel of every pixel at its true depth. */
+  covers: 128,
+  /** Its solids are drawn ahead of it, in the order of their places. */
+  pooled: 256,
+  /** They share that order, and their draws, with those of the run before. */
+  joined: 512,
+} as const;

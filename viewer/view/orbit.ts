@@ -1,0 +1,75 @@
+import { add, subtract, type Vec2, type Vec3 } from "../../core/base/math.ts";
+import type { Button } from "../frame/events.ts";
+import type { HomePosition } from "./handler.ts";
+import type { View } from "./view.ts";
+import { DraggingManipulator } from "./dragging.ts";
+import { distanceBetween, sceneSize } from "./manipulator.ts";
+
+/** In radii of the scene. */
+const FARTHEST = 1e6;
+const PAN_RATE = 0.3;
+
+/** Circles a point and keeps the horizon level. */
+export class OrbitManipulator extends DraggingManipulator {
+  readonly usage: Readonly<Record<string, string>> = {
+    "Left drag": "Turn",
+    "Middle drag": "Pan",
+    "Right drag, wheel": "Zoom",
+  };
+  /** From the eye to `center`. */
+  distance = 1;
+  /** Zooming in from here pushes the centre ahead. It is a share of the scene's radius. */
+  minimumDistance = 0.05;
+  /** How much one notch of the wheel zooms. As in OSG, away from the user is out; negate to swap. */
+  wheelZoomFactor = 0.1;
+
+  /** The point that it circles. Assigning one moves the camera along with it. */
+  get center(): Vec3 {
+    return add(this.eye, this.toWorld([0, 0, -this.distance]));
+  }
+  set center(point: Vec3) {
+    this.eye = subtract(point, this.toWorld([0, 0, -this.distance]));
+  }
+
+  /** The centre appears at the depth of the screen. */
+  get fusionDistance(): number {
+    return this.distance;
+  }
+
+  override home(position: HomePosition, view?: View): void {
+    super.home(position, view);
+    this.distance = distanceBetween(position.eye, position.center) || 1;
+  }
+
+  protected drag(button: Button, from: Vec2, to: Vec2, view: View): void {
+    const [dx, dy] = [to[0] - from[0], to[1] - from[1]];
+    if (button === "left") {
+      const { center } = this;
+      this.rotate(from, to, view);
+      this.center = center;
+    } else if (button === "middle") {
+      this.pan(-PAN_RATE * this.distance * dx, -PAN_RATE * this.distance * dy, view);
+    } else this.#zoom(Math.max(0.1, 1 + dy), view);
+  }
+
+  protected scroll(notches: number, view: View): void {
+    this.#zoom((1 + Math.sign(notches) * this.wheelZoomFactor) ** Math.abs(notches), view);
+  }
+
+  /** Turns the camera on the spot; the caller then puts the centre back. */
+  protected rotate(from: Vec2, to: Vec2, view: View): void {
+    this.turnLevel(this.upAt(this.center, view), from[0] - to[0], to[1] - from[1]);
+  }
+
+  /** Moves the camera to its right and up. */
+  protected pan(right: number, up: number, _view: View): void {
+    this.move([right, up, 0]);
+  }
+
+  #zoom(factor: number, view: View): void {
+    const size = sceneSize(view);
+    const wanted = Math.min(this.distance * factor, Math.max(this.distance, FARTHEST * size));
+    this.move([0, 0, wanted - this.distance]);
+    this.distance = Math.max(wanted, Math.min(this.distance, this.minimumDistance * size));
+  }
+}
