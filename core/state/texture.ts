@@ -12,6 +12,9 @@ export type MinFilter = MagFilter | `${MagFilter}_MIPMAP_${MagFilter}`;
 /** How a texture is read when it is drawn larger than it is. */
 export type MagFilter = "NEAREST" | "LINEAR";
 
+/** How a texture that a Camera draws into keeps its colours: as bytes, half floats or floats. */
+export type InternalFormat = "RGBA8" | "R16F" | "RG16F" | "RGBA16F" | "R32F" | "RG32F" | "RGBA32F";
+
 /** The mode that switches each kind of texture. */
 export const TEXTURE_MODES = {
   Texture1D: "TEXTURE_1D",
@@ -55,6 +58,9 @@ export abstract class Texture extends StateAttribute {
   /** The height of a texture without images. */
   @tracked()
   accessor height: number = 0;
+  /** The format of a texture that a Camera draws colours into. Others take that of their images. */
+  @tracked()
+  accessor internalFormat: InternalFormat = "RGBA8";
 
   /** `image` is short for `images: [image]`. */
   constructor({ image, ...options }: Options<Texture> & { image?: Image } = {}) {

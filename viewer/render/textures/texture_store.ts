@@ -44,6 +44,15 @@ const ADDRESS_MODES: Record<string, GPUAddressMode> = {
   CLAMP_TO_EDGE: "clamp-to-edge",
   CLAMP_TO_BORDER: "clamp-to-edge",
 };
+const TARGET_FORMATS: Record<string, GPUTextureFormat> = {
+  RGBA8: "rgba8unorm",
+  R16F: "r16float",
+  RG16F: "rg16float",
+  RGBA16F: "rgba16float",
+  R32F: "r32float",
+  RG32F: "rg32float",
+  RGBA32F: "rgba32float",
+};
 const FILTERS: Record<string, GPUFilterMode> = { NEAREST: "nearest", LINEAR: "linear" };
 const PIXEL_FORMATS = ["RGBA", "RGB", "LUMINANCE", "LUMINANCE_ALPHA", "ALPHA"] as const;
 /** The most texels of one texture. Larger images are shrunk; a larger target is refused. */
@@ -112,7 +121,7 @@ export class TextureStore implements Disposable {
     const dimension = pick(VIEW_DIMENSIONS, record.type, "Texture.type");
     const mipmaps = record.minFilter.includes("MIPMAP") && record.type !== "TextureRectangle";
     const source = target
-      ? `${id} ${record.width} ${record.height} ${JSON.stringify(target)}`
+      ? `${id} ${record.width} ${record.height} ${record.internalFormat} ${JSON.stringify(target)}`
       : record.images;
     const key = `${dimension} ${mipmaps} ${source}`;
     const storage = this.#storages.get(key) ?? this.#create(key, record, mipmaps, target);
@@ -196,7 +205,8 @@ export class TextureStore implements Disposable {
       axis < 2 || dimension === "3d" ? Math.floor(clamp(side, 1, most)) : side
     );
     if (dimension === "cube") stored[1] = stored[0];
-    const float = !target && given.some((image) => image.float);
+    const drawn = target && pick(TARGET_FORMATS, record.internalFormat, "Texture.internalFormat");
+    const float = drawn ? drawn.endsWith("float") : given.some((image) => image.float);
     const isPrecise = features.has("float32-filterable");
     const longest = Math.max(...stored.slice(0, dimension === "3d" ? 3 : 2));
     const texture = this.device.createTexture({
@@ -205,6 +215,8 @@ export class TextureStore implements Disposable {
       mipLevelCount: mipmaps ? 32 - Math.clz32(longest) : 1,
       format: target?.isDepth
         ? isPrecise ? "r32float" : "r16float"
+        : drawn
+        ? isPrecise ? drawn : drawn.replace("32", "16") as GPUTextureFormat
         : float
         ? isPrecise ? "rgba32float" : "rgba16float"
         : "rgba8unorm",
