@@ -8,7 +8,7 @@
  */
 
 // Running
-export { createViewer } from "./app/show/create_viewer.ts";
+export { createViewer } from "./app/commands/create_viewer.ts";
 export { CompositeViewer, Viewer } from "./viewer/view/viewer.ts";
 export type { ViewerOptions, ViewerStatistics } from "./viewer/view/viewer.ts";
 export type { SlaveCamera, View } from "./viewer/view/view.ts";

@@ -1,5 +1,4 @@
 import { isDeepStrictEqual } from "node:util";
-import { withDisplay } from "../../config/layout/defaults.ts";
 import type { ViewArguments } from "../../config/command_line/flags.ts";
 import type { Layout } from "../../config/layout/layout.ts";
 import {
@@ -8,24 +7,16 @@ import {
   type ResolveOptions,
 } from "../../config/resolve/resolve.ts";
 import { describeError, RunError } from "../../core/base/errors.ts";
-import { userPath } from "../../core/base/files.ts";
 import { notify, setNotifyLevel } from "../../core/base/notify.ts";
-import type { Display, WindowPicture } from "../../viewer/frame/display.ts";
+import type { WindowPicture } from "../../viewer/frame/display.ts";
 import { addStandardInteraction } from "../../viewer/interaction/standard.ts";
-import { openOwnWindows } from "../../viewer/view/own_windows.ts";
 import { Viewer } from "../../viewer/view/viewer.ts";
-import { hasDisplay, listScreens } from "../../viewer/window/screens.ts";
+import { listScreens } from "../../viewer/window/screens.ts";
 import type { Master } from "../../cluster/master/master.ts";
-import { TraceFile } from "../../cluster/master/trace.ts";
 import { FileWatch } from "./file_watch.ts";
 import { configureRegistry, isApplication, showModels } from "./scene_loader.ts";
-import { traced } from "./traced_display.ts";
-
-/** What is drawn, and where it is written, when there is no display to show it on. */
-const WITHOUT_DISPLAY = { frames: 10, folder: "tessera-capture" };
-const QUIT_SIGNALS: readonly Deno.Signal[] = Deno.build.os === "windows"
-  ? ["SIGINT", "SIGBREAK"]
-  : ["SIGINT", "SIGTERM", "SIGHUP"];
+import { ShowDisplay } from "./show_display.ts";
+import { quitOnSignals } from "./signals.ts";
 
 /**
  * One run of a command line: a viewer with its display, keys and tracker, which follows the config
@@ -33,28 +24,20 @@ const QUIT_SIGNALS: readonly Deno.Signal[] = Deno.build.os === "windows"
  */
 export class Show {
   readonly viewer: Viewer;
-  /** The cluster, if the layout has slave processes. */
-  master: Master | undefined;
   /** Puts the console's changes over each layout that is read, so that an edit does not undo them. */
   adjust = (stored: Layout): Layout => stored;
-  readonly #cleanups = new AsyncDisposableStack();
+  /** What ends with the viewer. */
+  readonly cleanups: AsyncDisposableStack = new AsyncDisposableStack();
   #resolution: Resolution;
-  #ownWindows: Display & { readonly gpuName?: string } | undefined;
+  readonly #display: ShowDisplay;
   /** Whether the console has written the config since it was last read. */
   #wasSaved = false;
 
   /** Resolves the layout and starts opening the display, so that this overlaps loading the scene. */
   static async open(flags: ViewArguments): Promise<Show> {
-    await using undo = new AsyncDisposableStack();
-    const operator = flags.console && undo.use(
-      await (await import("../console/operator_console.ts")).OperatorConsole.listen(flags.console),
-    );
-    const resolution = await resolveFlags(flags);
-    const show = new Show(flags, resolution, needsMissingDisplay(resolution.layout, flags));
-    show.#cleanups.use(undo.move());
+    const show = new Show(flags, await resolveFlags(flags));
     try {
       await show.#equip();
-      operator?.operate(show);
     } catch (error) {
       await show.viewer.close();
       throw error;
@@ -65,16 +48,21 @@ export class Show {
   private constructor(
     readonly flags: ViewArguments,
     resolution: Resolution,
-    private readonly lacksDisplay: boolean,
   ) {
     this.#resolution = resolution;
     this.#applyProcessSettings();
-    const layout = this.#adapted(resolution.layout);
-    const display = this.#openDisplay(layout, flags.headless || lacksDisplay);
+    this.#display = new ShowDisplay(flags, resolution.layout);
+    const layout = this.#display.adapt(resolution.layout);
+    const display = this.#display.open(layout);
     // Its failure surfaces when the viewer is realized, after any fault in the scene.
     display.catch(() => {});
     this.viewer = new Viewer({ layout, display, fixedStep: flags.fixedStep });
     this.viewer.view.addEventHandler({ close: () => this.#finish() });
+  }
+
+  /** The cluster, if the layout has slave processes. */
+  get master(): Master | undefined {
+    return this.#display.master;
   }
 
   /** The config's absolute path, if there is one. */
@@ -94,13 +82,13 @@ export class Show {
 
   /** The GPU that draws this process's own windows, if it has any. */
   get gpuName(): string | undefined {
-    return this.#ownWindows?.gpuName;
+    return this.#display.gpuName;
   }
 
   /** Small pictures of the windows that answer. Unlike the viewer's capture, it waits for no frame. */
   async thumbnails(maxSize: number): Promise<WindowPicture[]> {
     if (!this.viewer.frameStamp || this.viewer.done) return [];
-    return await (this.master ?? this.#ownWindows)?.capture({ maxSize }) ?? [];
+    return await this.#display.thumbnails(maxSize);
   }
 
   /** What the config would give if this were its text. */
@@ -143,7 +131,7 @@ export class Show {
     if (differs("scene")) await showModels(this.viewer, layout.scene);
     this.#resolution = resolution;
     this.#applyProcessSettings();
-    this.viewer.layout = this.#adapted(this.adjust(layout));
+    this.viewer.layout = this.#display.adapt(this.adjust(layout));
     if (differs("camera")) this.viewer.view.home();
     if (differs("tracker")) await this.#openTracker();
     return true;
@@ -155,46 +143,9 @@ export class Show {
     configureRegistry(display, this.flags);
   }
 
-  #adapted(layout: Layout): Layout {
-    if (!this.lacksDisplay || layout.display.runFrameCount !== undefined) return layout;
-    return withDisplay(layout, {
-      runFrameCount: WITHOUT_DISPLAY.frames,
-      runFrameScheme: "CONTINUOUS",
-    });
-  }
-
-  async #openDisplay(layout: Layout, headless: boolean): Promise<Display> {
-    const { launch, fixedStep, trace } = this.flags;
-    if (!layout.clustered) {
-      const file = trace && new TraceFile(trace);
-      const display = this.#ownWindows = await openOwnWindows(layout, [], headless);
-      return file ? traced(display, layout.nodes[0].name, file) : display;
-    }
-    const { Master } = await import("../../cluster/master/master.ts");
-    return this.master = await Master.start({
-      layout,
-      headless,
-      launch,
-      lockstep: fixedStep !== undefined,
-      trace,
-    });
-  }
-
   async #equip(): Promise<void> {
     const { viewer, flags } = this;
-    if (this.lacksDisplay) {
-      notify("NOTICE", "There is no display (DISPLAY is not set), so this run is drawn offscreen.");
-    }
-    const quit = (): void => {
-      // A second signal means that the first did not get through, as in an application's endless wait.
-      if (viewer.done && signalled) Deno.exit(1);
-      viewer.done = signalled = true;
-    };
-    let signalled = false;
-    for (const signal of QUIT_SIGNALS) {
-      Deno.addSignalListener(signal, quit);
-      this.#cleanups.defer(() => Deno.removeSignalListener(signal, quit));
-    }
+    this.cleanups.use(quitOnSignals(viewer));
     await addStandardInteraction(viewer, {
       pathFiles: flags.pathFiles,
       pathSpeed: flags.pathSpeed,
@@ -212,7 +163,7 @@ export class Show {
   }
 
   #watchConfig(): void {
-    const watch: FileWatch = this.#cleanups.use(
+    const watch: FileWatch = this.cleanups.use(
       new FileWatch(this.#resolution.files, async () => {
         try {
           if (await this.reload()) notify("NOTICE", `Reloaded ${this.configFile}`);
@@ -225,26 +176,11 @@ export class Show {
   }
 
   async #finish(): Promise<void> {
-    await using _cleanups = this.#cleanups;
-    const folder = this.flags.capture ??
-      (this.lacksDisplay ? userPath(WITHOUT_DISPLAY.folder) : undefined);
-    const pictures = folder && this.viewer.frameStamp ? await this.viewer.capture() : [];
-    if (!folder || pictures.length === 0) return;
-    const { writeCapture } = await import("./capture.ts");
-    const overview = await writeCapture(folder, this.viewer.layout, pictures);
-    notify(this.lacksDisplay ? "NOTICE" : "INFO", `Wrote ${overview}`);
+    await using _cleanups = this.cleanups;
+    await this.#display.writeLastFrame(this.viewer);
   }
 }
 
 function resolveFlags(flags: ViewArguments, options?: ResolveOptions): Promise<Resolution> {
   return resolveLayout({ ...options, flags, screens: flags.headless ? [] : listScreens });
-}
-
-/** Whether windows are to open on this machine's own display, and it has none. */
-function needsMissingDisplay(
-  { clustered, nodes }: Layout,
-  { headless, launch }: ViewArguments,
-): boolean {
-  const opensHere = !clustered || launch && nodes.some((node) => !node.host && !node.xDisplay);
-  return !headless && opensHere && !hasDisplay();
 }

@@ -32,11 +32,11 @@ Deno.test("bad arguments are named", () => {
 });
 
 Deno.test("a slave imports no config parser and no file format", async () => {
-  const entry = `${ROOT}/cluster/slave_command.ts`;
+  const entry = `${ROOT}/app/commands/slave.ts`;
   const { modules } = JSON.parse((await runOk([Deno.execPath(), "info", "--json", entry])).stdout);
   const byName = new Map(modules.map((module) => [module.specifier, module]));
   const loaded = new Set(
-    [...byName.keys()].filter((name) => /\/(slave_command|local_display)\.ts$/.test(name)),
+    [...byName.keys()].filter((name) => /\/(commands\/slave|local_display)\.ts$/.test(name)),
   );
   assert.equal(loaded.size, 2);
   for (const name of loaded) {

@@ -149,8 +149,8 @@ Deno.test("a slave's settings and a view with no config load no heavy library", 
   const script = dir.write(
     "light.ts",
     `
-    import { resolveLayout } from "${ROOT}/config/resolve.ts";
-    import { slaveOverrides } from "${ROOT}/config/slave_settings.ts";
+    import { resolveLayout } from "${ROOT}/config/resolve/resolve.ts";
+    import { slaveOverrides } from "${ROOT}/config/command_line/slave_settings.ts";
     import { Session } from "node:inspector";
     slaveOverrides([]);
     await resolveLayout({ configFile: Deno.args[0] });

@@ -74,7 +74,8 @@ Deno.test("code outside config/ reads every setting", () => {
   const code = [
     source(`${ROOT}/viewer`),
     source(`${ROOT}/core/paging`),
-    source(`${ROOT}/cluster/show`),
+    source(`${ROOT}/app/show`),
+    source(`${ROOT}/cluster`),
   ].join("\n");
   const unread = SETTING_ROWS.map(([key]) => key).filter((key) =>
     !new RegExp(`\\b${key}\\b`).test(code)

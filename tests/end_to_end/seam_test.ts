@@ -22,7 +22,7 @@ for (const [name, scene] of Object.entries(SCENES)) {
         crop(whole, { x: column * (width + bezel), y: row * (height + bezel), width, height });
       const expected = stitch([[part(0, 0), part(0, 1)], [part(1, 0), part(1, 1)]]);
       const share = assertSimilar(stitch([tiles.slice(0, 2), tiles.slice(2)]), expected, {
-        maxShare: 0.01,
+        maxShare: 0.001,
         levels: 2,
       });
       console.log(`${(100 * share).toFixed(3)}% of the drawn pixels differ`);

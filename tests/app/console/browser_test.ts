@@ -24,7 +24,7 @@ const centreOf = async (locator) => {
 const isLit = (picture, x, y) => pixelAt(picture, x, y).some((level) => level > 100);
 
 Deno.test("the page's scripts have the right types", async () => {
-  await runOk([Deno.execPath(), "check", "cluster/console/page/main.js"]);
+  await runOk([Deno.execPath(), "check", "app/console/page/main.js"]);
 });
 
 Deno.test("an operator runs a wall of three slaves from a browser", async (t) => {

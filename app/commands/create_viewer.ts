@@ -1,7 +1,7 @@
 import { parseViewArguments } from "../../config/command_line/flags.ts";
 import type { Viewer } from "../../viewer/view/viewer.ts";
-import { isApplication, showModels } from "./scene_loader.ts";
-import { Show } from "./show.ts";
+import { isApplication, showModels } from "../show/scene_loader.ts";
+import { openShow } from "./open_show.ts";
 
 let commandViewer: Viewer | undefined;
 
@@ -21,7 +21,7 @@ export async function createViewer(args: readonly string[] = Deno.args): Promise
     console.log(flags.help);
     Deno.exit(0);
   }
-  const { viewer } = await Show.open(flags);
+  const { viewer } = await openShow(flags);
   const models = viewer.layout.scene.filter((name) => !isApplication(name));
   try {
     if (models.length > 0) await showModels(viewer, models);
