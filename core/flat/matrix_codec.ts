@@ -163,3 +163,10 @@ function writeRotation(out: Float64Array, at: number): void {
   out[at + 7] = s * (y * z - w * x);
   out[at + 8] = 1 - s * (x * x + y * y);
 }
+
+/** The determinant of the three columns that start at `m[at]`. */
+export function determinantAt(m: ArrayLike<number>, at: number): number {
+  return m[at] * (m[at + 4] * m[at + 8] - m[at + 5] * m[at + 7]) +
+    m[at + 1] * (m[at + 5] * m[at + 6] - m[at + 3] * m[at + 8]) +
+    m[at + 2] * (m[at + 3] * m[at + 7] - m[at + 4] * m[at + 6]);
+}

@@ -38,7 +38,7 @@ function threadMilliseconds() {
   return Number(time[0]) * 1e3 + Number(time[1]) / 1e6;
 }
 
-/** Frames in which meshes are still being studied are counted, and not measured. */
+/** Frames in which meshes are still being analysed are counted, and not measured. */
 let warmUpFrames = 0;
 const { write } = SceneRenderer.prototype;
 SceneRenderer.prototype.write = function (...args) {

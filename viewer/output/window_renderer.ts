@@ -90,15 +90,6 @@ export class WindowRenderer implements Disposable {
     return this.#triangles;
   }
 
-  /** Does much of the CPU's part of the next `render`, which needs no target. It may be left out. */
-  prepare(window: WindowState, lists: readonly (readonly DrawList[])[]): void {
-    for (const job of this.#jobsOf(window, lists)) {
-      const draws = job.plan.eyes.flatMap(({ draws }) => draws.filter(({ cull }) => cull === 0));
-      const requests = draws.map((draw) => this.#requestOf(job, draw));
-      if (requests.length > 0) this.#rendererOf(job).prepare(requests);
-    }
-  }
-
   [Symbol.dispose](): void {
     for (const renderer of this.#renderers.values()) renderer[Symbol.dispose]();
     this.#renderers.clear();

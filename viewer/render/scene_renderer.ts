@@ -1,5 +1,5 @@
 import type { FrameStamp } from "../../core/base/frame_stamp.ts";
-import { clamp, type Vec4 } from "../../core/base/math.ts";
+import { clamp, multiply, type Vec4 } from "../../core/base/math.ts";
 import type { Viewpoint } from "../../core/flat/viewpoint.ts";
 import type { DrawList } from "../../core/cull/draw_list.ts";
 import { RUN_COLUMNS } from "../../core/cull/draw_list.ts";
@@ -7,30 +7,27 @@ import { RUN } from "../../core/cull/draw_list.ts";
 import { IdSet } from "../../core/flat/id_set.ts";
 import { MAIN_STAGE, NONE } from "../../core/flat/records.ts";
 import type { RenderScene, SceneDamage } from "../../core/flat/render_scene.ts";
-import { DrawPlan, type Motion } from "./draw/draw_plan.ts";
+import type { Motion } from "./draw/back_faces.ts";
+import type { DrawPlan } from "./draw/draw_plan.ts";
+import { PlanCache } from "./draw/plan_cache.ts";
 import { GeometryStore } from "./geometry/geometry_store.ts";
 import type { Gpu } from "./gpu/gpu.ts";
 import { MatrixTable } from "./geometry/matrix_table.ts";
-import { Occlusion } from "./occlusion/occlusion.ts";
+import { OcclusionCuller } from "../../core/cull/occlusion.ts";
 import { Pipelines } from "./materials/pipelines.ts";
-import { markPools, traitsOf } from "./draw/run_traits.ts";
+import { traitsOf } from "./draw/run_traits.ts";
 import { type DrawStatistics, RunWriter } from "./draw/run_writer.ts";
 import { Attachments } from "./stages/attachments.ts";
 import { type Clearing, clears, type PassWriter } from "./stages/pass_writer.ts";
 import { RectangleClearer } from "./stages/rectangle_clearer.ts";
 import { type PlacedStage, StageBinder, StageBuffers } from "./stages/stage_binder.ts";
 import type { Times } from "./stages/stage_block.ts";
-import { nearBall } from "./stages/stage_view.ts";
-import { Families } from "./materials/families.ts";
+import { nearSphere } from "./stages/stage_view.ts";
+import { hidesWhatIsBehind } from "./state/traits.ts";
 import { type GpuMaterial, MaterialStore } from "./materials/material_store.ts";
 import { Blitter } from "./textures/blitter.ts";
 import { TextureStore } from "./textures/texture_store.ts";
 import type { DrawRequest } from "./stages/draw_request.ts";
-
-/** The most lists whose plans are kept from frame to frame. */
-const MOST_PLANS = 32;
-/** A scene with fewer items has nothing to gain from pools, and keeps the order of its graph. */
-const FEWEST_POOLED = 2048;
 
 /**
  * Draws one flat scene with WebGPU. It keeps the scene's data on the GPU and uploads only edits, so
@@ -45,17 +42,13 @@ export class SceneRenderer implements Disposable {
   readonly #blitter: Blitter;
   readonly #matrices: MatrixTable;
   readonly #geometry: GeometryStore;
-  readonly #occlusion: Occlusion;
+  readonly #occlusion: OcclusionCuller;
   readonly #textures: TextureStore;
   readonly #materials: MaterialStore;
-  /** Only a software GPU gains enough from pooled draws to pay for sorting them. */
-  readonly #families: Families | undefined;
   readonly #attachments: Attachments;
   readonly #buffers: StageBuffers;
   readonly #clearer: RectangleClearer;
-  /** The one used longest ago comes first. */
-  readonly #plans: DrawPlan[] = [];
-  #standIn: GPUTexture | undefined;
+  readonly #plans: PlanCache;
   #stamp: FrameStamp | undefined;
   #times: Times = { frameNumber: 0, seconds: [] };
   /** Counts the frames drawn. */
@@ -75,19 +68,18 @@ export class SceneRenderer implements Disposable {
     this.#blitter = new Blitter(device);
     this.#matrices = owned.use(new MatrixTable(device, scene.transforms));
     this.#geometry = owned.use(new GeometryStore(gpu, scene, this.#matrices));
-    this.#occlusion = new Occlusion(scene, gpu.software);
+    this.#occlusion = new OcclusionCuller(scene);
     this.#textures = owned.use(new TextureStore(device, scene, this.#blitter));
     this.#materials = owned.use(new MaterialStore(device, scene, this.#textures, this.#pipelines));
-    this.#families = gpu.software ? new Families(scene.records.states) : undefined;
     this.#attachments = owned.use(new Attachments(device));
     this.#buffers = owned.use(new StageBuffers(device, this.#pipelines.stageLayout));
     this.#clearer = owned.use(new RectangleClearer(device));
-    owned.defer(() => this.#plans.forEach((plan) => plan[Symbol.dispose]()));
+    this.#plans = owned.use(new PlanCache(device, scene, this.#geometry));
   }
 
-  /** Whether coming frames will spend time on studying meshes, to draw them faster afterwards. */
+  /** Whether coming frames will spend time on analysing meshes, to draw them faster afterwards. */
   get isWarmingUp(): boolean {
-    return this.#geometry.surveyor.isBusy;
+    return this.#geometry.analyzer.isBusy;
   }
 
   /**
@@ -100,7 +92,6 @@ export class SceneRenderer implements Disposable {
       scene: this.#scene,
       geometry: this.#geometry,
       pipelines: this.#pipelines,
-      palette: this.#materials.palette,
     };
     const runs = new RunWriter(passes, plan, context);
     this.#clearer.reset();
@@ -113,25 +104,6 @@ export class SceneRenderer implements Disposable {
       this.#writeRuns(requests[0].list, materials, stages, runs, 0, materials.length);
     });
     return runs.statistics;
-  }
-
-  /** Does the uploads and planning of a `write` ahead of it, while its targets are not to be had yet. */
-  prepare(requests: readonly Omit<DrawRequest, "target">[]): void {
-    const target = this.#standIn ??= this.#owned.adopt(
-      this.#device.createTexture({
-        size: [1, 1],
-        format: "bgra8unorm",
-        usage: GPUTextureUsage.RENDER_ATTACHMENT,
-      }),
-      (texture) => texture.destroy(),
-    );
-    this.#plan(
-      requests.map((each) => ({
-        ...each,
-        target,
-        rect: [0, 0, each.pass.width, each.pass.height],
-      })),
-    );
   }
 
   [Symbol.dispose](): void {
@@ -161,14 +133,16 @@ export class SceneRenderer implements Disposable {
     };
     const binders = requests.map((each) => new StageBinder(each, context));
     const traits = traitsOf(request, materials, binders[0]);
-    if (this.#families && this.#scene.itemCount >= FEWEST_POOLED) {
-      markPools(list, traits, this.#families);
-    }
     // All have the head for their centre.
-    const ball = requests.map(nearBall).reduce((a, b) => b.radius > a.radius ? b : a);
-    const unhidden = this.#occlusion.thin(list, request, traits, ball, this.#frame);
-    const plan = this.#planFor(unhidden, traits);
-    plan.refresh(ball, this.#motion);
+    const sphere = requests.map(nearSphere).reduce((a, b) => b.radius > a.radius ? b : a);
+    const { pass, viewpoint: { viewMatrix, settings } } = request;
+    const toClip = multiply(pass.projection, pass.roomToEye, viewMatrix);
+    const isOpaque = (run: number): boolean => hidesWhatIsBehind(traits[run]);
+    const visible = settings.frustumCulling
+      ? this.#occlusion.cull(list, toClip, sphere, isOpaque, this.#frame)
+      : list;
+    const plan = this.#plans.get(visible, traits, this.#frame);
+    plan.refresh(sphere, this.#motion);
     this.#matrices.flush();
     return { materials, binders, plan };
   }
@@ -190,7 +164,6 @@ export class SceneRenderer implements Disposable {
     const maxSize = maxTextureSize! >= 1 ? maxTextureSize! : Infinity;
     this.#textures.update(damage, maxSize, (id) => this.#materials.textureChanged(id));
     this.#materials.update(damage.states.ids, viewpoint.settings.lightingMode !== "NO_LIGHT");
-    this.#families?.update(damage.states.ids);
     for (const ids of Object.values(damage)) {
       if (ids.size > 0) this.#finished.clear();
       ids.clear();
@@ -208,31 +181,14 @@ export class SceneRenderer implements Disposable {
     this.#frame++;
     this.#finished.clear();
     this.#attachments.advance();
-    this.#geometry.survey();
-    // Plans are dropped once their window or eye has gone.
-    while (this.#plans.length > 0 && this.#plans[0].frame < this.#frame - 2) {
-      this.#plans.shift()![Symbol.dispose]();
-    }
+    this.#geometry.analyze();
+    this.#plans.evict(this.#frame);
   }
 
   #depthFormat(materials: readonly (GpuMaterial | undefined)[]): GPUTextureFormat {
     if (!materials.some((material) => material?.technique.raster.stencil)) return "depth32float";
     const isPrecise = this.#device.features.has("depth32float-stencil8");
     return isPrecise ? "depth32float-stencil8" : "depth24plus-stencil8";
-  }
-
-  /** The plan of such a list if there is one; else the one that its window had in the last frame. */
-  #planFor(list: DrawList, traits: Uint16Array): DrawPlan {
-    const plans = this.#plans;
-    const found = plans.findIndex((plan) => plan.matches(list, traits));
-    const canReuse = plans.length >= MOST_PLANS || plans[0]?.frame < this.#frame;
-    const plan = found >= 0 || canReuse
-      ? plans.splice(Math.max(found, 0), 1)[0]
-      : new DrawPlan(this.#device, this.#scene, this.#geometry);
-    if (found < 0) plan.assign(list, traits);
-    plan.frame = this.#frame;
-    plans.push(plan);
-    return plan;
   }
 
   #write(

@@ -8,7 +8,6 @@ export type ConcreteModel = Exclude<ThreadingModel, "AutomaticSelection">;
 export interface Hardware {
   readonly windows: number;
   readonly cores: number;
-  readonly softwareGpu: boolean;
   /** Whether only the main thread may present, as on macOS. */
   readonly mainThreadOnly?: boolean;
 }
@@ -25,7 +24,7 @@ export function chooseModel(model: ThreadingModel, hardware: Hardware): Concrete
     return "SingleThreaded";
   }
   if (model !== "AutomaticSelection") return model;
-  const { windows, cores, softwareGpu } = hardware;
-  const coresToSpare = !softwareGpu && cores > windows + 1;
+  const { windows, cores } = hardware;
+  const coresToSpare = cores > windows + 1;
   return windows > 1 && coresToSpare ? "CullDrawThreadPerContext" : "SingleThreaded";
 }

@@ -24,9 +24,6 @@ export interface ThreadGroup {
   dispatch(draw: () => void): void;
 }
 
-/** Milliseconds that a drawn frame waits for the next one to begin, on a software GPU. */
-const PRESENT_PATIENCE = 3;
-
 const ALONE: ThreadGroup = { others: 0, meet() {}, dispatch: (draw) => draw() };
 
 /** One of a renderer's windows. */
@@ -48,8 +45,6 @@ export class ContextRenderer implements Disposable {
   #renderWindows: RenderWindow[] = [];
   /** Whether a frame may still be running with no swap chain to hold back the next. */
   #unbounded = false;
-  /** The timer that will present the last frame, unless the next comes first. */
-  #latePresent: ReturnType<typeof setTimeout> | undefined;
 
   /** It takes over `gpu`. */
   constructor(gpu: Gpu, replica: Replica) {
@@ -61,7 +56,6 @@ export class ContextRenderer implements Disposable {
 
   /** Says which windows it has from now on. */
   configure(contexts: readonly ContextHandle[]): void {
-    this.#presentOverdue();
     const { device } = this.#gpu;
     const before = new Map(this.#renderWindows.map(({ id, swapChain }) => [id, swapChain]));
     this.#renderWindows = contexts.map(({ id, state, handles }) => {
@@ -84,7 +78,6 @@ export class ContextRenderer implements Disposable {
       if (frame) timed(work, "apply", () => this.#replica.apply(frame));
       const lists = this.#renderWindows.map(({ state }) => this.#listsOf(state, threads, work));
       // Waiting this late lets the GPU work on the last frame during this one's update and cull.
-      if (this.#latePresent !== undefined) this.#prepareThenPresent(lists[0], work);
       if (this.#unbounded) this.#finish(work);
       let triangles = 0;
       this.#renderWindows.forEach((renderWindow, i) =>
@@ -97,9 +90,7 @@ export class ContextRenderer implements Disposable {
       if (!job.swap || this.#renderWindows.length + threads.others > 1) this.#finish(work);
       if (job.swap) {
         threads.meet();
-        if (this.#gpu.software && this.#renderWindows.length + threads.others === 1) {
-          this.#presentSoon();
-        } else timed(work, "gpu", () => this.#present());
+        timed(work, "gpu", () => this.#present());
       }
       const items = lists.flat(2).reduce((sum, list) => sum + list.items.length, 0);
       return { work, items, triangles, results };
@@ -186,32 +177,7 @@ export class ContextRenderer implements Disposable {
     this.#unbounded = false;
   }
 
-  /**
-   * Presenting blocks until a software GPU has finished, whereas hardware works on by itself. So if
-   * the next frame comes at once, its update, cull and planning are let run first.
-   */
-  #presentSoon(): void {
-    if (this.#renderWindows[0].swapChain instanceof OffscreenSwapChain) return;
-    this.#latePresent = setTimeout(() => this.#presentOverdue(), PRESENT_PATIENCE);
-  }
-
-  #prepareThenPresent(lists: DrawList[][], work: Work[]): void {
-    const [{ state }] = this.#renderWindows;
-    timed(work, "draw", () => this.#renderer.prepare(state, lists), state.layout.name);
-    timed(work, "gpu", () => this.#present());
-  }
-
-  #presentOverdue(): void {
-    try {
-      if (this.#latePresent !== undefined) this.#present();
-    } catch {
-      // The next frame meets the same fault, and has a caller to tell.
-    }
-  }
-
   #present(): void {
-    clearTimeout(this.#latePresent);
-    this.#latePresent = undefined;
     for (const { swapChain } of this.#renderWindows) swapChain.present();
   }
 

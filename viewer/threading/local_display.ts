@@ -45,7 +45,6 @@ export class LocalDisplay implements Display {
   /** Which thread did what in the latest frame, and when. */
   work: readonly Work[] = [];
   readonly #options: LocalDisplayOptions;
-  readonly #softwareGpu: boolean;
   readonly #replica = new Replica();
   readonly #windows = new WindowSet();
   /** The device that `open` made, until a runner needs one. */
@@ -65,7 +64,6 @@ export class LocalDisplay implements Display {
   private constructor(gpu: Gpu, options: LocalDisplayOptions) {
     this.#options = options;
     this.#spareGpu = gpu;
-    this.#softwareGpu = gpu.software;
     this.gpuName = gpu.info.description;
   }
 
@@ -232,7 +230,6 @@ export class LocalDisplay implements Display {
     const model = chooseModel(display.threading, {
       windows: node.windows.length,
       cores: navigator.hardwareConcurrency,
-      softwareGpu: this.#softwareGpu,
       mainThreadOnly: Deno.build.os === "darwin" && !this.#options.headless,
     });
     if (model !== this.#model) await this.#stopPipeline();

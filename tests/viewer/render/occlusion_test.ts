@@ -19,7 +19,7 @@ import {
 } from "../../../mod.ts";
 import { randomNumbers } from "../../cluster/support/scenes.ts";
 import { assertSimilar } from "../../support/pictures.ts";
-import { BLACK, gpu, placed, quad, RED, shape, Studio, styled, unlit } from "./studio.ts";
+import { BLACK, placed, quad, RED, shape, Studio, styled, unlit } from "./studio.ts";
 
 /** 900 small boxes that fill the view from z = −6 on. */
 function crowd() {
@@ -38,7 +38,7 @@ function crowd() {
 /** Draws `nodes` with and without culling. `compare` gives the share of triangles that culling kept. */
 function twins(nodes) {
   const studios = [true, false].map((frustumCulling) =>
-    new Studio(nodes, { size: 192, gpu: { ...gpu, software: true }, settings: { frustumCulling } })
+    new Studio(nodes, { size: 192, settings: { frustumCulling } })
   );
   return {
     studios,

@@ -142,7 +142,7 @@ export class Studio implements Disposable {
     return stitch(range.map((row) => tiles.slice(row * count, (row + 1) * count)));
   }
 
-  /** Draws frames until the renderer has studied all meshes. */
+  /** Draws frames until the renderer has analysed all meshes. */
   warmUp(): void {
     do this.draw()[0].destroy(); while (this.renderer.isWarmingUp);
   }

@@ -122,10 +122,10 @@ for (const exportName of ["fail", "failLater"]) {
 
 Deno.test("the automatic choice takes threads only for several windows and idle cores", () => {
   const choose = (hardware) =>
-    chooseModel("AutomaticSelection", { windows: 3, cores: 8, softwareGpu: false, ...hardware });
+    chooseModel("AutomaticSelection", { windows: 3, cores: 8, ...hardware });
   assert.equal(choose({}), "CullDrawThreadPerContext");
   for (
-    const hardware of [{ windows: 1 }, { cores: 4 }, { softwareGpu: true }, {
+    const hardware of [{ windows: 1 }, { cores: 4 }, {
       mainThreadOnly: true,
     }]
   ) {

@@ -39,9 +39,7 @@ Deno.test("statistics count what was drawn, and keep CPU and GPU time apart", as
   const source = new Carousel(layoutWith([{}, {}]));
   await display.draw(source.next());
   const [{ node, items, triangles, cull, draw, gpu }] = display.statistics;
-  // A software GPU is not sent the boxes' back faces.
-  const sent = /llvmpipe/.test(display.gpuName) ? 12 : 24;
-  assert.deepEqual([node, items, triangles], ["local", 2, sent]);
+  assert.deepEqual([node, items, triangles], ["local", 2, 24]);
   assert(cull > 0 && draw > 0 && gpu > 0);
 });
 

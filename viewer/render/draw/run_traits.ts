@@ -1,13 +1,10 @@
 /** What each run of a list allows, given its state and its stage. */
 import { warnOnce } from "../../../core/base/notify.ts";
-import type { DrawList } from "../../../core/cull/draw_list.ts";
-import { RUN_COLUMNS } from "../../../core/cull/draw_list.ts";
-import { RUN } from "../../../core/cull/draw_list.ts";
+import { RUN, RUN_COLUMNS } from "../../../core/cull/draw_list.ts";
 import { NONE } from "../../../core/flat/records.ts";
 import { TRAIT } from "../state/traits.ts";
 import type { DrawRequest } from "../stages/draw_request.ts";
 import type { PlacedStage, StageBinder } from "../stages/stage_binder.ts";
-import type { Families } from "../materials/families.ts";
 import type { GpuMaterial } from "../materials/material_store.ts";
 
 /** The `TRAIT` bits of each run. */
@@ -36,16 +33,4 @@ export function traitsOf(
       ~(followsPass ? 0 : TRAIT.opaque);
   }
   return traits;
-}
-
-/** Adds `TRAIT.pooled` and `TRAIT.joined` where they apply. */
-export function markPools({ runs }: DrawList, traits: Uint16Array, families: Families): void {
-  for (let run = 0, row = 0; run < traits.length; run++, row += RUN_COLUMNS) {
-    if (!(traits[run] & TRAIT.opaque && traits[run] & TRAIT.unordered)) continue;
-    const before = row - RUN_COLUMNS;
-    const isJoined = traits[run - 1] & TRAIT.pooled &&
-      runs[before + RUN.stage] === runs[row + RUN.stage] &&
-      families.of(runs[before + RUN.state]) === families.of(runs[row + RUN.state]);
-    traits[run] |= TRAIT.pooled | (isJoined ? TRAIT.joined : 0);
-  }
 }

@@ -2,7 +2,7 @@ import { multiply, type Vec2, type Vec4 } from "../../../core/base/math.ts";
 import { warnOnce } from "../../../core/base/notify.ts";
 import { NONE } from "../../../core/flat/records.ts";
 import type { RenderScene } from "../../../core/flat/render_scene.ts";
-import { visibleStretches } from "../geometry/clusters.ts";
+import { visibleRanges } from "../geometry/clusters.ts";
 import type { DrawPlan } from "./draw_plan.ts";
 import type { Draw } from "../geometry/draw.ts";
 import type { GeometryStore } from "../geometry/geometry_store.ts";
@@ -11,7 +11,6 @@ import type { Pipeline, Pipelines } from "../materials/pipelines.ts";
 import type { PassWriter } from "../stages/pass_writer.ts";
 import type { StageView } from "../stages/stage_view.ts";
 import type { GpuMaterial } from "../materials/material_store.ts";
-import type { Palette } from "../materials/palette.ts";
 import type { BoundStage } from "../stages/stage_binder.ts";
 
 /** What was sent to the GPU. */
@@ -22,8 +21,8 @@ export interface DrawStatistics {
   triangles: number;
 }
 
-/** What a render pass has been told, so that nothing is said twice. */
-interface Told {
+/** What a render pass has bound, so that nothing is set twice. */
+interface EncoderState {
   readonly pass: GPURenderPassEncoder;
   pipeline?: Pipeline;
   stage?: BoundStage;
@@ -32,7 +31,7 @@ interface Told {
   depthRange?: Vec2 | "whole";
   /** The page whose buffers are bound for an indexed draw. */
   page?: Page;
-  /** Group 2: a page for a shader that fetches, or the palette. */
+  /** Group 2: a page for a shader that fetches. */
   storage?: GPUBindGroup;
   indices?: GPUBuffer;
 }
@@ -40,7 +39,7 @@ interface Told {
 /** Writes the draws of one plan into render passes. */
 export class RunWriter {
   readonly statistics: DrawStatistics = { draws: 0, triangles: 0 };
-  #told: Told | undefined;
+  #bound: EncoderState | undefined;
 
   constructor(
     private readonly passes: PassWriter,
@@ -49,13 +48,12 @@ export class RunWriter {
       readonly scene: RenderScene;
       readonly geometry: GeometryStore;
       readonly pipelines: Pipelines;
-      readonly palette: Palette;
     },
   ) {}
 
   /** Says that something else has written to the pass. */
   forget(): void {
-    this.#told = undefined;
+    this.#bound = undefined;
   }
 
   write(run: number, stage: BoundStage, material: GpuMaterial): void {
@@ -75,11 +73,11 @@ export class RunWriter {
 
   #draw(draw: Draw, pipeline: Pipeline, stage: BoundStage, material: GpuMaterial): void {
     const { pass } = this.passes;
-    if (this.#told?.pass !== pass) this.#told = { pass };
-    const told = this.#told;
+    if (this.#bound?.pass !== pass) this.#bound = { pass };
+    const bound = this.#bound;
     const { page, first, count, instances, firstInstance } = draw;
-    if (told.pipeline !== pipeline) pass.setPipeline((told.pipeline = pipeline).handle);
-    if (told.stage !== stage || told.material !== material) this.#bind(told, stage, material);
+    if (bound.pipeline !== pipeline) pass.setPipeline((bound.pipeline = pipeline).handle);
+    if (bound.stage !== stage || bound.material !== material) this.#bind(bound, stage, material);
 
     if (pipeline.invocations > 0) {
       const storage = page.storage(this.context.pipelines.pageLayout);
@@ -89,26 +87,21 @@ export class RunWriter {
             "PolygonMode, and is left out. Split it in parts",
         );
       }
-      if (told.storage !== storage) pass.setBindGroup(2, told.storage = storage);
+      if (bound.storage !== storage) pass.setBindGroup(2, bound.storage = storage);
       if (page.instanced) pass.setVertexBuffer(0, this.plan.buffer!);
-      told.page = undefined;
+      bound.page = undefined;
       const each = pipeline.invocations;
       pass.draw(count / page.corners * each, instances, first / page.corners * each, firstInstance);
       return this.#count(page, count * instances);
     }
 
-    if (draw.usesPalette) {
-      const { palette } = this.context;
-      palette.flush();
-      if (told.storage !== palette.group) pass.setBindGroup(2, told.storage = palette.group);
-    }
-    if (told.page !== page) {
-      told.page = page;
-      pass.setVertexBuffer(0, page.owners ?? this.plan.buffer!);
+    if (bound.page !== page) {
+      bound.page = page;
+      pass.setVertexBuffer(0, page.transformSlots ?? this.plan.buffer!);
       pass.setVertexBuffer(1, page.vertices!);
     }
     const indices = draw.isGathered ? this.plan.buffer! : page.indices!;
-    if (told.indices !== indices) pass.setIndexBuffer(told.indices = indices, "uint32");
+    if (bound.indices !== indices) pass.setIndexBuffer(bound.indices = indices, "uint32");
     if (draw.clustered !== NONE) return this.#drawClusters(pass, draw, pipeline, stage.view);
     pass.drawIndexed(count, instances, first, 0, firstInstance);
     this.#count(page, count * instances);
@@ -120,22 +113,22 @@ export class RunWriter {
     for (let i = draw.firstInstance; i < draw.firstInstance + draw.instances; i++) {
       const world = scene.transforms.worldMatrix(geometry.matrices.transformAt(this.plan.words[i]));
       const toClip = multiply(view.roomToClip, multiply(view.view, world));
-      visibleStretches(clusters, toClip, pipeline.dropped, (first, count) => {
+      visibleRanges(clusters, toClip, pipeline.dropped, (first, count) => {
         pass.drawIndexed(3 * count, 1, 3 * first, 0, i);
         this.#count(draw.page, 3 * count);
       });
     }
   }
 
-  #bind(told: Told, stage: BoundStage, material: GpuMaterial): void {
-    const { pass } = told;
+  #bind(bound: EncoderState, stage: BoundStage, material: GpuMaterial): void {
+    const { pass } = bound;
     const { mapping, rectangle } = stage.view;
-    if (told.stage !== stage) pass.setBindGroup(0, (told.stage = stage).group);
-    if (told.material !== material) pass.setBindGroup(1, (told.material = material).group);
+    if (bound.stage !== stage) pass.setBindGroup(0, (bound.stage = stage).group);
+    if (bound.material !== material) pass.setBindGroup(1, (bound.material = material).group);
     const scissor = material.scissor ? mapping.scissor(rectangle, material.scissor) : stage.scissor;
-    if (told.scissor !== scissor) pass.setScissorRect(...told.scissor = scissor);
-    if (told.depthRange !== (material.depthRange ?? "whole")) {
-      told.depthRange = material.depthRange ?? "whole";
+    if (bound.scissor !== scissor) pass.setScissorRect(...bound.scissor = scissor);
+    if (bound.depthRange !== (material.depthRange ?? "whole")) {
+      bound.depthRange = material.depthRange ?? "whole";
       const [least, greatest] = material.depthRange ?? [0, 1];
       pass.setViewport(...mapping.origin, mapping.width, mapping.height, least, greatest);
     }

@@ -2,7 +2,7 @@
 import { cross, dot, length, type Mat4, type Vec3 } from "../../../core/base/math.ts";
 import { type Mesh, vertexFormat } from "../../../core/flat/mesh.ts";
 import { NONE } from "../../../core/flat/records.ts";
-import { type IncrementalTask, STEP, type Topology } from "./topology.ts";
+import { type IncrementalTask, STEP, type Topology } from "../../../core/flat/topology.ts";
 
 /** The clusters of one mesh. */
 export interface Clusters {
@@ -208,10 +208,10 @@ class ClusterBuilder {
 export type Winding = "cw" | "ccw";
 
 /**
- * Calls `draw` for each stretch of triangles that may show. `toClip` takes the mesh's own
+ * Calls `draw` for each range of triangles that may show. `toClip` takes the mesh's own
  * coordinates to clip space.
  */
-export function visibleStretches(
+export function visibleRanges(
   { starts, bounds: b }: Clusters,
   toClip: Mat4,
   dropped: Winding | undefined,

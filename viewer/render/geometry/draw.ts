@@ -5,14 +5,12 @@ export interface Draw {
   page: Page;
   /** Whether its back faces are hidden. */
   isSolid: boolean;
-  /** Whether it has items of several states. */
-  usesPalette: boolean;
   /** Whether `first` counts in the plan's own index buffer, not the page's. */
   isGathered: boolean;
   /** In indices. */
   first: number;
   count: number;
-  /** For an instanced page: the stretch of the plan's buffer that has the transforms' slots. */
+  /** For an instanced page: the range of the plan's buffer that has the transforms' slots. */
   firstInstance: number;
   instances: number;
   /** The mesh, if it is to be drawn by clusters. */

@@ -1,10 +1,10 @@
 import { grown } from "../../../core/flat/id_set.ts";
-import { AFFINE } from "../../../core/flat/matrix_codec.ts";
+import { AFFINE, determinantAt } from "../../../core/flat/matrix_codec.ts";
 import { NONE } from "../../../core/flat/records.ts";
 import type { TransformTable } from "../../../core/flat/transform_table.ts";
 import { ENTRY_FLOATS, texelAt, TexelTable } from "../gpu/texel_table.ts";
 
-/** A stretch of slots is uploaded whole if at least one in this many has moved. */
+/** A range of slots is uploaded whole if at least one in this many has moved. */
 const DENSE = 4;
 /** Stretches up to this long are uploaded whole, which spares small scenes a shader. */
 const SHORT_STRETCH = 2048;
@@ -48,11 +48,6 @@ export class MatrixTable implements Disposable {
     this.#table = new TexelTable(device);
   }
 
-  /** `ENTRY_FLOATS` for each slot. Another array once there are more. */
-  get values(): Float32Array {
-    return this.#table.values;
-  }
-
   /** Another object once the table has grown, which only `update` makes it do. */
   get view(): GPUTextureView {
     return this.#table.view;
@@ -63,7 +58,7 @@ export class MatrixTable implements Disposable {
     if (this.#slotOf[transform] === NONE) {
       this.#transformAt[this.#slotOf[transform] = this.#count++] = transform;
       this.#table.extend(this.#count);
-      pack(this.transforms.world, transform, this.values, (this.#count - 1) * ENTRY_FLOATS);
+      pack(this.transforms.world, transform, this.#table.values, (this.#count - 1) * ENTRY_FLOATS);
     }
     return this.#slotOf[transform] ?? 0;
   }
@@ -81,7 +76,7 @@ export class MatrixTable implements Disposable {
       this.#slotOf = resized(this.#slotOf, limit);
       this.#transformAt = resized(this.#transformAt, limit);
     }
-    const { values, transforms: { world } } = this;
+    const { values } = this.#table, { world } = this.transforms;
     const slotOf = this.#slotOf, slots = this.#moved = grown(this.#moved, moved.length);
     let count = 0, first = limit, last = 0;
     for (let i = 0; i < moved.length; i++) {
@@ -111,7 +106,7 @@ export class MatrixTable implements Disposable {
 
   /** Uploads the moves as one list, and lets the GPU put each in its place. */
   #writeScattered(moved: Int32Array): void {
-    const { device, values } = this;
+    const { device } = this, { values } = this.#table;
     const length = moved.length * MOVE_FLOATS;
     const staging = this.#staging = grown(this.#staging, length);
     const words = new Uint32Array(staging.buffer);
@@ -147,13 +142,6 @@ export class MatrixTable implements Disposable {
     pass.end();
     device.queue.submit([encoder.finish()]);
   }
-}
-
-/** The determinant of the three columns that start at `m[at]`. */
-export function determinantAt(m: ArrayLike<number>, at: number): number {
-  return m[at] * (m[at + 4] * m[at + 8] - m[at + 5] * m[at + 7]) +
-    m[at + 1] * (m[at + 5] * m[at + 6] - m[at + 3] * m[at + 8]) +
-    m[at + 2] * (m[at + 3] * m[at + 7] - m[at + 4] * m[at + 6]);
 }
 
 /** A copy of exactly `length`, so that no slot is past the texture. */

@@ -62,13 +62,12 @@ export interface PageLimits {
 
 /**
  * Buffers that hold many meshes of one vertex layout. Indices count from the page's first vertex, so
- * one draw can span neighbours. Unless the page is `instanced`, each vertex has its owner: its transform's slot, and perhaps its state.
+ * one draw can span neighbours. Unless the page is `instanced`, each vertex has its transform's slot.
  */
 export class Page implements VertexSource, Disposable {
   readonly layout: number;
   readonly corners: Corners;
   readonly instanced: boolean;
-  readonly ownerWords: number;
   /** Words in a vertex. */
   readonly stride: number;
   /** Equal for pages that can share pipelines. Below 2²⁷. */
@@ -79,7 +78,7 @@ export class Page implements VertexSource, Disposable {
   readonly pending: number[] = [];
   vertices: GPUBuffer | undefined;
   indices: GPUBuffer | undefined;
-  owners: GPUBuffer | undefined;
+  transformSlots: GPUBuffer | undefined;
   #storage: GPUBindGroup | undefined;
 
   constructor(
@@ -89,7 +88,6 @@ export class Page implements VertexSource, Disposable {
     limits: PageLimits,
   ) {
     ({ layout: this.layout, corners: this.corners, instanced: this.instanced } = source);
-    this.ownerWords = source.ownerWords;
     this.stride = vertexFormat(source.layout).stride;
     this.kind = kindOf(source);
     this.vertexSlots = new RangeAllocator(limits.vertices);
@@ -102,21 +100,21 @@ export class Page implements VertexSource, Disposable {
     this.vertices = this.#fit(this.vertices, this.vertexSlots, this.stride, VERTEX);
     this.indices = this.#fit(this.indices, this.primitiveSlots, this.corners, INDEX);
     if (!this.instanced) {
-      this.owners = this.#fit(this.owners, this.vertexSlots, this.ownerWords, VERTEX);
+      this.transformSlots = this.#fit(this.transformSlots, this.vertexSlots, 1, VERTEX);
     }
   }
 
   /** The buffers, for a shader that fetches vertices itself; none if they are too large for that. */
   storage(layout: GPUBindGroupLayout): GPUBindGroup | undefined {
     if (this.#storage) return this.#storage;
-    const buffers = [this.vertices!, this.indices!, this.owners ?? this.indices!];
+    const buffers = [this.vertices!, this.indices!, this.transformSlots ?? this.indices!];
     if (buffers.some(({ size }) => size > this.device.limits.maxStorageBufferBindingSize)) return;
     const entries = buffers.map((buffer, binding) => ({ binding, resource: { buffer } }));
     return this.#storage = this.device.createBindGroup({ layout, entries });
   }
 
   [Symbol.dispose](): void {
-    for (const buffer of [this.vertices, this.indices, this.owners]) buffer?.destroy();
+    for (const buffer of [this.vertices, this.indices, this.transformSlots]) buffer?.destroy();
   }
 
   #fit(old: GPUBuffer | undefined, slots: RangeAllocator, words: number, usage: number): GPUBuffer {
@@ -139,6 +137,6 @@ export class Page implements VertexSource, Disposable {
 }
 
 /** `Page.kind`. */
-export function kindOf({ layout, corners, instanced, ownerWords }: VertexSource): number {
-  return (layout & 0x7fffff) << 4 | corners << 2 | (instanced ? 3 : ownerWords);
+export function kindOf({ layout, corners, instanced }: VertexSource): number {
+  return (layout & 0x7fffff) << 4 | corners << 2 | (instanced ? 1 : 0);
 }

@@ -6,14 +6,21 @@ import type { Picture } from "../../../core/base/picture.ts";
 export interface Gpu extends Disposable {
   readonly device: GPUDevice;
   readonly info: GPUAdapterInfo;
-  /** Whether the GPU is a program that runs on the CPU. */
+  /** Whether the GPU is a program that runs on the CPU. It is for reports: drawing ignores it. */
   readonly software: boolean;
   /** Resolves with the reason if the device is lost, but not when it is disposed. */
   readonly lost: Promise<string>;
 }
 
 /** Taken where the adapter has them. */
-const OPTIONAL_FEATURES: GPUFeatureName[] = ["depth32float-stencil8", "float32-filterable"];
+const OPTIONAL_FEATURES: GPUFeatureName[] = [
+  "depth32float-stencil8",
+  "float32-filterable",
+  "texture-compression-bc",
+  "texture-compression-bc-sliced-3d",
+  "texture-compression-etc2",
+  "texture-compression-astc",
+];
 /** Raised from WebGPU's defaults to what the adapter has. */
 const RAISED_LIMITS = [
   "maxBufferSize",

@@ -12,7 +12,6 @@ import { assemblyOf } from "../shaders/variant.ts";
 import type { BoundTexture, TextureStore } from "../textures/texture_store.ts";
 import { Block } from "../state/block.ts";
 import { wholeNumber } from "../gpu/checks.ts";
-import { Palette } from "./palette.ts";
 import { mentions, readProgram } from "../state/read_program.ts";
 import {
   type DynamicState,
@@ -50,8 +49,6 @@ interface MaterialEntry {
 
 /** A scene's states on the GPU. Each is read when it is first drawn, and again after an edit. */
 export class MaterialStore implements Disposable {
-  /** Has the colours of the states that were read. */
-  readonly palette: Palette;
   readonly #entries = new Map<number, MaterialEntry>();
   readonly #entriesByTexture = new Map<number, Set<MaterialEntry>>();
   readonly #pool: UniformPool;
@@ -64,7 +61,6 @@ export class MaterialStore implements Disposable {
     private readonly pipelines: Pipelines,
   ) {
     this.#pool = new UniformPool(device);
-    this.palette = new Palette(device, pipelines.paletteLayout);
   }
 
   /** Takes the ids of edited and removed states, and whether the view has a light of its own. */
@@ -100,7 +96,7 @@ export class MaterialStore implements Disposable {
     entry.isStale = false;
     this.#unlink(entry);
     try {
-      entry.material = this.#read(id, record, entry);
+      entry.material = this.#read(record, entry);
     } catch (error) {
       entry.material = undefined;
       warnOnce(`Part of the scene is not drawn, since its state is faulty: ${messageOf(error)}`);
@@ -115,7 +111,6 @@ export class MaterialStore implements Disposable {
 
   [Symbol.dispose](): void {
     this.#pool[Symbol.dispose]();
-    this.palette[Symbol.dispose]();
   }
 
   #unlink(entry: MaterialEntry): void {
@@ -125,7 +120,7 @@ export class MaterialStore implements Disposable {
     }
   }
 
-  #read(state: number, record: StateRecord, entry: MaterialEntry): GpuMaterial | undefined {
+  #read(record: StateRecord, entry: MaterialEntry): GpuMaterial | undefined {
     const block = new Block();
     const { program, words } = readProgram(record) ?? {};
     const stages = program ? [program.vertex, program.fragment] : [];
@@ -156,7 +151,6 @@ export class MaterialStore implements Disposable {
     const dynamic = readDynamicState(record);
     const technique = this.pipelines.technique(shading, raster);
 
-    this.palette.set(state, block);
     const values = new Uint32Array(new Float32Array(block.values).buffer);
     entry.state = this.#pool.write(entry.state, values);
     if (words?.length) entry.uniforms = this.#pool.write(entry.uniforms, words);

@@ -45,8 +45,6 @@ export class Pipelines {
   readonly stageLayout: GPUBindGroupLayout;
   /** Group 2: a page, for shaders that fetch vertices themselves. */
   readonly pageLayout: GPUBindGroupLayout;
-  /** Or the Palette, for draws that span states. */
-  readonly paletteLayout: GPUBindGroupLayout;
   readonly #techniques = new Map<string, Technique>();
   readonly #layouts = new Map<string, GPUBindGroupLayout>();
   readonly #pipelines = new Map<string, Pipeline>();
@@ -60,9 +58,6 @@ export class Pipelines {
   private constructor(private readonly device: GPUDevice) {
     const visibility = GPUShaderStage.VERTEX;
     const texture = { sampleType: "unfilterable-float" } as const;
-    this.paletteLayout = device.createBindGroupLayout({
-      entries: [{ binding: 0, visibility, texture }],
-    });
     this.stageLayout = device.createBindGroupLayout({
       entries: [
         { binding: 0, visibility: BOTH_STAGES, buffer: {} },
@@ -94,9 +89,9 @@ export class Pipelines {
     technique: Technique,
     stageKey: StageKey,
     stageKeyId: number,
-    { page, isSolid, usesPalette }: Draw,
+    { page, isSolid }: Draw,
   ): readonly Pipeline[] {
-    const key = stageKeyId * 2 ** 29 + 4 * page.kind + (usesPalette ? 2 : 0) + (isSolid ? 1 : 0);
+    const key = stageKeyId * 2 ** 29 + 2 * page.kind + (isSolid ? 1 : 0);
     let pipelines = technique.variants.get(key);
     if (pipelines) return pipelines;
     const { shading, raster: { faces, counterClockwise, blend } } = technique;
@@ -109,7 +104,6 @@ export class Pipelines {
         face,
         counterClockwise,
         blended: !!blend,
-        usesPalette,
       })
     );
     technique.variants.set(key, pipelines);
@@ -164,7 +158,6 @@ export class Pipelines {
       if (shading.program) device.pushErrorScope("validation");
       const modules = [vertex, fragment].map((code) => device.createShaderModule({ code }));
       const bindGroupLayouts = [this.stageLayout, layout, ...invocations ? [this.pageLayout] : []];
-      if (variant.usesPalette) bindGroupLayouts.push(this.paletteLayout);
       const pipeline: Pipeline = {
         handle: device.createRenderPipeline({
           ...fixed,
@@ -193,14 +186,13 @@ export class Pipelines {
 
 /** Buffer 0 has the transforms' slots, and buffer 1 the mesh's `attributes` unless the shader fetches. */
 function vertexBuffers(
-  { source, usesPalette }: Variant,
+  { source }: Variant,
   attributes: readonly VertexAttribute[] | undefined,
 ): GPUVertexBufferLayout[] {
-  const format = usesPalette ? "uint32x2" : "uint32";
   const ids: GPUVertexBufferLayout = {
-    arrayStride: 4 * source.ownerWords,
+    arrayStride: 4,
     stepMode: source.instanced ? "instance" : "vertex",
-    attributes: [{ shaderLocation: TRANSFORM_LOCATION, offset: 0, format }],
+    attributes: [{ shaderLocation: TRANSFORM_LOCATION, offset: 0, format: "uint32" }],
   };
   if (!attributes) return source.instanced ? [ids] : [];
   return [ids, {

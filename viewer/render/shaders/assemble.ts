@@ -70,7 +70,7 @@ export function assemble(variant: Variant): ShaderPair {
   const assembly = assemblyOf(shading, source.corners, face.mode);
   const entry = assembly.invocations
     ? pullingEntry(variant, attributes, assembly)
-    : indexedEntry(variant, attributes);
+    : indexedEntry(attributes);
 
   const shared = declarations(variant, varyings);
   const standard = standardUniforms(userVertex, "vertex");

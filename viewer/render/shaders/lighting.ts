@@ -7,9 +7,6 @@ import { lightsOf, lines, type Variant } from "./variant.ts";
 export const MATERIAL_STRUCT =
   "struct osg_Material { ambient: vec4f, diffuse: vec4f, specular: vec4f, emission: vec4f }";
 
-/** Where a Palette's entry has the parts of a material. */
-const PALETTE_TEXELS: Readonly<Record<string, number>> = { ambient: 1, diffuse: 2, specular: 3 };
-
 /** Statements that declare `light`, `toLight` and `strength` for the point `eye`. */
 export function reachOf(kind: LightKind, light: string): string {
   if (kind === "directional") {
@@ -44,14 +41,10 @@ function lightSide(
   color: string,
   highlight: string,
 ): string {
-  const { needsColors, specular, separateSpecular, localViewer, program, twoSided } =
-    variant.shading;
+  const { needsColors, specular, separateSpecular, localViewer, program } = variant.shading;
   const hasColors = variant.source.layout & HAS_COLOR || program?.vertex.length;
   const colorMode = needsColors && !hasColors ? "OFF" : variant.shading.colorMode;
-  const own = (name: string): string =>
-    variant.usesPalette && !twoSided && name in PALETTE_TEXELS
-      ? `osg_colors[${PALETTE_TEXELS[name]}]`
-      : `osg_state.${side}.${name}`;
+  const own = (name: string): string => `osg_state.${side}.${name}`;
   const part = (name: string): string =>
     colorMode.includes(name.toUpperCase()) ? "in.color" : own(name);
   return lines(

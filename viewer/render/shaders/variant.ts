@@ -28,8 +28,6 @@ export interface VertexSource {
   readonly corners: Corners;
   /** Whether the transform's slot comes with each instance, not with each vertex. */
   readonly instanced: boolean;
-  /** 2 if the state's id follows that slot; else 1. */
-  readonly ownerWords: number;
 }
 
 /** Everything that decides the text of a pair of shaders. */
@@ -40,8 +38,6 @@ export interface Variant {
   readonly face: FacePass;
   readonly counterClockwise: boolean;
   readonly blended: boolean;
-  /** Whether each vertex takes its colours from the Palette, as the draw spans states. */
-  readonly usesPalette: boolean;
 }
 
 /** What reaches the rasteriser, and how the vertex shader makes it. */

@@ -96,33 +96,20 @@ export interface EntryParts {
   readonly body: string;
 }
 
-/** Reads a state's colours from the Palette. Those that nothing uses are not fetched. */
-const PALETTE_FUNCTIONS = `
-@group(2) @binding(0) var osg_palette: texture_2d<f32>;
-var<private> osg_colors: array<vec4f, 4>;
-fn osg_loadColors(state: u32) {
-  ${
-  [0, 1, 2, 3].map((i) => `osg_colors[${i}] = textureLoad(osg_palette, ${texelAt("state", i)}, 0);`)
-    .join("\n")
-}
-}`;
-
 /** Draws indexed vertices as they are. `osg_shade` takes a transform's slot and a `Vertex`. */
 export function indexedEntry(
-  { usesPalette }: Variant,
   attributes: readonly VertexAttribute[],
 ): EntryParts {
   const type = ({ name }: VertexAttribute): string => name === "normal" ? "vec3f" : "vec4f";
   return {
     parameters: attributes.map((attribute, index) =>
       `@location(${TRANSFORM_LOCATION + 1 + index}) ${memberOf(attribute)}: ${type(attribute)}`
-    ).concat(`@location(${TRANSFORM_LOCATION}) owner: vec2u`),
-    declarations: usesPalette ? PALETTE_FUNCTIONS : "",
+    ).concat(`@location(${TRANSFORM_LOCATION}) transform: u32`),
+    declarations: "",
     body: lines(
       "var in = osg_defaultVertex();",
-      usesPalette && "osg_loadColors(owner.y); in.color = osg_colors[0];",
       attributes.map(memberOf).map((member) => `in.${member} = ${member};`),
-      "var out = osg_shade(owner.x, in);",
+      "var out = osg_shade(transform, in);",
     ),
   };
 }
@@ -133,19 +120,19 @@ export function pullingEntry(
   attributes: readonly VertexAttribute[],
   { shape, wide, invocations }: Assembly,
 ): EntryParts {
-  const { shading, source: { corners, instanced, layout, ownerWords } } = variant;
+  const { shading, source: { corners, instanced, layout } } = variant;
   const each = corners === 3 ? invocations / 3 : invocations;
   const declarations = lines(
     `@group(2) @binding(0) var<storage> osg_vertices: array<u32>;
     @group(2) @binding(1) var<storage> osg_indices: array<u32>;
-    @group(2) @binding(2) var<storage> osg_owners: array<u32>;
+    @group(2) @binding(2) var<storage> osg_transformSlots: array<u32>;
     var<private> osg_instance: u32;
     fn osg_corner(first: u32, corner: u32) -> Varyings {
       let index = osg_indices[first + corner % ${corners}];
       let at = index * ${vertexFormat(layout).stride};
       var in = osg_defaultVertex();`,
     attributes.map((attribute) => `in.${memberOf(attribute)} = ${fetched(attribute)};`),
-    `return osg_shade(${instanced ? "osg_instance" : `osg_owners[index * ${ownerWords}]`}, in); }`,
+    `return osg_shade(${instanced ? "osg_instance" : "osg_transformSlots[index]"}, in); }`,
   );
   const end = shape === "POINT" ? "0u" : wide ? "quad.x" : "invocation % 2";
   const body = lines(

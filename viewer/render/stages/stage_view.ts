@@ -16,7 +16,7 @@ import {
 import type { PassView, Viewpoint } from "../../../core/flat/viewpoint.ts";
 import type { DrawList } from "../../../core/cull/draw_list.ts";
 import { MAIN_STAGE, NONE, type StageRecord } from "../../../core/flat/records.ts";
-import type { NearBall } from "../geometry/exposure.ts";
+import type { NearSphere } from "../../../core/cull/near_sphere.ts";
 import { finite, four } from "../gpu/checks.ts";
 
 /** The deepest that cameras, projections and absolute transforms can nest. */
@@ -186,10 +186,10 @@ export function stageView(
   };
 }
 
-/** The ball of a picture; infinite if front faces may not be what its rays meet first. */
-export function nearBall(
+/** The near sphere of a picture; infinite if front faces may not be what its rays meet first. */
+export function nearSphere(
   { viewpoint: { viewMatrix, head }, pass, list }: PictureRequest,
-): NearBall {
+): NearSphere {
   const toWorld = invert(viewMatrix);
   const center = transformPoint(toWorld, head);
   if (!isPerspective(pass.projection) || !(mat4.determinant(viewMatrix) > 0)) {

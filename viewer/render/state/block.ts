@@ -8,12 +8,6 @@ import type { LightKind } from "./shading.ts";
 export class Block {
   readonly fields: string[] = [];
   readonly values: number[] = [];
-  readonly #members = new Map<string, readonly number[]>();
-
-  /** A member's values; none if there is no such member. */
-  get(name: string): readonly number[] {
-    return this.#members.get(name) ?? [];
-  }
 
   /** Adds a `vec4f`. */
   vector(name: string, values: ArrayLike<number>): void {
@@ -24,7 +18,6 @@ export class Block {
   add(name: string, type: string, values: readonly number[]): void {
     this.fields.push(`${name}: ${type}`);
     this.values.push(...values);
-    this.#members.set(name, values);
   }
 }
 

@@ -11,8 +11,9 @@ export const TRAIT = {
   pulled: 8,
   /** Where it is opaque, it fills every channel of every pixel at its true depth. */
   covers: 128,
-  /** Its solids are drawn ahead of it, in the order of their places. */
-  pooled: 256,
-  /** They share that order, and their draws, with those of the run before. */
-  joined: 512,
 } as const;
+
+/** Whether a run with these traits can take part in occlusion culling. */
+export function hidesWhatIsBehind(traits: number): boolean {
+  return (traits & TRAIT.opaque) !== 0 && (traits & TRAIT.covers) !== 0;
+}

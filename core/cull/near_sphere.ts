@@ -1,29 +1,28 @@
-import { length, subtract, type Vec3 } from "../../../core/base/math.ts";
-import { AFFINE } from "../../../core/flat/matrix_codec.ts";
-import { ITEM, ITEM_COLUMNS } from "../../../core/flat/records.ts";
-import type { RenderScene } from "../../../core/flat/render_scene.ts";
-import { determinantAt } from "./matrix_table.ts";
+import { length, subtract, type Vec3 } from "../base/math.ts";
+import { AFFINE, determinantAt } from "../flat/matrix_codec.ts";
+import { ITEM, ITEM_COLUMNS } from "../flat/records.ts";
+import type { RenderScene } from "../flat/render_scene.ts";
 
 /**
- * A ball in the world that holds a picture's eye and its share of the near plane. A solid that it
- * reaches is exposed: it may be seen from inside, or cut open, and so show its back faces.
+ * A sphere in the world that holds a picture's eye and its share of the near plane. A solid that it
+ * reaches may be seen from inside, or cut open, and so show its back faces.
  */
-export interface NearBall {
+export interface NearSphere {
   readonly center: Vec3;
   readonly radius: number;
 }
 
 /** Whether `inner` is wholly inside `outer`. */
-export function holds(outer: NearBall, inner: NearBall): boolean {
+export function contains(outer: NearSphere, inner: NearSphere): boolean {
   return length(subtract(outer.center, inner.center)) + inner.radius <= outer.radius;
 }
 
-/** A ball that also holds the other eye's, which differs a little, and has `slack` to spare. */
-export function widened({ center, radius }: NearBall, slack = 0): NearBall {
-  return { center, radius: 1.25 * radius + slack };
+/** A sphere that also holds the other eye's, which differs a little. */
+export function widened({ center, radius }: NearSphere): NearSphere {
+  return { center, radius: 1.25 * radius };
 }
 
-/** At most the distance from a point to an item's box. It is 0 for a mirrored item: always exposed. */
+/** At most the distance from a point to an item's box. 0 if it is mirrored, and so inside out. */
 export function clearanceOf(scene: RenderScene, item: number, point: Vec3): number {
   const m = scene.transforms.world, boxes = scene.meshBoxes;
   const at = scene.items[item * ITEM_COLUMNS + ITEM.transform] * AFFINE;

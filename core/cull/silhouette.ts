@@ -1,8 +1,8 @@
-import { vertexFormat } from "../../../core/flat/mesh.ts";
-import { NONE } from "../../../core/flat/records.ts";
-import type { RenderScene } from "../../../core/flat/render_scene.ts";
-import type { NearBall } from "../geometry/exposure.ts";
-import { following, Topology } from "../geometry/topology.ts";
+import { vertexFormat } from "../flat/mesh.ts";
+import { NONE } from "../flat/records.ts";
+import type { RenderScene } from "../flat/render_scene.ts";
+import type { NearSphere } from "./near_sphere.ts";
+import { following, Topology } from "../flat/topology.ts";
 
 /** The most triangles in a mesh that hides others. */
 export const MOST_TRIANGLES = 256;
@@ -10,14 +10,14 @@ export const MOST_TRIANGLES = 256;
 const MARGIN = 1e-4;
 
 const topology = new Topology();
-/** The points of the mesh in hand, from the ball's centre, and which of its triangles face that. */
+/** The points of the mesh in hand, from the sphere's centre, and which of its triangles face that. */
 const offsets = new Float64Array(9 * MOST_TRIANGLES);
 const isFront = new Uint8Array(MOST_TRIANGLES);
 
 /**
- * Finds the space that a small mesh hides from every eye in a ball.
+ * Finds the space that a small mesh hides from every eye in a sphere.
  *
- * The faces turned to the ball's centre are bounded by an outline. A ray that passes inside every
+ * The faces turned to the sphere's centre are bounded by an outline. A ray that passes inside every
  * edge of the outline goes through one of those faces, whatever the mesh's shape. That is all of a
  * convex mesh's silhouette, and the core of a concave one's.
  */
@@ -27,7 +27,7 @@ export class Silhouette {
   readonly #pointOf: Int16Array;
   readonly #across: Int16Array;
 
-  /** Studies a mesh of at most `MOST_TRIANGLES`. A malformed one hides nothing. */
+  /** Reads a mesh of at most `MOST_TRIANGLES`. A malformed one hides nothing. */
   constructor(scene: RenderScene, id: number) {
     const mesh = scene.mesh(id);
     const reading = topology.read(mesh, scene.meshBoxes, 6 * id);
@@ -58,10 +58,10 @@ export class Silhouette {
   }
 
   /**
-   * Writes the inward normals of planes through the ball's centre, and returns their number; 0 if
-   * nothing is hidden. The matrix at `m[at]` must not mirror, and must leave the mesh clear of the ball.
+   * Writes the inward normals of planes through the sphere's centre, and returns their number; 0 if
+   * nothing is hidden. The matrix at `m[at]` must not mirror, and must leave the mesh clear of the sphere.
    */
-  planes(m: Float64Array, at: number, { center, radius }: NearBall, out: Float64Array): number {
+  planes(m: Float64Array, at: number, { center, radius }: NearSphere, out: Float64Array): number {
     const points = this.#points, pointOf = this.#pointOf, across = this.#across;
     for (let i = 0; i < points.length; i += 3) {
       for (let axis = 0; axis < 3; axis++) {
@@ -91,8 +91,8 @@ function volume(a: number, b: number, c: number): number {
 }
 
 /**
- * The plane through the centre that is parallel to the one through an edge and the ball's outer side.
- * False if the edge's line meets the ball.
+ * The plane through the centre that is parallel to the one through an edge and the sphere's outer side.
+ * False if the edge's line meets the sphere.
  */
 function edgePlane(a: number, b: number, radius: number, out: Float64Array, to: number): boolean {
   const ax = offsets[a], ay = offsets[a + 1], az = offsets[a + 2];

@@ -2,10 +2,10 @@ import { grown } from "../../../core/flat/id_set.ts";
 import { NONE } from "../../../core/flat/records.ts";
 import { MESH, MESH_COLUMNS, type RenderScene } from "../../../core/flat/render_scene.ts";
 import { buildClusters, type ClusteredMesh } from "./clusters.ts";
-import { type IncrementalTask, Topology } from "./topology.ts";
+import { type IncrementalTask, Topology } from "../../../core/flat/topology.ts";
 
 /** What was found out about a mesh of triangles. */
-export interface Survey {
+export interface MeshAnalysis {
   readonly isSolid: boolean;
   readonly clustered?: ClusteredMesh;
 }
@@ -27,21 +27,21 @@ const MESH_COST = 64;
  * A mesh that changes again within this many frames is being edited. Any other counts as new: to a
  * slave that skipped frames, a new mesh under a freed id looks like an edit.
  */
-const RESTLESS_FRAMES = 8;
+const DYNAMIC_FRAMES = 8;
 
 /**
- * Studies meshes, to draw them faster. New small ones are studied at once, so that a slave that has
+ * Analyses meshes, to draw them faster. New small ones are analysed at once, so that a slave that has
  * just joined draws them exactly as the others do. The rest wait for later frames, a little in each,
  * so no frame stalls and a mesh that changes in every frame never pays for it.
  */
-export class Surveyor {
+export class MeshAnalyzer {
   #status = new Uint8Array(0);
   #changedAt = new Int32Array(0);
   #queue: number[] = [];
   #next = 0;
   #promptBudget = PROMPT_BUDGET;
   #mesh = NONE;
-  #job: IncrementalTask<Survey> | undefined;
+  #job: IncrementalTask<MeshAnalysis> | undefined;
   #topology: Topology | undefined;
   #promptTopology: Topology | undefined;
 
@@ -58,11 +58,6 @@ export class Surveyor {
     return this.#status[mesh] === STATUS.solid;
   }
 
-  /** Whether the mesh is known to be no solid. */
-  isOpen(mesh: number): boolean {
-    return this.#status[mesh] === STATUS.open;
-  }
-
   /** Says that a mesh is about to be drawn. */
   request(mesh: number): void {
     if (mesh >= this.#status.length) this.#status = grown(this.#status, mesh + 1);
@@ -70,7 +65,7 @@ export class Surveyor {
     if (status > STATUS.edited) return;
     const isSmall = this.scene.meshes[mesh * MESH_COLUMNS + MESH.indexCount] < 3 * this.large;
     if (status === STATUS.unknown && isSmall && this.#promptBudget > 0) {
-      const job = this.#survey(mesh, this.#promptTopology ??= new Topology());
+      const job = this.#analyze(mesh, this.#promptTopology ??= new Topology());
       let step = job.next();
       for (; !step.done; step = job.next()) this.#promptBudget -= step.value;
       this.#promptBudget -= MESH_COST;
@@ -84,17 +79,17 @@ export class Surveyor {
   /** Says that a mesh was added, edited or removed in one of the frames. */
   forget(mesh: number, frames: FrameSpan): void {
     if (mesh >= this.#changedAt.length) this.#changedAt = grown(this.#changedAt, mesh + 1);
-    const isRestless = this.#status[mesh] > STATUS.unknown && this.scene.hasMesh(mesh) &&
-      Math.abs(frames.last - this.#changedAt[mesh] | 0) <= RESTLESS_FRAMES;
+    const isDynamic = this.#status[mesh] > STATUS.unknown && this.scene.hasMesh(mesh) &&
+      Math.abs(frames.last - this.#changedAt[mesh] | 0) <= DYNAMIC_FRAMES;
     this.#changedAt[mesh] = frames.first;
     if (mesh < this.#status.length) {
-      this.#status[mesh] = isRestless ? STATUS.edited : STATUS.unknown;
+      this.#status[mesh] = isDynamic ? STATUS.edited : STATUS.unknown;
     }
     if (mesh === this.#mesh) this.#job = undefined;
   }
 
-  /** Does one frame's work, and passes on each survey that changes how its mesh can be drawn. */
-  work(found: (mesh: number, survey: Survey) => void): void {
+  /** Does one frame's work, and passes on each analysis that changes how its mesh can be drawn. */
+  work(found: (mesh: number, analysis: MeshAnalysis) => void): void {
     this.#promptBudget = PROMPT_BUDGET;
     for (let spent = 0; spent < FRAME_BUDGET && this.isBusy;) {
       if (!this.#job) {
@@ -103,7 +98,7 @@ export class Surveyor {
         if (this.#status[mesh] !== STATUS.requested || !this.scene.records.blobs.has(blob)) {
           continue;
         }
-        this.#job = this.#survey(mesh, this.#topology ??= new Topology());
+        this.#job = this.#analyze(mesh, this.#topology ??= new Topology());
         spent += MESH_COST;
       }
       const step = this.#job.next();
@@ -122,7 +117,7 @@ export class Surveyor {
     if (!this.isBusy) this.#topology = undefined;
   }
 
-  *#survey(id: number, topology: Topology): IncrementalTask<Survey> {
+  *#analyze(id: number, topology: Topology): IncrementalTask<MeshAnalysis> {
     const mesh = this.scene.mesh(id);
     if (!(yield* topology.read(mesh, this.scene.meshBoxes, 6 * id))) return { isSolid: false };
     const isSolid = yield* topology.isSolid(mesh);

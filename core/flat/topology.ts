@@ -1,6 +1,6 @@
-import { grown } from "../../../core/flat/id_set.ts";
-import { type Mesh, vertexFormat } from "../../../core/flat/mesh.ts";
-import { NONE } from "../../../core/flat/records.ts";
+import { grown } from "./id_set.ts";
+import { type Mesh, vertexFormat } from "./mesh.ts";
+import { NONE } from "./records.ts";
 
 /** Long work. Each step yields its cost, roughly in vertices or corners visited. */
 export type IncrementalTask<T> = Generator<number, T>;

@@ -1,21 +1,21 @@
 import { mat3 } from "gl-matrix";
-import type { Mat4, Vec3 } from "../../../core/base/math.ts";
-import { AFFINE } from "../../../core/flat/matrix_codec.ts";
-import { ITEM, ITEM_COLUMNS } from "../../../core/flat/records.ts";
-import type { RenderScene } from "../../../core/flat/render_scene.ts";
+import type { Mat4, Vec3 } from "../base/math.ts";
+import { AFFINE } from "../flat/matrix_codec.ts";
+import { ITEM, ITEM_COLUMNS } from "../flat/records.ts";
+import type { RenderScene } from "../flat/render_scene.ts";
 
 const COLUMNS = 128;
 const ROWS = 80;
 /** How much wider than the picture the grid is, so that it serves the other eye too. */
 const SPREAD = 1.125;
 
-/** The columns of a footprint: the cells that a box touches, both ends included, and its depths. */
-export const FOOT = { left: 0, right: 1, bottom: 2, top: 3, near: 4, far: 5 } as const;
-/** How many columns `FOOT` has. */
-export const FOOT_COLUMNS = 6;
+/** The columns of a screen box: the cells that a box touches, both ends included, and its depths. */
+export const SCREEN_BOX = { left: 0, right: 1, bottom: 2, top: 3, near: 4, far: 5 } as const;
+/** How many columns `SCREEN_BOX` has. */
+export const SCREEN_BOX_COLUMNS = 6;
 
 /** A coarse picture of directions from one point. Each cell has a depth past which nothing shows. */
-export class DepthGrid {
+export class OcclusionBuffer {
   readonly #depths = new Float32Array(COLUMNS * ROWS);
   /** From an offset in the world to column × depth, row × depth, and depth; and back. */
   readonly #toCells = new Float64Array(9);
@@ -36,7 +36,7 @@ export class DepthGrid {
     this.#depths.fill(Infinity);
   }
 
-  /** Writes the footprint of an item's box to `out[to]`. One that is not all ahead is infinite. */
+  /** Writes the screen box of an item's box to `out[to]`. One that is not all ahead is infinite. */
   measure(scene: RenderScene, item: number, out: Float32Array, to: number): void {
     const m = scene.transforms.world, boxes = scene.meshBoxes, g = this.#toCells;
     const at = scene.items[item * ITEM_COLUMNS + ITEM.transform] * AFFINE;
@@ -63,13 +63,13 @@ export class DepthGrid {
       dw += Math.abs(w);
     }
     const near = depth - dw, isAhead = near > 0;
-    out[to + FOOT.left] = isAhead ? Math.floor(x - dx / near) : -Infinity;
-    out[to + FOOT.right] = isAhead ? Math.floor(x + dx / near) : Infinity;
-    out[to + FOOT.bottom] = isAhead ? Math.floor(y - dy / near) : -Infinity;
-    out[to + FOOT.top] = isAhead ? Math.floor(y + dy / near) : Infinity;
+    out[to + SCREEN_BOX.left] = isAhead ? Math.floor(x - dx / near) : -Infinity;
+    out[to + SCREEN_BOX.right] = isAhead ? Math.floor(x + dx / near) : Infinity;
+    out[to + SCREEN_BOX.bottom] = isAhead ? Math.floor(y - dy / near) : -Infinity;
+    out[to + SCREEN_BOX.top] = isAhead ? Math.floor(y + dy / near) : Infinity;
     // The gap is wider than the rounding of these floats and of the GPU's.
-    out[to + FOOT.near] = near * (1 - 1e-4);
-    out[to + FOOT.far] = depth + dw;
+    out[to + SCREEN_BOX.near] = near * (1 - 1e-4);
+    out[to + SCREEN_BOX.far] = depth + dw;
   }
 
   /**
@@ -100,12 +100,12 @@ export class DepthGrid {
     }
   }
 
-  /** Whether all of the footprint at `feet[at]` is on the grid and behind closed cells. */
-  hides(feet: Float32Array, at: number): boolean {
-    const left = feet[at + FOOT.left], right = feet[at + FOOT.right];
-    const bottom = feet[at + FOOT.bottom], top = feet[at + FOOT.top];
+  /** Whether all of the screen box at `screenBoxes[at]` is on the grid and behind closed cells. */
+  hides(screenBoxes: Float32Array, at: number): boolean {
+    const left = screenBoxes[at + SCREEN_BOX.left], right = screenBoxes[at + SCREEN_BOX.right];
+    const bottom = screenBoxes[at + SCREEN_BOX.bottom], top = screenBoxes[at + SCREEN_BOX.top];
     if (!(left >= 0 && right < COLUMNS && bottom >= 0 && top < ROWS)) return false;
-    const depths = this.#depths, near = feet[at + FOOT.near], width = right - left | 0;
+    const depths = this.#depths, near = screenBoxes[at + SCREEN_BOX.near], width = right - left | 0;
     for (let row = top | 0; row >= bottom; row--) {
       for (let cell = row * COLUMNS + (left | 0), end = cell + width; cell <= end; cell++) {
         if (!(depths[cell] < near)) return false;
