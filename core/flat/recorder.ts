@@ -16,6 +16,8 @@ export class SceneRecorder implements Disposable {
   #root: Instance | undefined;
   #rootState: Group["stateSet"];
   #hasCommitted = false;
+  /** Whether `record` has been called since the last commit. */
+  #hasRecorded = false;
 
   /** With a `courier`, edits that bring large data wait until it has arrived. */
   constructor(private readonly root: Group, { courier }: { courier?: BlobCourier } = {}) {
@@ -45,10 +47,24 @@ export class SceneRecorder implements Disposable {
 
   /** Does the graph's part of a commit early. Later edits still go into that commit. */
   record(): void {
+    // Later edits must follow the bulk edits that the first call made of the same rows.
+    if (this.#hasRecorded) this.#recording.log.bulk(() => this.#recordGraph());
+    else this.#recordGraph();
+    this.#hasRecorded = true;
+  }
+
+  #recordGraph(): void {
     const { log, states, edited, reshaped } = this.#recording;
-    let mayReorder = states.isDirty;
+    const hasNewStates = states.isDirty;
     states.flush();
-    log.isBulk = true;
+    log.bulk(() => this.#recordStructure(hasNewStates));
+    // The list grows on the way, as a LOD hears of what moved below it.
+    for (let i = 0; i < edited.length; i++) edited[i].recordValues();
+    edited.length = reshaped.length = 0;
+  }
+
+  #recordStructure(mayReorder: boolean): void {
+    const { states } = this.#recording;
     if (!this.#root || this.root.stateSet !== this.#rootState) {
       this.#root?.destroy();
       this.#rootState = this.root.stateSet;
@@ -57,18 +73,13 @@ export class SceneRecorder implements Disposable {
     }
     if (Instance.recordStructure(this.#recording)) mayReorder = true;
     if (mayReorder && states.needsOrder) this.#root.renumber(0);
-    log.isBulk = false;
-    // The list grows on the way, as a LOD hears of what moved below it.
-    for (let i = 0; i < edited.length; i++) edited[i].recordValues();
-    edited.length = reshaped.length = 0;
-    log.isAllBulk = true;
   }
 
   /** The changes since the last commit, if there are any. Image streams advance to `stamp`. */
   commit(stamp: FrameStamp): SceneChanges | undefined {
     const { log, states, meshes, textures } = this.#recording;
     this.record();
-    log.isAllBulk = false;
+    this.#hasRecorded = false;
     states.sweep();
     meshes.flush();
     textures.flush(stamp);

@@ -81,6 +81,12 @@ export interface StateRecord {
     readonly type: UniformType;
     readonly value: readonly number[];
   }[];
+  /** What Programs can read as `array<type>`, in order of name. `buffer` is an id. */
+  readonly buffers?: readonly {
+    readonly name: string;
+    readonly type: string;
+    readonly buffer: number;
+  }[];
   /** The numbers of the nested render bins, outermost first. */
   readonly bins: readonly number[];
   /** The innermost bin's sort mode; unset for the default. */
@@ -180,10 +186,40 @@ export type FixtureRecord = FixtureContent & {
   readonly stage: number;
 };
 
+/** An array for shaders to read, which is a whole blob. What needs it is not drawn until it is there. */
+export interface BufferRecord {
+  readonly blob: number;
+}
+
+/** Has a mesh drawn `count` times. Only a vertex Program tells the instances apart. */
+export interface InstancingRecord {
+  readonly count: number;
+  /**
+   * Generic attributes that are not in the mesh. A buffer has `size` floats for every `divisor`
+   * instances, and its last element serves any further ones.
+   */
+  readonly attributes: readonly {
+    readonly index: number;
+    readonly size: number;
+    readonly divisor: number;
+    readonly buffer: number;
+  }[];
+}
+
+/** The columns of `SceneChanges.liveRanges`. All but the id count bytes, in multiples of 4. */
+export const LIVE_RANGE = { blob: 0, byteLength: 1, offset: 2, length: 3 } as const;
+/** How many columns `LIVE_RANGE` has. */
+export const LIVE_RANGE_COLUMNS = 4;
+/** The most bytes that a live blob can have. */
+export const MAX_LIVE_BYTES = 2 ** 30;
+
 /** The tables whose rows are objects, and the type of each row. */
 export interface RecordTypes {
-  /** Bulk data. It never changes once it has an id, and it starts at a multiple of 4 bytes. */
+  /** Bulk data, starting at a multiple of 4 bytes. Only a live blob changes once it has an id. */
   blobs: Uint8Array;
+  buffers: BufferRecord;
+  /** By the id of the mesh that it repeats. */
+  instancing: InstancingRecord;
   images: ImageRecord;
   textures: TextureRecord;
   states: StateRecord;
@@ -197,6 +233,8 @@ export interface RecordTypes {
 /** The names in `RecordTypes`. */
 export const RECORD_TABLES = [
   "blobs",
+  "buffers",
+  "instancing",
   "images",
   "textures",
   "states",
@@ -233,6 +271,13 @@ export type SceneChanges =
     readonly transforms?: Int32Array;
     /** Local matrices, as `MatrixWriter` packs them. */
     readonly matrices?: Uint8Array;
+    /**
+     * Edits of live blobs, as rows of the `LIVE_RANGE` columns. A row makes its blob, or gives it
+     * another length, if need be; new bytes are zero. `blobs` removes it, but never carries it.
+     */
+    readonly liveRanges?: Int32Array;
+    /** The bytes of those ranges, end to end. They are never hashed or cached. */
+    readonly liveBytes?: Uint8Array;
     /** Rows of id, blob and byte offset; `readMesh` reads what is there. */
     readonly meshes?: Int32Array;
     /** Rows of id and the `ITEM` columns. */

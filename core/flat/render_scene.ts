@@ -1,4 +1,6 @@
+import { ByteRanges } from "../base/byte_ranges.ts";
 import type { Viewpoint } from "./viewpoint.ts";
+import { forEachLiveRange, LiveWriter, resized } from "./live_blobs.ts";
 import { FacingSolver } from "./facing_solver.ts";
 import { IdLists } from "./id_lists.ts";
 import { grown, IdSet } from "./id_set.ts";
@@ -18,7 +20,12 @@ import {
 import { TransformTable } from "./transform_table.ts";
 
 /** The ids that were added, changed or removed since their reader last cleared each set. */
-export type SceneDamage = Record<keyof RecordTypes | "meshes" | "items" | "transforms", IdSet>;
+export type SceneDamage = Record<DamagedTable, IdSet> & {
+  /** What was written in each live blob. Where `blobs` has the id too, all of it is new. */
+  readonly ranges: Map<number, ByteRanges>;
+};
+
+type DamagedTable = keyof RecordTypes | "meshes" | "items" | "transforms";
 
 /** The columns of `RenderScene.meshes`. */
 export const MESH = { blob: 0, byteOffset: 1, corners: 2, indexCount: 3 } as const;
@@ -47,6 +54,9 @@ export class RenderScene {
   readonly itemsByTransform: IdLists = new IdLists();
   /** The items that draw each mesh. */
   readonly itemsByMesh: IdLists = new IdLists();
+  readonly #live = new Set<number>();
+  /** The ids of the blobs that frames edit in place. Their memory is this scene's own. */
+  readonly live: ReadonlySet<number> = this.#live;
   readonly #damages: SceneDamage[] = [];
   readonly #facing = new FacingSolver(this.transforms, this.records.facings);
 
@@ -79,7 +89,8 @@ export class RenderScene {
    */
   track(): SceneDamage {
     const names = [...RECORD_TABLES, "meshes", "items", "transforms"] as const;
-    const damage = Object.fromEntries(names.map((name) => [name, new IdSet()])) as SceneDamage;
+    const sets = Object.fromEntries(names.map((name) => [name, new IdSet()]));
+    const damage: SceneDamage = { ...sets as Record<DamagedTable, IdSet>, ranges: new Map() };
     for (const table of RECORD_TABLES) {
       for (const id of this.records[table].keys()) damage[table].add(id);
     }
@@ -100,6 +111,8 @@ export class RenderScene {
   /** Takes one frame's edits. Throws a RangeError, part of the way through, on malformed ones. */
   apply(changes: SceneChanges): void {
     if (changes.reset) this.#empty();
+    // Before the records, since a blob may be edited and removed in one frame.
+    if (changes.liveRanges) forEachLiveRange(changes, this.#editLiveBlob);
     for (const table of RECORD_TABLES) {
       for (const [id, record] of changes[table] ?? []) this.#setRecord(table, id, record);
     }
@@ -127,12 +140,17 @@ export class RenderScene {
     const transformIds = usedIds(parents, 1);
     const writer = new MatrixWriter();
     for (const id of transformIds) writer.write(id, local, id * AFFINE, Infinity, 0);
+    const blobs = [...this.records.blobs].sort(([a], [b]) => a - b);
+    const live = new LiveWriter();
+    for (const [id, blob] of blobs) if (this.#live.has(id)) live.write(id, blob, 0, blob.length);
     return {
       reset: true,
       ...Object.fromEntries(RECORD_TABLES.map((table) => [
         table,
         [...this.records[table] as Map<number, unknown>].sort(([a], [b]) => a - b),
       ])),
+      blobs: blobs.filter(([id]) => !this.#live.has(id)),
+      ...live.take(),
       transforms: rowsOf(parents, 1, 1),
       matrices: writer.take(),
       meshes: rowsOf(this.meshes, MESH_COLUMNS, 2),
@@ -140,7 +158,22 @@ export class RenderScene {
     };
   }
 
-  #note(table: keyof SceneDamage, id: number): void {
+  readonly #editLiveBlob = (id: number, length: number, at: number, bytes: Uint8Array): void => {
+    checkId(id, "blobs");
+    let blob = this.#live.has(id) ? this.records.blobs.get(id) : undefined;
+    if (blob?.length !== length) {
+      this.records.blobs.set(id, blob = blob ? resized(blob, length) : new Uint8Array(length));
+      this.#live.add(id);
+      this.#note("blobs", id);
+    }
+    blob.set(bytes, at);
+    if (bytes.length === 0) return;
+    for (const { ranges } of this.#damages) {
+      ranges.getOrInsertComputed(id, () => new ByteRanges()).add(at, at + bytes.length);
+    }
+  };
+
+  #note(table: DamagedTable, id: number): void {
     for (let i = 0; i < this.#damages.length; i++) this.#damages[i][table].add(id);
   }
 
@@ -160,6 +193,9 @@ export class RenderScene {
     const records: Map<number, unknown> = this.records[table];
     if (record === null) records.delete(id);
     else records.set(id, table === "blobs" ? aligned(record as Uint8Array) : record);
+    if (table === "blobs" && this.#live.delete(id)) {
+      for (const { ranges } of this.#damages) ranges.delete(id);
+    }
     if (table === "facings") this.transforms.invalidate(id);
     this.#note(table, id);
   }

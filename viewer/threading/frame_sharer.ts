@@ -30,6 +30,9 @@ export class FrameSharer {
       meshes: this.#rows(changes.meshes),
       items: this.#rows(changes.items),
       matrices: changes.matrices && this.#lend(changes.matrices),
+      // Each thread edits a copy of its own, so none sees a later frame's bytes early.
+      liveRanges: this.#rows(changes.liveRanges),
+      liveBytes: changes.liveBytes && this.#lend(changes.liveBytes),
       blobs: changes.blobs?.map(([id, bytes]) => {
         const before = blobs.get(id);
         if (before) this.#spent.push(before);

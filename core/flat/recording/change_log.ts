@@ -1,4 +1,5 @@
 import { RunError } from "../../base/errors.ts";
+import { LiveWriter } from "../live_blobs.ts";
 import { MatrixWriter } from "../matrix_codec.ts";
 import {
   type BlobCourier,
@@ -27,7 +28,8 @@ interface Waiting {
 /**
  * Hands out ids and sorts one commit's edits by when they may be shown.
  *
- * - *Live* edits, such as a switch or a uniform, always go out with the frame.
+ * - *Immediate* edits, such as a switch, a uniform or a range of a live blob, always go out with
+ *   the frame.
  * - *Bulk* edits (structure, and the data that it brings) go with the frame too, unless their blobs
  *   are large and there is a courier. Then they wait together until the blobs have arrived, so what
  *   they replace stays in the picture meanwhile. A later edit of a waiting row waits with it.
@@ -35,13 +37,14 @@ interface Waiting {
  *   still use it on the replicas. Only then is its id free again.
  */
 export class ChangeLog {
-  /** Matrices are always live. */
+  /** Matrices are always immediate. */
   readonly matrices: MatrixWriter = new MatrixWriter();
-  /** Whether edits are now bulk rather than live. */
-  isBulk = false;
-  /** Makes all edits bulk, for those that must follow bulk edits of the same rows in this commit. */
-  isAllBulk = false;
-  #live = new Batch();
+  /** So are the edits of live blobs, which `LiveBlob` makes. */
+  readonly live: LiveWriter = new LiveWriter();
+  #commits = 0;
+  /** How many calls of `bulk` are under way. */
+  #bulkDepth = 0;
+  #immediate = new Batch();
   #bulk = new Batch();
   #garbage = new Batch();
   /** The bulk batches that `reopen` will add to. */
@@ -55,6 +58,21 @@ export class ChangeLog {
   /** Whether edits are waiting. */
   get pending(): boolean {
     return this.#waiting.length > 0;
+  }
+
+  /** How many commits have ended. */
+  get commits(): number {
+    return this.#commits;
+  }
+
+  /** Makes all the edits of `write` bulk. Others are immediate, unless their row is waiting. */
+  bulk<T>(write: () => T): T {
+    this.#bulkDepth++;
+    try {
+      return write();
+    } finally {
+      this.#bulkDepth--;
+    }
   }
 
   allocate(table: Table): number {
@@ -74,13 +92,30 @@ export class ChangeLog {
     return this.#waitingBatch(table, id) !== undefined;
   }
 
-  set<T extends keyof RecordTypes>(table: T, id: number, record: RecordTypes[T]): void {
-    this.#batchFor(table, id).setRecord(table, id, record);
+  set<T extends keyof RecordTypes>(
+    table: T,
+    id: number,
+    record: RecordTypes[T],
+    options?: { readonly bulk?: boolean },
+  ): void {
+    this.#batchFor(table, id, options?.bulk).setRecord(table, id, record);
   }
 
-  /** `row` starts with its id. New transforms are live, since their matrices are. */
+  /** Sets a record in this frame, even if an earlier edit of it is waiting. */
+  setNow<T extends keyof RecordTypes>(table: T, id: number, record: RecordTypes[T]): void {
+    this.#immediate.setRecord(table, id, record);
+    this.#waitingBatch(table, id)?.setRecord(table, id, record);
+  }
+
+  /** Sets a row in this frame, even if an earlier edit of it is waiting. */
+  setRowNow(table: RowTable, row: Int32Array): void {
+    this.#immediate.addRows(table, row);
+    this.#waitingBatch(table, row[0])?.addRows(table, row);
+  }
+
+  /** `row` starts with its id. New transforms are immediate, since their matrices are. */
   setRow(table: RowTable, row: Int32Array): void {
-    (table === "transforms" ? this.#live : this.#batchFor(table, row[0])).addRows(table, row);
+    (table === "transforms" ? this.#immediate : this.#batchFor(table, row[0])).addRows(table, row);
   }
 
   /** Removes something that shows, along with the current edits. */
@@ -109,7 +144,7 @@ export class ChangeLog {
   reopen(held: Batch, write: () => boolean): void {
     const current = this.#bulk;
     const part = this.#bulk = new Batch();
-    if (write()) this.#unfinished.delete(held);
+    if (this.bulk(write)) this.#unfinished.delete(held);
     this.#bulk = current;
     this.#ship(part, held);
     held.absorb(part);
@@ -117,7 +152,7 @@ export class ChangeLog {
 
   /** Ends a commit, and returns what may be shown now. */
   take(): SceneChanges | undefined {
-    const out = this.#live;
+    const out = this.#immediate;
     const bulk = this.#bulk;
     const bytes = bulk.blobs.reduce((sum, blob) => sum + blob.length, 0);
     if (this.courier && (bytes > INLINE_BYTES || this.#unfinished.has(bulk))) {
@@ -126,21 +161,22 @@ export class ChangeLog {
     } else out.absorb(bulk);
     if (!this.#garbage.isEmpty) this.#waiting.push({ batch: this.#garbage, isGarbage: true });
     this.#releaseWaiting(out);
-    this.#live = new Batch();
+    this.#commits++;
+    this.#immediate = new Batch();
     this.#bulk = new Batch();
     this.#garbage = new Batch();
-    const matrices = this.matrices.take();
-    if (out.isEmpty) return matrices && { matrices };
-    return matrices ? { ...out.toChanges(), matrices } : out.toChanges();
+    const matrices = this.matrices.take(), live = this.live.take();
+    if (out.isEmpty && !live) return matrices && { matrices };
+    return { ...out.toChanges(), ...matrices && { matrices }, ...live };
   }
 
   #waitingBatch(table: Table, id: number): Batch | undefined {
     return this.#waiting.length > 0 ? this.#waitingRows.get(table)?.get(id) : undefined;
   }
 
-  #batchFor(table: Table, id: number): Batch {
+  #batchFor(table: Table, id: number, isBulk = false): Batch {
     return this.#waitingBatch(table, id) ??
-      (this.isBulk || this.isAllBulk ? this.#bulk : this.#live);
+      (isBulk || this.#bulkDepth > 0 ? this.#bulk : this.#immediate);
   }
 
   /** Sends the blobs of `part`, and notes that its rows wait in `batch`. */

@@ -93,8 +93,8 @@ export class MeshRecorder {
           mesh,
         );}
     }
-    this.#write(live, false);
-    if (!this.log.courier) return this.#write(bulk, true);
+    this.#write(live);
+    if (!this.log.courier) return this.log.bulk(() => this.#write(bulk));
     this.#writeSome(bulk.reverse());
     if (bulk.length > 0) this.#backlog.push({ meshes: bulk, batch: this.log.holdBulk() });
   }
@@ -118,7 +118,7 @@ export class MeshRecorder {
       share.push(mesh);
       coordinates += mesh.geometry.vertices.length;
     }
-    this.#write(share, true);
+    this.log.bulk(() => this.#write(share));
   }
 
   #create(geometry: Geometry, corners: Corners): RecordedMesh {
@@ -128,8 +128,7 @@ export class MeshRecorder {
     return mesh;
   }
 
-  #write(meshes: readonly RecordedMesh[], isBulk: boolean): void {
-    this.log.isBulk = isBulk;
+  #write(meshes: readonly RecordedMesh[]): void {
     let pack: Pack | undefined;
     const row = new Int32Array(3);
     for (let index = 0; index < meshes.length; index++) {

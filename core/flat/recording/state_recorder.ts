@@ -137,11 +137,15 @@ export class StateRecorder {
     for (const [shared, branches] of Map.groupBy(drawn, (branch) => branch.shared!)) {
       const created = this.textures.created;
       const described = branches.map((branch) => ({ branch, description: this.#describe(branch) }));
-      this.log.isBulk = this.textures.created > created;
-      for (const group of Map.groupBy(described, (each) => each.description.key).values()) {
-        for (const { description } of group.slice(1)) this.#release(description);
-        this.#change(shared, group.map((each) => each.branch), group[0].description);
-      }
+      const write = (): void => {
+        for (const group of Map.groupBy(described, (each) => each.description.key).values()) {
+          for (const { description } of group.slice(1)) this.#release(description);
+          this.#change(shared, group.map((each) => each.branch), group[0].description);
+        }
+      };
+      // A state with a new texture waits for its images.
+      if (this.textures.created > created) this.log.bulk(write);
+      else write();
     }
   }
 

@@ -102,10 +102,10 @@ export class TextureRecorder {
   #writeTexture(recorded: RecordedTexture): void {
     const { images } = recorded.source;
     const ids = images.map((image) => image ? this.#images.acquire(image).id : NONE);
-    this.log.isBulk = images.some((image) => !recorded.images.includes(image));
+    const bulk = images.some((image) => !recorded.images.includes(image));
     for (const image of recorded.images) if (image) this.#images.release(image);
     recorded.images = [...images];
-    this.log.set("textures", recorded.id, { ...recorded.source.values(), images: ids });
+    this.log.set("textures", recorded.id, { ...recorded.source.values(), images: ids }, { bulk });
   }
 
   #writeImage(recorded: RecordedImage): void {
@@ -126,10 +126,11 @@ export class TextureRecorder {
       }
       [width, height, depth, float, bytes] = [1, 1, 1, false, new Uint8Array(4).fill(255)];
     }
-    this.log.isBulk = recorded.blob === NONE || bytes.length > INLINE_BYTES / 4;
+    const bulk = recorded.blob === NONE || bytes.length > INLINE_BYTES / 4;
     if (recorded.blob !== NONE) this.log.discard("blobs", recorded.blob);
     const blob = recorded.blob = this.log.allocate("blobs");
-    this.log.set("blobs", blob, bytes);
-    this.log.set("images", recorded.id, { width, height, depth, pixelFormat, float, blob });
+    this.log.set("blobs", blob, bytes, { bulk });
+    const record = { width, height, depth, pixelFormat, float, blob };
+    this.log.set("images", recorded.id, record, { bulk });
   }
 }
