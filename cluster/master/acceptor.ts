@@ -7,7 +7,7 @@ import { Channel } from "../protocol/channel.ts";
 import { ProtocolError } from "../protocol/codec.ts";
 import { KEY_VARIABLE, MAKE_KEY, readKey, readPem } from "../protocol/credentials.ts";
 import { challenge, HANDSHAKE_TIMEOUT, Refusal } from "../protocol/handshake.ts";
-import { type FROM_GATE, type Identity, printable } from "../protocol/messages.ts";
+import { type FROM_ACCEPTOR, type Identity, printable } from "../protocol/messages.ts";
 import { formatAddress, type Listener, type Transport } from "../protocol/transport.ts";
 import type { Secrets } from "../protocol/credentials.ts";
 
@@ -88,12 +88,12 @@ export class Acceptor implements Disposable {
     try {
       const { identity, proof } = await challenge(channel, this.secrets.key);
       if (!channel.open) return;
-      const welcome = () => channel.send<typeof FROM_GATE>(["welcome", proof, host.deadline()]);
+      const welcome = () => channel.send<typeof FROM_ACCEPTOR>(["welcome", proof, host.deadline()]);
       host.accept(identity, channel, welcome);
     } catch (error) {
       if (error instanceof Refusal) {
         this.#warn(`Refused a slave at ${channel.remoteHost}: ${error.message}`);
-        channel.send<typeof FROM_GATE>(["refused", error.message]);
+        channel.send<typeof FROM_ACCEPTOR>(["refused", error.message]);
       } else if (
         error instanceof ProtocolError || /certificate|corrupt|alert/i.test(messageOf(error))
       ) {

@@ -118,7 +118,7 @@ export class Master implements Display {
       trace,
       onLost: (node, reason) => this.#noteLoss(node, reason),
     });
-    this.courier = lockstep ? undefined : roster.courier;
+    this.courier = lockstep ? undefined : roster.prefetcher;
     this.#listener = {
       onReady: (peer, drawn) => roster.onReady(peer, drawn),
       onSwapped: (peer, swapped) => trace?.({ event: "swap", node: peer.name, ...swapped }),

@@ -1,7 +1,7 @@
 import type { NodeStatistics, WindowPicture } from "../../viewer/frame/display.ts";
 import type { InputEvent } from "../../viewer/frame/events.ts";
 import { type AwakeClock, ClockOffset, now } from "../protocol/clock.ts";
-import type { Parcel } from "../protocol/parcel.ts";
+import type { Payload } from "../protocol/payload.ts";
 import type { Channel } from "../protocol/channel.ts";
 import { ProtocolError } from "../protocol/codec.ts";
 import type { EncodedFrame } from "../protocol/frame_encoder.ts";
@@ -49,7 +49,7 @@ const MOST_ABANDONED_BYTES = 2 ** 30;
 
 interface InFlight {
   readonly sequence: number;
-  readonly parcels: readonly Parcel[];
+  readonly payloads: readonly Payload[];
   readonly isSnapshot: boolean;
   /** On the awake clock, and on the real one. */
   sentAt: number;
@@ -86,10 +86,10 @@ export class Peer {
   /** Set while a frame is being hashed, which later ones must not overtake. */
   #preparing: Promise<void> | undefined;
   #released = { sequence: -1, time: 0 };
-  /** What it was told to stock, until a frame takes it or it is dropped. */
-  readonly #stock = new Map<number, Parcel>();
-  /** By id, an entry for each `stock` that it has not answered. */
-  readonly #fetching = new Map<number, Parcel[]>();
+  /** What it was told to prefetch, until a frame takes it or it is dropped. */
+  readonly #prefetches = new Map<number, Payload>();
+  /** By id, an entry for each `prefetch` that it has not answered. */
+  readonly #fetching = new Map<number, Payload[]>();
 
   constructor(identity: Identity, channel: Channel, awake: AwakeClock, listener: PeerListener) {
     this.identity = identity;
@@ -155,12 +155,12 @@ export class Peer {
    * Sends a frame. `combined`, if given, is the same message led by others, which saves a write.
    */
   sendFrame(frame: EncodedFrame, isSnapshot = false, combined?: Uint8Array): void {
-    const { sequence, parcels, bytes } = frame;
-    const entry = { sequence, parcels, isSnapshot, sentAt: 0, sentTime: 0, weight: 0 };
+    const { sequence, payloads, bytes } = frame;
+    const entry = { sequence, payloads, isSnapshot, sentAt: 0, sentTime: 0, weight: 0 };
     this.#inFlight.push(entry);
-    for (const parcel of parcels) {
-      this.#stock.delete(parcel.id);
-      this.#weigh(entry, parcel.bytes.length);
+    for (const payload of payloads) {
+      this.#prefetches.delete(payload.id);
+      this.#weigh(entry, payload.bytes.length);
     }
     if (bytes instanceof Uint8Array && !this.#preparing) {
       return this.#transmit(entry, combined ?? bytes);
@@ -177,27 +177,27 @@ export class Peer {
     this.#released.time = time;
   }
 
-  /** Has it fetch a hashed parcel ahead of the frame that will use it. */
-  stock(parcel: Parcel): void {
-    if (this.#stock.has(parcel.id)) return;
-    this.#stock.set(parcel.id, parcel);
-    this.side.offer(parcel);
-    this.#fetching.getOrInsert(parcel.id, []).push(parcel);
-    this.send(["stock", parcel.label!]);
+  /** Has it fetch a hashed payload ahead of the frame that will use it. */
+  prefetch(payload: Payload): void {
+    if (this.#prefetches.has(payload.id)) return;
+    this.#prefetches.set(payload.id, payload);
+    this.side.offer(payload);
+    this.#fetching.getOrInsert(payload.id, []).push(payload);
+    this.send(["prefetch", payload.manifest!]);
   }
 
-  hasStocked(parcel: Parcel): boolean {
-    return this.#stock.has(parcel.id) && !this.#fetching.has(parcel.id);
+  hasPrefetched(payload: Payload): boolean {
+    return this.#prefetches.has(payload.id) && !this.#fetching.has(payload.id);
   }
 
-  /** Has it forget a parcel, unless a frame has taken it. */
-  drop(parcel: Parcel): void {
-    if (!this.#stock.delete(parcel.id)) return;
-    this.send(["drop", parcel.id]);
-    if (!this.#fetching.has(parcel.id)) return;
+  /** Has it forget a payload, unless a frame has taken it. */
+  drop(payload: Payload): void {
+    if (!this.#prefetches.delete(payload.id)) return;
+    this.send(["drop", payload.id]);
+    if (!this.#fetching.has(payload.id)) return;
     let abandoned = 0;
     for (const [id, [{ bytes }]] of this.#fetching) {
-      if (!this.#stock.has(id)) abandoned += bytes.length;
+      if (!this.#prefetches.has(id)) abandoned += bytes.length;
     }
     if (abandoned > MOST_ABANDONED_BYTES) this.close("it fetches data too slowly");
   }
@@ -220,7 +220,7 @@ export class Peer {
   }
 
   #transmit(entry: InFlight, bytes: Uint8Array): void {
-    for (const parcel of entry.parcels) this.side.offer(parcel);
+    for (const payload of entry.payloads) this.side.offer(payload);
     this.#weigh(entry, bytes.length);
     this.askedAt = entry.sentAt = this.#awake.read();
     entry.sentTime = now();
@@ -251,9 +251,9 @@ export class Peer {
         this.swapDelay = time - this.#released.time;
         return this.#listener.onSwapped(this, { frame, simulationTime, time });
       }
-      case "stocked": {
+      case "prefetched": {
         const asked = this.#fetching.get(message[1]);
-        if (!asked) throw new ProtocolError(`"stocked" for data that it was not sent`);
+        if (!asked) throw new ProtocolError(`"prefetched" for data that it was not sent`);
         if (asked.length === 1) this.#fetching.delete(message[1]);
         return this.side.withdraw(asked.pop()!);
       }
@@ -273,7 +273,7 @@ export class Peer {
   #acknowledge(sequence: number): InFlight {
     for (let entry; (entry = this.#inFlight.shift()) && entry.sentTime > 0;) {
       this.#weight -= entry.weight;
-      for (const parcel of entry.parcels) this.side.withdraw(parcel);
+      for (const payload of entry.payloads) this.side.withdraw(payload);
       if (entry.sequence === sequence) return entry;
     }
     throw new ProtocolError(`"ready" for a frame that it was not sent`);

@@ -1,6 +1,6 @@
 import type { WindowPicture } from "../../viewer/frame/display.ts";
-import type { Parcel } from "../protocol/parcel.ts";
-import { FETCH_WINDOW } from "../protocol/parcel.ts";
+import type { Payload } from "../protocol/payload.ts";
+import { FETCH_WINDOW } from "../protocol/payload.ts";
 import type { Channel } from "../protocol/channel.ts";
 import { ProtocolError } from "../protocol/codec.ts";
 import { FROM_SIDE, LIMITS, type Message, printable, type TO_SIDE } from "../protocol/messages.ts";
@@ -10,7 +10,7 @@ interface Capture extends PromiseWithResolvers<WindowPicture[]> {
   readonly pictures: WindowPicture[];
 }
 
-/** The master's end of a slave's side connection: it serves pieces and takes in pictures. */
+/** The master's end of a slave's side connection: it serves chunks and takes in pictures. */
 export class PeerSide {
   /** The bytes on offer, and how many of them it has asked for. The rest may be in its cache. */
   readonly transfer = { total: 0, sent: 0 };
@@ -54,16 +54,16 @@ export class PeerSide {
     });
   }
 
-  /** Lets the slave ask for a hashed parcel's pieces, until as many `withdraw`s. */
-  offer(parcel: Parcel): void {
-    for (const [hash, bytes] of parcel.pieces) {
+  /** Lets the slave ask for a hashed payload's chunks, until as many `withdraw`s. */
+  offer(payload: Payload): void {
+    for (const [hash, bytes] of payload.chunks) {
       const offer = this.#offers.getOrInsert(hash, { bytes, count: 0, sent: false });
       if (offer.count++ === 0) this.transfer.total += bytes.length;
     }
   }
 
-  withdraw(parcel: Parcel): void {
-    for (const [hash, bytes] of parcel.pieces) {
+  withdraw(payload: Payload): void {
+    for (const [hash, bytes] of payload.chunks) {
       const offer = this.#offers.get(hash)!;
       if (--offer.count > 0) continue;
       this.#offers.delete(hash);
@@ -96,7 +96,7 @@ export class PeerSide {
       if (channel.queuedBytes > 2 * FETCH_WINDOW) throw new ProtocolError("too many requests");
       if (!offer.sent) this.transfer.sent += offer.bytes.length;
       offer.sent = true;
-      return channel.send<typeof TO_SIDE>(["piece", message[1], offer.bytes]);
+      return channel.send<typeof TO_SIDE>(["chunk", message[1], offer.bytes]);
     }
     const capture = this.#captures.get(message[1]);
     if (!capture) throw new ProtocolError("a picture that was not asked for");

@@ -5,7 +5,7 @@ import { type AwakeClock, now, sleep } from "../protocol/clock.ts";
 import { contentBytes, type EncodedFrame, encodeFrame } from "../protocol/frame_encoder.ts";
 import type { TraceEvent } from "./trace.ts";
 import { Barrier } from "./barrier.ts";
-import { Courier } from "./courier.ts";
+import { Prefetcher } from "./prefetcher.ts";
 import { keepsPace, MOST_MISSES, SLOW_BAN } from "./pace.ts";
 import type { FrameReport, Peer } from "./peer.ts";
 
@@ -41,7 +41,7 @@ export class Roster {
   /** The sum of all frames, from which late slaves get their snapshots. */
   readonly replica: Replica = new Replica();
   readonly barrier: Barrier;
-  readonly courier: Courier;
+  readonly prefetcher: Prefetcher;
   /** Whether some frame has been drawn by all the slaves that it waited for. */
   started = false;
   readonly #options: RosterOptions;
@@ -54,7 +54,7 @@ export class Roster {
 
   constructor(options: RosterOptions) {
     const { clock, peers, lockstep } = this.#options = options;
-    this.courier = new Courier(peers);
+    this.prefetcher = new Prefetcher(peers);
     this.barrier = new Barrier({
       clock,
       mayOpen: () => !lockstep || this.barrier.members.size >= this.replica.layout.nodes.length,
@@ -88,8 +88,8 @@ export class Roster {
 
   /** Sends a frame to all, and resolves when those in the barrier have been told to swap. */
   show(frame: Frame): Promise<void> {
-    const { barrier, courier, replica } = this;
-    const { isShipped } = courier;
+    const { barrier, prefetcher, replica } = this;
+    const { isShipped } = prefetcher;
     const isFirst = !replica.ready;
     replica.apply(frame);
     const sequence = ++this.#sequence;
@@ -103,8 +103,8 @@ export class Roster {
       const encoded = encodeFrame(sequence, frame, { cacheable, isShipped });
       barrier.broadcast(encoded);
       for (const [peer, follower] of this.#followers) this.#feed(peer, follower, encoded);
-      for (const parcel of encoded.parcels) courier.delivered(parcel);
-      heavy = encoded.parcels.length > 0 || frame.layout !== undefined;
+      for (const payload of encoded.payloads) prefetcher.delivered(payload);
+      heavy = encoded.payloads.length > 0 || frame.layout !== undefined;
     }
     if (barrier.members.size === 0 && !this.#options.lockstep) return sleep(EMPTY_FRAME);
     return barrier.wait(sequence, heavy);
@@ -157,7 +157,7 @@ export class Roster {
     if (!peer.streaming) {
       // Frames outran it twice while it loaded, so the others wait for it once.
       if (peer.caughtUp) this.#resume(peer, follower, true);
-    } else if (this.#options.lockstep || follower.fit && this.courier.isSupplied(peer)) {
+    } else if (this.#options.lockstep || follower.fit && this.prefetcher.isSupplied(peer)) {
       this.#admit(peer, follower);
       peer.sendFrame(frame);
     } else if (peer.overflowing) peer.streaming = follower.fit = false;
@@ -175,7 +175,7 @@ export class Roster {
     this.#snapshot ??= encodeFrame(this.#sequence, this.replica.snapshot(), policy);
     peer.streaming = true;
     peer.sendFrame(this.#snapshot, true);
-    this.courier.include(peer);
+    this.prefetcher.include(peer);
   }
 
   #admit(peer: Peer, { misses }: Follower): void {

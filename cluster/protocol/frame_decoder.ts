@@ -5,8 +5,8 @@ import { ProtocolError, unpack } from "./codec.ts";
 import {
   ARRAY_TYPES,
   type FrameMessage,
-  type ParcelLabel,
-  type ParcelReference,
+  type Manifest,
+  type PayloadReference,
 } from "./messages.ts";
 
 const nothing = (value: unknown): value is null => value === null;
@@ -22,6 +22,8 @@ const isChanges = is.shape({
   matrices: is.optional(is.bytes()),
   meshes: integers,
   items: integers,
+  liveRanges: integers,
+  liveBytes: is.optional(is.bytes()),
 });
 
 const isLayout = is.shape({
@@ -44,18 +46,18 @@ const isEye = is.optional(is.oneOf("left", "right"));
 /** Turns one slave's `frame` messages back into frames. */
 export class FrameDecoder {
   readonly #node: string;
-  readonly #fetch: (label: ParcelLabel) => Promise<Uint8Array>;
-  /** The arrays of the latest layout by parcel id, so that a mesh that stays is the same object. */
+  readonly #fetch: (manifest: Manifest) => Promise<Uint8Array>;
+  /** The arrays of the latest layout by payload id, so that a mesh that stays is the same object. */
   #calibration = new Map<number, ArrayBufferView>();
 
-  constructor(node: string, fetch: (label: ParcelLabel) => Promise<Uint8Array>) {
+  constructor(node: string, fetch: (manifest: Manifest) => Promise<Uint8Array>) {
     this.#node = node;
     this.#fetch = fetch;
   }
 
-  /** The frame; a promise only if it has parcels. Other nodes' meshes and masks are left empty. */
+  /** The frame; a promise only if it has payloads. Other nodes' meshes and masks are left empty. */
   decode(message: FrameMessage): Frame | Promise<Frame> {
-    const [, , stamp, h, views, rest, placements] = message;
+    const [, , stamp, h, views, rest, references] = message;
     const frame = {
       stamp: {
         frameNumber: stamp[0],
@@ -73,18 +75,18 @@ export class FrameDecoder {
         changes: rest?.changes,
       })),
     } as Frame;
-    return placements ? this.#fill(frame, placements) : checked(frame);
+    return references ? this.#fill(frame, references) : checked(frame);
   }
 
-  async #fill(frame: Frame, placements: readonly ParcelReference[]): Promise<Frame> {
+  async #fill(frame: Frame, references: readonly PayloadReference[]): Promise<Frame> {
     const fetched = new Map<number, Promise<Uint8Array>>();
-    const bytesOf = (label: ParcelLabel) => {
-      if (!fetched.has(label[0])) fetched.set(label[0], this.#fetch(label));
-      return fetched.get(label[0])!;
+    const bytesOf = (manifest: Manifest) => {
+      if (!fetched.has(manifest[0])) fetched.set(manifest[0], this.#fetch(manifest));
+      return fetched.get(manifest[0])!;
     };
-    const isCalibration = ([path]: ParcelReference) => path[0] === "layout" && path.length > 1;
-    const scene = placements.filter((placement) => !isCalibration(placement));
-    const contents = await Promise.all(scene.map(([, , label]) => bytesOf(label)));
+    const isCalibration = ([path]: PayloadReference) => path[0] === "layout" && path.length > 1;
+    const scene = references.filter((reference) => !isCalibration(reference));
+    const contents = await Promise.all(scene.map(([, , manifest]) => bytesOf(manifest)));
     scene.forEach(([path, kind], i) => place(frame, path, open(kind, contents[i])));
     const { layout } = checked(frame);
     if (!layout) return frame;
@@ -92,11 +94,11 @@ export class FrameDecoder {
     const own = layout.nodes.findIndex((node) => node.name === this.#node);
     const calibration = new Map<number, ArrayBufferView>();
     await Promise.all(
-      placements.filter(isCalibration).map(async ([path, kind, label]) => {
+      references.filter(isCalibration).map(async ([path, kind, manifest]) => {
         const needed = path[1] !== "nodes" || path[2] === own;
         if (!needed) return place(frame, path, open(kind, new Uint8Array(0)));
-        const array = this.#calibration.get(label[0]) ?? open(kind, await bytesOf(label));
-        calibration.set(label[0], array as ArrayBufferView);
+        const array = this.#calibration.get(manifest[0]) ?? open(kind, await bytesOf(manifest));
+        calibration.set(manifest[0], array as ArrayBufferView);
         place(frame, path, array);
       }),
     );
@@ -105,7 +107,7 @@ export class FrameDecoder {
   }
 }
 
-function open(kind: ParcelReference[1], bytes: Uint8Array): unknown {
+function open(kind: PayloadReference[1], bytes: Uint8Array): unknown {
   if (kind === "msgpack") return unpack(bytes);
   const type = ARRAY_TYPES[kind];
   if (bytes.length % type.BYTES_PER_ELEMENT !== 0) {
@@ -115,7 +117,7 @@ function open(kind: ParcelReference[1], bytes: Uint8Array): unknown {
 }
 
 /** Puts a value where the encoder left `null`, and nowhere else. */
-function place(frame: Frame, path: ParcelReference[0], value: unknown): void {
+function place(frame: Frame, path: PayloadReference[0], value: unknown): void {
   let holder: unknown;
   let found: unknown = frame;
   for (const key of path) {
@@ -123,7 +125,7 @@ function place(frame: Frame, path: ParcelReference[0], value: unknown): void {
     const has = (is.record(holder) || Array.isArray(holder)) && Object.hasOwn(holder, key);
     found = has ? Reflect.get(holder as object, key) : undefined;
   }
-  if (found !== null) throw new ProtocolError("a parcel that has no place in its frame");
+  if (found !== null) throw new ProtocolError("a payload that has no place in its frame");
   Reflect.set(holder as object, path.at(-1)!, value);
 }
 

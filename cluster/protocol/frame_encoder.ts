@@ -1,38 +1,41 @@
 import type { SceneChanges } from "../../core/flat/records.ts";
 import type { Frame } from "../../viewer/frame/frame.ts";
-import { Parcel } from "./parcel.ts";
+import { Payload } from "./payload.ts";
 import { record } from "./checks.ts";
 import { encode, pack } from "./codec.ts";
-import { ARRAY_TYPES, type ParcelKind, type ParcelReference } from "./messages.ts";
+import { ARRAY_TYPES, type PayloadKind, type PayloadReference } from "./messages.ts";
 
 /** A frame as it goes to any number of slaves. */
 export interface EncodedFrame {
   readonly sequence: number;
   /** The large arrays that it names by their hashes. */
-  readonly parcels: readonly Parcel[];
-  /** The whole message; a promise while parcels are being hashed. */
+  readonly payloads: readonly Payload[];
+  /** The whole message; a promise while payloads are being hashed. */
   readonly bytes: Uint8Array | Promise<Uint8Array>;
 }
 
-/** Which of a frame's arrays travel as parcels. A layout's large ones always do. */
-export interface ParcelPolicy {
+/** Which of a frame's arrays travel as payloads. A layout's large ones always do. */
+export interface PayloadPolicy {
   /** All that is worth caching does: large blobs, whole tables, and the layout. */
   readonly cacheable: boolean;
   /** Blobs that do in any case, because they went ahead. */
   isShipped(blob: Uint8Array): boolean;
 }
 
-type Path = ParcelReference[0];
+type Path = PayloadReference[0];
 
-/** In bytes. Smaller blobs share one parcel. */
-const LEAST_OWN_PARCEL = 32 * 1024;
+/** In bytes. Smaller blobs share one payload. */
+const LEAST_OWN_PAYLOAD = 32 * 1024;
 /** In bytes. Anything smaller is not worth a hash and a file. */
-const LEAST_PARCEL = 512;
+const LEAST_PAYLOAD = 512;
+
+/** Live data is out of date by the next frame, so it is never hashed or cached. */
+const LIVE: ReadonlySet<string> = new Set(["liveRanges", "liveBytes"]);
 
 /** Encodes a frame once for all slaves. */
-export function encodeFrame(sequence: number, frame: Frame, policy: ParcelPolicy): EncodedFrame {
+export function encodeFrame(sequence: number, frame: Frame, policy: PayloadPolicy): EncodedFrame {
   const { stamp, head: { position: p, orientation: q }, eye, layout } = frame;
-  const packer = new ParcelPacker(policy);
+  const packer = new PayloadPacker(policy);
   const message: unknown[] = [
     "frame",
     sequence,
@@ -52,22 +55,22 @@ export function encodeFrame(sequence: number, frame: Frame, policy: ParcelPolicy
     message.push({ eye, layout: rest });
   } else if (eye) message.push({ eye });
 
-  // A parcel is found after those inside it, and must be put back before them.
+  // A payload is found after those inside it, and must be put back before them.
   const found = packer.found.reverse();
-  const parcels = found.map(({ parcel }) => parcel);
-  if (found.length === 0) return { sequence, parcels, bytes: encode(message) };
+  const payloads = found.map(({ payload }) => payload);
+  if (found.length === 0) return { sequence, payloads, bytes: encode(message) };
   const finish = () => {
-    message[6] = found.map(({ path, kind, parcel }) => [path, kind, parcel.label]);
+    message[6] = found.map(({ path, kind, payload }) => [path, kind, payload.manifest]);
     return encode(message);
   };
-  const bytes = parcels.every((parcel) => parcel.label)
+  const bytes = payloads.every((payload) => payload.manifest)
     ? finish()
-    : Promise.all(parcels.map((parcel) => parcel.hash())).then(finish);
-  return { sequence, parcels, bytes };
+    : Promise.all(payloads.map((payload) => payload.hash())).then(finish);
+  return { sequence, payloads, bytes };
 }
 
 /** How many bytes of new content, as opposed to motion, a frame has besides its shipped blobs. */
-export function contentBytes(frame: Frame, isShipped: ParcelPolicy["isShipped"]): number {
+export function contentBytes(frame: Frame, isShipped: PayloadPolicy["isShipped"]): number {
   let bytes = 0;
   for (const { changes } of frame.views) {
     if (!changes) continue;
@@ -79,12 +82,12 @@ export function contentBytes(frame: Frame, isShipped: ParcelPolicy["isShipped"])
   return bytes;
 }
 
-/** Makes copies of a frame's parts with `null` in place of each parcel. */
-class ParcelPacker {
-  readonly found: { path: Path; kind: ParcelKind; parcel: Parcel }[] = [];
-  readonly #policy: ParcelPolicy;
+/** Makes copies of a frame's parts with `null` in place of each payload. */
+class PayloadPacker {
+  readonly found: { path: Path; kind: PayloadKind; payload: Payload }[] = [];
+  readonly #policy: PayloadPolicy;
 
-  constructor(policy: ParcelPolicy) {
+  constructor(policy: PayloadPolicy) {
     this.#policy = policy;
   }
 
@@ -92,31 +95,33 @@ class ParcelPacker {
     const { cacheable, isShipped } = this.#policy;
     if (!cacheable && !changes.blobs) return changes;
     const blobs = changes.blobs?.map(([id, blob], row) => {
-      const apart = blob && (isShipped(blob) || cacheable && blob.length >= LEAST_OWN_PARCEL);
+      const apart = blob && (isShipped(blob) || cacheable && blob.length >= LEAST_OWN_PAYLOAD);
       return [id, apart ? this.#array(blob, [...path, "blobs", row, 1]) : blob];
     });
     const tables = Object.entries(blobs ? { ...changes, blobs } : changes);
     return Object.fromEntries(
-      tables.map(([key, table]) => [key, this.whole(table, [...path, key])]),
+      tables.map((
+        [key, table],
+      ) => [key, LIVE.has(key) ? table : this.whole(table, [...path, key])]),
     );
   }
 
-  /** Makes one parcel of a value, if the frame is cacheable and the value is not small. */
+  /** Makes one payload of a value, if the frame is cacheable and the value is not small. */
   whole(value: unknown, path: Path): unknown {
     if (!this.#policy.cacheable) return value;
     if (ArrayBuffer.isView(value)) {
-      return value.byteLength < LEAST_PARCEL ? value : this.#array(value, path);
+      return value.byteLength < LEAST_PAYLOAD ? value : this.#array(value, path);
     }
     const bytes = pack(value);
-    if (bytes.length < LEAST_PARCEL) return value;
-    this.found.push({ path, kind: "msgpack", parcel: Parcel.of(bytes) });
+    if (bytes.length < LEAST_PAYLOAD) return value;
+    this.found.push({ path, kind: "msgpack", payload: Payload.of(bytes) });
     return null;
   }
 
-  /** Makes a parcel of each large array at any depth. */
+  /** Makes a payload of each large array at any depth. */
   largeArrays(value: unknown, path: Path): unknown {
     if (ArrayBuffer.isView(value)) {
-      return value.byteLength < LEAST_PARCEL ? value : this.#array(value, path);
+      return value.byteLength < LEAST_PAYLOAD ? value : this.#array(value, path);
     }
     const inside = (entry: unknown, key: string | number) =>
       typeof entry === "object" ? this.largeArrays(entry, [...path, key]) : entry;
@@ -130,7 +135,7 @@ class ParcelPacker {
   #array(array: ArrayBufferView, path: Path): unknown {
     const kind = Object.entries(ARRAY_TYPES).find(([, type]) => array instanceof type)?.[0];
     if (!kind) return array;
-    this.found.push({ path, kind: kind as ParcelKind, parcel: Parcel.of(array) });
+    this.found.push({ path, kind: kind as PayloadKind, payload: Payload.of(array) });
     return null;
   }
 }

@@ -4,12 +4,12 @@ import { messageOf, RunError } from "../../core/base/errors.ts";
 import { Channel } from "./channel.ts";
 import { pack } from "./codec.ts";
 import {
-  FROM_GATE,
+  FROM_ACCEPTOR,
   HASH_BYTES,
   type Identity,
   printable,
   PROTOCOL_VERSION,
-  TO_GATE,
+  TO_ACCEPTOR,
   validate,
 } from "./messages.ts";
 import { formatAddress, TCP, type TlsTrust, type Transport } from "./transport.ts";
@@ -42,10 +42,10 @@ export async function challenge(
   key: string | undefined,
 ): Promise<{ identity: Identity; proof: Uint8Array }> {
   const nonce = newNonce();
-  channel.send<typeof FROM_GATE>(["tessera", PROTOCOL_VERSION, nonce, key !== undefined]);
+  channel.send<typeof FROM_ACCEPTOR>(["tessera", PROTOCOL_VERSION, nonce, key !== undefined]);
   const first = await channel.receive();
   if (first[0] === "hello") checkVersions(PROTOCOL_VERSION, first[1]);
-  const hello = validate(TO_GATE, first);
+  const hello = validate(TO_ACCEPTOR, first);
   if (hello[0] === "refused") throw new Refusal(printable(hello[1]));
   const [, , slaveNonce, proof, identity] = hello;
   const transcript = transcriptOf(nonce, slaveNonce, identity);
@@ -75,7 +75,7 @@ export function dial(
     } catch (error) {
       const where = `Cannot join the master at ${formatAddress(route.master)}`;
       if (error instanceof Refusal) {
-        channel.send<typeof TO_GATE>(["refused", error.message]);
+        channel.send<typeof TO_ACCEPTOR>(["refused", error.message]);
         await channel.finish("refused");
         throw new Refusal(`${where}: ${error.message}`);
       }
@@ -134,7 +134,7 @@ async function withChannel<T>(
 async function answer(channel: Channel, { key }: Route, identity: Identity): Promise<number> {
   const first = await channel.receive();
   if (first[0] === "tessera") checkVersions(first[1], PROTOCOL_VERSION);
-  const greeting = validate(FROM_GATE, first);
+  const greeting = validate(FROM_ACCEPTOR, first);
   if (greeting[0] !== "tessera") throw new Refusal("it did not greet as a master does");
   const [, , masterNonce, needsKey] = greeting;
   const node = `node ${JSON.stringify(identity.node)}`;
@@ -147,8 +147,8 @@ async function answer(channel: Channel, { key }: Route, identity: Identity): Pro
   const nonce = newNonce();
   const transcript = transcriptOf(masterNonce, nonce, identity);
   const proof = await prove(key, "slave", transcript);
-  channel.send<typeof TO_GATE>(["hello", PROTOCOL_VERSION, nonce, proof, identity]);
-  const reply = validate(FROM_GATE, await channel.receive());
+  channel.send<typeof TO_ACCEPTOR>(["hello", PROTOCOL_VERSION, nonce, proof, identity]);
+  const reply = validate(FROM_ACCEPTOR, await channel.receive());
   if (reply[0] === "refused") throw new Refusal(printable(reply[1]));
   if (reply[0] !== "welcome" || !sameBytes(reply[1], await prove(key, "master", transcript))) {
     throw new Refusal("the master did not prove that it has the cluster key");

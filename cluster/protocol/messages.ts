@@ -4,21 +4,21 @@ import * as is from "./checks.ts";
 import { ProtocolError } from "./codec.ts";
 
 /** Changes whenever a message or anything in a Frame does. Both sides must have the same. */
-export const PROTOCOL_VERSION = 1;
+export const PROTOCOL_VERSION = 2;
 
 /** How many bytes a SHA-256 hash, a nonce and a proof have. */
 export const HASH_BYTES = 32;
-/** Large data is hashed, sent and cached in pieces of this many bytes. */
-export const PIECE_BYTES = 2 ** 20;
+/** Large data is hashed, sent and cached in chunks of this many bytes. */
+export const CHUNK_BYTES = 2 ** 20;
 /** The largest single array, in bytes. */
-export const LARGEST_PARCEL = 2 ** 32;
+export const LARGEST_PAYLOAD = 2 ** 32;
 
 /** The longest message of each kind of connection and direction, in bytes. */
 export const LIMITS = {
   handshake: 4096,
   toSlave: 2 ** 30,
   toMaster: 2 ** 20,
-  toSide: PIECE_BYTES + 64,
+  toSide: CHUNK_BYTES + 64,
   /** One picture of 16,384 pixels square. */
   fromSide: 2 ** 30 + 4096,
 } as const;
@@ -96,7 +96,7 @@ const identity = is.shape({
 export type Identity = is.Checked<typeof identity>;
 
 /** What the master says during the handshake. */
-export const FROM_GATE = {
+export const FROM_ACCEPTOR = {
   /** Protocol version, nonce, whether a key is needed. */
   tessera: [is.count, hash, is.flag],
   /** The master's proof, and the barrier deadline in milliseconds. */
@@ -105,13 +105,13 @@ export const FROM_GATE = {
 } as const;
 
 /** What a slave says during the handshake. */
-export const TO_GATE = {
+export const TO_ACCEPTOR = {
   /** Protocol version, nonce, the slave's proof, identity. */
   hello: [is.count, hash, hash, identity],
   refused: [reason],
 } as const;
 
-/** The typed arrays that travel as parcels. */
+/** The typed arrays that travel as payloads. */
 export const ARRAY_TYPES = {
   Uint8Array,
   Uint8ClampedArray,
@@ -122,20 +122,20 @@ export const ARRAY_TYPES = {
   Float64Array,
 } as const;
 
-/** What a parcel's bytes are: a typed array, or msgpack. */
-export type ParcelKind = keyof typeof ARRAY_TYPES | "msgpack";
+/** What a payload's bytes are: a typed array, or msgpack. */
+export type PayloadKind = keyof typeof ARRAY_TYPES | "msgpack";
 
-const parcelLabel = is.tuple(is.count, is.count, is.bytes());
-/** A parcel's id, its size in bytes, and the hashes of its pieces. */
-export type ParcelLabel = is.Checked<typeof parcelLabel>;
+const manifest = is.tuple(is.count, is.count, is.bytes());
+/** A payload's id, its size in bytes, and the hashes of its chunks. */
+export type Manifest = is.Checked<typeof manifest>;
 
-const placement = is.tuple(
+const reference = is.tuple(
   is.listOf(is.either(is.count, name), 32),
-  is.oneOf<ParcelKind>("msgpack", ...Object.keys(ARRAY_TYPES) as ParcelKind[]),
-  parcelLabel,
+  is.oneOf<PayloadKind>("msgpack", ...Object.keys(ARRAY_TYPES) as PayloadKind[]),
+  manifest,
 );
-/** The keys that lead to a place in a Frame, and the parcel that belongs there. */
-export type ParcelReference = is.Checked<typeof placement>;
+/** The keys that lead to a place in a Frame, and the payload that belongs there. */
+export type PayloadReference = is.Checked<typeof reference>;
 
 const { number } = is;
 const matrix = (value: unknown): value is number[] =>
@@ -143,20 +143,20 @@ const matrix = (value: unknown): value is number[] =>
 
 /** What the master says to a slave. */
 export const TO_SLAVE = {
-  /** Sequence number, stamp, head, views, then the eye and layout, then the parcels. */
+  /** Sequence number, stamp, head, views, then the eye and layout, then the payloads. */
   frame: [
     is.count,
     is.tuple(is.count, number, number, number),
     is.tuple(number, number, number, number, number, number, number),
     is.listOf(is.tuple(matrix, number, is.optional(is.record)), 256),
     is.optional(is.record),
-    is.optional(is.listOf(placement)),
+    is.optional(is.listOf(reference)),
   ],
   swap: [is.count],
   /** Whether to swap after each frame without waiting, as it is too slow for the barrier. */
   alone: [is.flag],
-  stock: [parcelLabel],
-  /** The id of a stocked parcel that no frame will use. */
+  prefetch: [manifest],
+  /** The id of a prefetched payload that no frame will use. */
   drop: [is.count],
   /** The master's clock. */
   ping: [is.finite],
@@ -171,7 +171,7 @@ export const TO_MASTER = {
   ready: [is.count, is.count, ...Array(7).fill(is.finite) as SevenNumbers],
   /** Sequence number, frame number, simulation time, time, ms waited in the barrier. */
   swapped: [is.count, is.count, number, is.finite, is.finite],
-  stocked: [is.count],
+  prefetched: [is.count],
   input: [is.listOf(inputEvent, MOST_EVENTS)],
   /** The time in the ping, and the slave's. */
   pong: [is.finite, is.finite],
@@ -182,7 +182,7 @@ type Finite = typeof is.finite;
 type SevenNumbers = [Finite, Finite, Finite, Finite, Finite, Finite, Finite];
 
 /** What the master says on a slave's side connection. */
-export const TO_SIDE = { piece: [hash, is.bytes()] } as const;
+export const TO_SIDE = { chunk: [hash, is.bytes()] } as const;
 
 /** What a slave says on its side connection. */
 export const FROM_SIDE = {

@@ -1,22 +1,22 @@
 import { join } from "node:path";
 import { messageOf } from "../../core/base/errors.ts";
 import { warnOnce } from "../../core/base/notify.ts";
-import { sha256 } from "../protocol/parcel.ts";
+import { sha256 } from "../protocol/payload.ts";
 
-/** Where a slave keeps pieces between runs. Several slaves may share one folder. */
+/** Where a slave keeps chunks between runs. Several slaves may share one folder. */
 export interface CacheOptions {
   readonly folder: string;
   readonly maxBytes: number;
 }
 
-/** The only files that it ever removes: pieces, and halves of pieces that a crash left. */
+/** The only files that it ever removes: chunks, and halves of chunks that a crash left. */
 const OWN_FILE = /^[0-9a-f]{64}(\.[0-9a-f]{16}\.part)?$/;
 /** Small files take at least this much of a disk. */
 const BLOCK_BYTES = 4096;
 /** A trim leaves this share of the limit free, and the next comes when that is written. */
 const SLACK = 1 / 8;
 
-/** Pieces by their hashes, the least recently used dropped first. Its faults only cost time. */
+/** Chunks by their hashes, the least recently used dropped first. Its faults only cost time. */
 export class DiskCache {
   readonly #options: CacheOptions;
   /** How much may be written before the next trim. */
@@ -27,7 +27,7 @@ export class DiskCache {
     this.#options = options;
   }
 
-  /** The piece, if it is there and still has that hash. */
+  /** The chunk, if it is there and still has that hash. */
   async read(hash: string, size: number): Promise<Uint8Array | undefined> {
     const path = join(this.#options.folder, hash);
     try {
@@ -40,7 +40,7 @@ export class DiskCache {
     }
   }
 
-  /** Keeps a piece whose hash has been checked. */
+  /** Keeps a chunk whose hash has been checked. */
   async write(hash: string, bytes: Uint8Array): Promise<void> {
     const { folder, maxBytes } = this.#options;
     const cost = Math.max(bytes.length, BLOCK_BYTES);

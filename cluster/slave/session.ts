@@ -10,9 +10,9 @@ import { encode, ProtocolError } from "../protocol/codec.ts";
 import { FrameDecoder } from "../protocol/frame_decoder.ts";
 import {
   LIMITS,
+  type Manifest,
   type Message,
   MOST_EVENTS,
-  type ParcelLabel,
   type TO_MASTER,
   TO_SLAVE,
 } from "../protocol/messages.ts";
@@ -55,7 +55,7 @@ export class SlaveSession {
   onHeard: () => void = () => {};
   readonly #options: SessionOptions;
   readonly #decoder: FrameDecoder;
-  readonly #stock = new Map<number, Promise<Uint8Array>>();
+  readonly #prefetches = new Map<number, Promise<Uint8Array>>();
   readonly #orders: Order[] = [];
   /** Messages that wait to share a write with the next. */
   readonly #outbox: Message<typeof TO_MASTER>[] = [];
@@ -67,7 +67,7 @@ export class SlaveSession {
 
   constructor(options: SessionOptions) {
     this.#options = options;
-    this.#decoder = new FrameDecoder(options.node, (label) => this.#take(label));
+    this.#decoder = new FrameDecoder(options.node, (manifest) => this.#take(manifest));
   }
 
   /** Follows the master's orders. Resolves with the reason when it has ended and the display is idle. */
@@ -123,22 +123,22 @@ export class SlaveSession {
   #receive(order: Order): void {
     const { side, channel } = this.#options;
     if (order[0] === "ping") return this.#send(["pong", order[1], now()]);
-    if (order[0] === "stock") {
+    if (order[0] === "prefetch") {
       const bytes = side.fetch(order[1], false);
-      this.#stock.set(order[1][0], bytes);
-      return void bytes.then(() => this.#send(["stocked", order[1][0]]), (e) => channel.fail(e));
+      this.#prefetches.set(order[1][0], bytes);
+      return void bytes.then(() => this.#send(["prefetched", order[1][0]]), (e) => channel.fail(e));
     }
-    if (order[0] === "drop") return void this.#stock.delete(order[1]);
+    if (order[0] === "drop") return void this.#prefetches.delete(order[1]);
     // The master may hang up before the orders ahead of this one are done.
     if (order[0] === "quit") this.quit = true;
     this.#orders.push(order);
     this.#working ??= this.#work();
   }
 
-  #take(label: ParcelLabel): Promise<Uint8Array> {
-    const stocked = this.#stock.get(label[0]);
-    this.#stock.delete(label[0]);
-    return stocked ?? this.#options.side.fetch(label, true);
+  #take(manifest: Manifest): Promise<Uint8Array> {
+    const prefetched = this.#prefetches.get(manifest[0]);
+    this.#prefetches.delete(manifest[0]);
+    return prefetched ?? this.#options.side.fetch(manifest, true);
   }
 
   async #work(): Promise<void> {

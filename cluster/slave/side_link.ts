@@ -3,19 +3,19 @@ import type { Channel } from "../protocol/channel.ts";
 import { ProtocolError } from "../protocol/codec.ts";
 import { dial, type Route } from "../protocol/handshake.ts";
 import {
+  CHUNK_BYTES,
   type FROM_SIDE,
   HASH_BYTES,
   type Identity,
-  LARGEST_PARCEL,
+  LARGEST_PAYLOAD,
   LIMITS,
-  type ParcelLabel,
-  PIECE_BYTES,
+  type Manifest,
   TO_SIDE,
 } from "../protocol/messages.ts";
 import type { Transport } from "../protocol/transport.ts";
 import { type CacheOptions, DiskCache } from "./disk_cache.ts";
-import { ByteBudget, sha256 } from "../protocol/parcel.ts";
-import { FETCH_WINDOW } from "../protocol/parcel.ts";
+import { ByteBudget, sha256 } from "../protocol/payload.ts";
+import { FETCH_WINDOW } from "../protocol/payload.ts";
 
 /**
  * A slave's second connection. It carries all that is large, so that nothing large is ever in a
@@ -26,8 +26,8 @@ export interface SideLink {
   run(route: Route, identity: Identity): Promise<void>;
   /** Ends the connection. */
   hangUp(): void;
-  /** A parcel's bytes, in a buffer of their own. Urgent ones are awaited by a frame. */
-  fetch(label: ParcelLabel, urgent: boolean): Promise<Uint8Array>;
+  /** A payload's bytes, in a buffer of their own. Urgent ones are awaited by a frame. */
+  fetch(manifest: Manifest, urgent: boolean): Promise<Uint8Array>;
   /** Answers a `capture`. */
   sendPictures(request: number, pictures: WindowPicture[], failure?: string): void;
 }
@@ -64,8 +64,8 @@ export class DirectSideLink implements SideLink {
     this.#line?.end.abort();
   }
 
-  fetch(label: ParcelLabel, urgent: boolean): Promise<Uint8Array> {
-    return this.#line!.fetch(label, urgent);
+  fetch(manifest: Manifest, urgent: boolean): Promise<Uint8Array> {
+    return this.#line!.fetch(manifest, urgent);
   }
 
   sendPictures(request: number, pictures: WindowPicture[], failure?: string): void {
@@ -112,7 +112,7 @@ class SideLine {
       onMessage: ([, hash, bytes]) => {
         const key = hash.toHex();
         const wanted = this.#wanted.get(key);
-        if (!wanted) throw new ProtocolError("a piece that was not asked for");
+        if (!wanted) throw new ProtocolError("a chunk that was not asked for");
         this.#wanted.delete(key);
         wanted.resolve(bytes);
       },
@@ -122,22 +122,22 @@ class SideLine {
     for (const { reject } of this.#wanted.values()) reject(new Error(reason));
   }
 
-  async fetch([, size, hashes]: ParcelLabel, urgent: boolean): Promise<Uint8Array> {
-    const count = Math.ceil(size / PIECE_BYTES);
-    if (size > LARGEST_PARCEL || hashes.length !== count * HASH_BYTES) {
-      throw new ProtocolError(`a parcel of ${size} bytes with ${hashes.length} bytes of hashes`);
+  async fetch([, size, hashes]: Manifest, urgent: boolean): Promise<Uint8Array> {
+    const count = Math.ceil(size / CHUNK_BYTES);
+    if (size > LARGEST_PAYLOAD || hashes.length !== count * HASH_BYTES) {
+      throw new ProtocolError(`a payload of ${size} bytes with ${hashes.length} bytes of hashes`);
     }
     const bytes = new Uint8Array(size);
     await Promise.all(Array.from({ length: count }, (_, index) => {
       const hash = hashes.slice(index * HASH_BYTES, (index + 1) * HASH_BYTES);
-      const part = bytes.subarray(index * PIECE_BYTES, (index + 1) * PIECE_BYTES);
-      const fill = async () => part.set(await this.#piece(hash, part.length));
+      const part = bytes.subarray(index * CHUNK_BYTES, (index + 1) * CHUNK_BYTES);
+      const fill = async () => part.set(await this.#chunk(hash, part.length));
       return this.#budget.spend(part.length, urgent, fill);
     }));
     return bytes;
   }
 
-  async #piece(hash: Uint8Array, size: number): Promise<Uint8Array> {
+  async #chunk(hash: Uint8Array, size: number): Promise<Uint8Array> {
     this.end.signal.throwIfAborted();
     const key = hash.toHex();
     const cached = await this.#cache?.read(key, size);
@@ -150,7 +150,7 @@ class SideLine {
     }
     const bytes = await this.#wanted.get(key)!.promise;
     if (bytes.length !== size || (await sha256(bytes)).toHex() !== key) {
-      throw new ProtocolError("a piece that does not match its hash");
+      throw new ProtocolError("a chunk that does not match its hash");
     }
     await this.#cache?.write(key, bytes);
     return bytes;

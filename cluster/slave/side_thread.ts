@@ -1,6 +1,6 @@
 import type { WindowPicture } from "../../viewer/frame/display.ts";
 import type { Route } from "../protocol/handshake.ts";
-import type { Identity, ParcelLabel } from "../protocol/messages.ts";
+import type { Identity, Manifest } from "../protocol/messages.ts";
 import type { SideLink, SideLinkOptions } from "./side_link.ts";
 
 /** To the worker: first its options, then calls. */
@@ -40,8 +40,8 @@ export class ThreadedSideLink implements SideLink, Disposable {
     this.#call("hangUp");
   }
 
-  fetch(label: ParcelLabel, urgent: boolean): Promise<Uint8Array> {
-    return this.#call("fetch", label, urgent) as Promise<Uint8Array>;
+  fetch(manifest: Manifest, urgent: boolean): Promise<Uint8Array> {
+    return this.#call("fetch", manifest, urgent) as Promise<Uint8Array>;
   }
 
   sendPictures(request: number, pictures: WindowPicture[], failure?: string): void {

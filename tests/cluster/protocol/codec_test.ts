@@ -10,7 +10,7 @@ import { FrameDecoder } from "../../../cluster/protocol/frame_decoder.ts";
 import { encodeFrame } from "../../../cluster/protocol/frame_encoder.ts";
 import {
   FROM_SIDE,
-  TO_GATE,
+  TO_ACCEPTOR,
   TO_MASTER,
   TO_SLAVE,
   validate,
@@ -39,17 +39,17 @@ function decodeAll(bytes: Uint8Array, step = Infinity) {
   return messages;
 }
 
-/** A decoder for a node, and the ids of the parcels that it has fetched. */
+/** A decoder for a node, and the ids of the payloads that it has fetched. */
 function receiver(node: string) {
-  const parcels = new Map();
+  const payloads = new Map();
   const fetched: number[] = [];
   const decoder = new FrameDecoder(node, ([id]) => {
     fetched.push(id);
-    return Promise.resolve(parcels.get(id).slice());
+    return Promise.resolve(payloads.get(id).slice());
   });
   const pass = async (frame: Frame, policy = INLINE) => {
     const encoded = encodeFrame(1, frame, policy);
-    for (const { id, bytes } of encoded.parcels) parcels.set(id, bytes);
+    for (const { id, bytes } of encoded.payloads) payloads.set(id, bytes);
     return decoder.decode(validate(TO_SLAVE, decodeAll(await encoded.bytes)[0]));
   };
   return { pass, fetched };
@@ -108,7 +108,7 @@ Deno.test("random, truncated and altered bytes give a ProtocolError or a valid m
   const property = fc.asyncProperty(bytes, (input) =>
     attempt(async () => {
       for (const message of decodeAll(input)) {
-        for (const words of [TO_GATE, TO_MASTER, FROM_SIDE]) {
+        for (const words of [TO_ACCEPTOR, TO_MASTER, FROM_SIDE]) {
           await attempt(() => validate(words, message));
         }
         const order = validate(TO_SLAVE, message);
@@ -128,7 +128,7 @@ Deno.test("a claimed length allocates nothing until the bytes come", () => {
   assert(decoder.space.buffer.byteLength < 100_000);
 });
 
-Deno.test("a frame survives the wire, inline or as parcels", async () => {
+Deno.test("a frame survives the wire, inline or as payloads", async () => {
   const frame: Frame = { ...sceneSource().source.next(), eye: "left" };
   for (const policy of [INLINE, CACHEABLE]) {
     const { pass, fetched } = receiver("a");
@@ -141,7 +141,7 @@ Deno.test("a frame survives the wire, inline or as parcels", async () => {
   }
 });
 
-Deno.test("a parcel cannot be placed outside its frame's gaps", async () => {
+Deno.test("a payload cannot be placed outside its frame's gaps", async () => {
   const [message] = decodeAll(await encodeFrame(1, sceneSource().source.next(), INLINE).bytes);
   const decoder = new FrameDecoder("a", () => Promise.resolve(Uint8Array.of(1)));
   for (const path of [["__proto__", "x"], ["stamp", "constructor", "x"], ["stamp"], []]) {

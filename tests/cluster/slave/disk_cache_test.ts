@@ -1,21 +1,21 @@
 import assert from "node:assert/strict";
 import { DiskCache } from "../../../cluster/slave/disk_cache.ts";
-import { sha256 } from "../../../cluster/protocol/parcel.ts";
+import { sha256 } from "../../../cluster/protocol/payload.ts";
 import { onNotify } from "../../../core/base/notify.ts";
 import { TempFolder } from "../../support/process.ts";
 import { sleep } from "../../support/wait.ts";
 
 const SIZE = 10_000;
 
-async function piece(fill: number) {
+async function chunk(fill: number) {
   const bytes = new Uint8Array(SIZE).fill(fill);
   return { bytes, hash: (await sha256(bytes)).toHex() };
 }
 
-Deno.test("a damaged piece is not served, and is mended by the next write", async () => {
+Deno.test("a damaged chunk is not served, and is mended by the next write", async () => {
   using folder = new TempFolder();
   const cache = new DiskCache({ folder: folder.path, maxBytes: 1e6 });
-  const { bytes, hash } = await piece(1);
+  const { bytes, hash } = await chunk(1);
   for (const damaged of [bytes.with(77, 2), bytes.slice(1), new Uint8Array(0)]) {
     folder.write(hash, damaged);
     assert.equal(await cache.read(hash, SIZE), undefined);
@@ -26,18 +26,18 @@ Deno.test("a damaged piece is not served, and is mended by the next write", asyn
 
 Deno.test("it stays within its limit, keeps what is used, and leaves other files alone", async () => {
   using folder = new TempFolder();
-  const notes = folder.write("notes.txt", "not a piece");
+  const notes = folder.write("notes.txt", "not a chunk");
   const cache = new DiskCache({ folder: folder.path, maxBytes: 10 * SIZE });
-  const pieces = await Promise.all(Array.from({ length: 30 }, (_, i) => piece(i)));
-  for (const { hash, bytes } of pieces) {
+  const chunks = await Promise.all(Array.from({ length: 30 }, (_, i) => chunk(i)));
+  for (const { hash, bytes } of chunks) {
     await cache.write(hash, bytes);
     await sleep(5);
-    assert(await cache.read(pieces[0].hash, SIZE), "the one in use was dropped");
+    assert(await cache.read(chunks[0].hash, SIZE), "the one in use was dropped");
     assert([...Deno.readDirSync(folder.path)].length <= 10 + 1);
   }
-  assert.equal(await cache.read(pieces[1].hash, SIZE), undefined);
-  assert(await cache.read(pieces[29].hash, SIZE));
-  assert.equal(Deno.readTextFileSync(notes), "not a piece");
+  assert.equal(await cache.read(chunks[1].hash, SIZE), undefined);
+  assert(await cache.read(chunks[29].hash, SIZE));
+  assert.equal(Deno.readTextFileSync(notes), "not a chunk");
 });
 
 Deno.test("a cache that cannot be written warns once", async () => {
@@ -45,7 +45,7 @@ Deno.test("a cache that cannot be written warns once", async () => {
   const warnings: string[] = [];
   using _ = onNotify((_, message) => warnings.push(message));
   const cache = new DiskCache({ folder: `${folder.write("file", "")}/cache`, maxBytes: 1e6 });
-  for (const { hash, bytes } of [await piece(1), await piece(2)]) await cache.write(hash, bytes);
+  for (const { hash, bytes } of [await chunk(1), await chunk(2)]) await cache.write(hash, bytes);
   assert.equal(warnings.length, 1);
   assert.match(warnings[0], /Cannot write the cache in .*file\/cache/);
 });

@@ -1,49 +1,49 @@
-import { HASH_BYTES, type ParcelLabel, PIECE_BYTES } from "./messages.ts";
+import { CHUNK_BYTES, HASH_BYTES, type Manifest } from "./messages.ts";
 
-const parcels = new WeakMap<ArrayBufferView, Parcel>();
+const payloads = new WeakMap<ArrayBufferView, Payload>();
 let nextId = 0;
 
-/** A large array that travels by the hashes of its pieces, so that a slave's cache can supply it. */
-export class Parcel {
+/** A large array that travels by the hashes of its chunks, so that a slave's cache can supply it. */
+export class Payload {
   readonly id: number = nextId++;
   readonly bytes: Uint8Array;
-  /** Each piece by its hash in hexadecimal; complete once `label` is set. */
-  readonly pieces: Map<string, Uint8Array> = new Map();
+  /** Each chunk by its hash in hexadecimal; complete once `manifest` is set. */
+  readonly chunks: Map<string, Uint8Array> = new Map();
   /** Set once it is hashed. */
-  label: ParcelLabel | undefined;
-  #hashing: Promise<ParcelLabel> | undefined;
+  manifest: Manifest | undefined;
+  #hashing: Promise<Manifest> | undefined;
 
   private constructor({ buffer, byteOffset, byteLength }: ArrayBufferView) {
     this.bytes = new Uint8Array(buffer, byteOffset, byteLength);
   }
 
-  /** The one parcel of an array that nobody edits. */
-  static of(array: ArrayBufferView): Parcel {
-    let parcel = parcels.get(array);
-    if (!parcel) parcels.set(array, parcel = new Parcel(array));
-    return parcel;
+  /** The one payload of an array that nobody edits. */
+  static of(array: ArrayBufferView): Payload {
+    let payload = payloads.get(array);
+    if (!payload) payloads.set(array, payload = new Payload(array));
+    return payload;
   }
 
   /** Hashes it, once, on other threads. */
-  hash(): Promise<ParcelLabel> {
-    return this.#hashing ??= this.#hashPieces();
+  hash(): Promise<Manifest> {
+    return this.#hashing ??= this.#hashChunks();
   }
 
-  async #hashPieces(): Promise<ParcelLabel> {
-    const count = Math.ceil(this.bytes.length / PIECE_BYTES);
+  async #hashChunks(): Promise<Manifest> {
+    const count = Math.ceil(this.bytes.length / CHUNK_BYTES);
     const hashes = new Uint8Array(count * HASH_BYTES);
-    const hashPiece = async (index: number) => {
-      const piece = this.bytes.subarray(index * PIECE_BYTES, (index + 1) * PIECE_BYTES);
-      const hash = await sha256(piece);
+    const hashChunk = async (index: number) => {
+      const chunk = this.bytes.subarray(index * CHUNK_BYTES, (index + 1) * CHUNK_BYTES);
+      const hash = await sha256(chunk);
       hashes.set(hash, index * HASH_BYTES);
-      this.pieces.set(hash.toHex(), piece);
+      this.chunks.set(hash.toHex(), chunk);
     };
     await Promise.all(Array.from(
       { length: count },
       (_, index) =>
-        hashing.spend(Math.min(PIECE_BYTES, this.bytes.length), false, () => hashPiece(index)),
+        hashing.spend(Math.min(CHUNK_BYTES, this.bytes.length), false, () => hashChunk(index)),
     ));
-    return this.label = [this.id, this.bytes.length, hashes];
+    return this.manifest = [this.id, this.bytes.length, hashes];
   }
 }
 
@@ -90,7 +90,7 @@ export class ByteBudget {
 }
 
 /** `digest` copies its input before it returns, so a whole model at once would hold up a frame. */
-const hashing = new ByteBudget(4 * PIECE_BYTES);
+const hashing = new ByteBudget(4 * CHUNK_BYTES);
 
 /** The most bytes that a slave has asked for and not yet had. */
-export const FETCH_WINDOW = 8 * PIECE_BYTES;
+export const FETCH_WINDOW = 8 * CHUNK_BYTES;
