@@ -37,6 +37,11 @@ export function sphereOfBox({ min, max }: BoundingBox): BoundingSphere {
   return { center: [min[0] + x, min[1] + y, min[2] + z], radius: Math.sqrt(x * x + y * y + z * z) };
 }
 
+/** The box around a sphere. */
+export function boxOfSphere({ center: [x, y, z], radius: r }: BoundingSphere): BoundingBox {
+  return { min: [x - r, y - r, z - r], max: [x + r, y + r, z + r] };
+}
+
 /** A sphere around spheres, centred on the box of their centres as in OSG. */
 export function sphereOfSpheres(spheres: readonly BoundingSphere[]): BoundingSphere {
   const valid = spheres.filter((sphere) => sphere.radius >= 0);

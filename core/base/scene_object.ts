@@ -1,9 +1,9 @@
 /**
  * What an edit touched, which decides how much must be recorded again: a node's own `matrix`, its
  * list of `children`, which children it shows (`selection`), the `content` of a geometry, state or
- * image, or the `structure` of everything below a node.
+ * image, a node's `initialBound` (`bound`), or the `structure` of everything below a node.
  */
-export type EditKind = "matrix" | "children" | "selection" | "content" | "structure";
+export type EditKind = "matrix" | "children" | "selection" | "content" | "bound" | "structure";
 
 /** Hears of one object's edits. Watchers link to each other, so watching allocates nothing. */
 export abstract class Watcher {

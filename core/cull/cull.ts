@@ -1,6 +1,6 @@
 import { invert, multiply, transformPoint, type Vec3 } from "../base/math.ts";
 import { grown } from "../flat/id_set.ts";
-import { ITEM, ITEM_COLUMNS, MAIN_STAGE, NEVER_CULL, NONE } from "../flat/records.ts";
+import { ITEM, ITEM_COLUMNS, MAIN_STAGE, NONE } from "../flat/records.ts";
 import type { RenderScene } from "../flat/render_scene.ts";
 import { farthestSquared, ITEM_BOX } from "./box_tree.ts";
 import { DrawOrder } from "./draw_order.ts";
@@ -127,7 +127,7 @@ class Culler {
     };
     for (const item of loose) {
       const row = item * ITEM_COLUMNS;
-      if (trianglesOf[item] > 0 && !(this.scene.items[row + ITEM.flags] & NEVER_CULL)) {
+      if (trianglesOf[item] > 0 && this.#index.isBounded(item)) {
         const planes = frusta.getOrInsertComputed(this.scene.items[row + ITEM.stage], frustumOf);
         if (classify(planes, allPlanes(planes), tree.boxes, item * ITEM_BOX) === OUTSIDE) continue;
       }

@@ -4,6 +4,7 @@ import { ITEM, ITEM_COLUMNS, NEVER_CULL, NONE } from "../flat/records.ts";
 import { MESH, MESH_COLUMNS, type RenderScene, type SceneDamage } from "../flat/render_scene.ts";
 import { BoxTree, ITEM_BOX } from "./box_tree.ts";
 import { Buckets } from "./buckets.ts";
+import { ExplicitBounds } from "./explicit_bounds.ts";
 import { BOX } from "./frustum.ts";
 import { StageTree } from "./stages.ts";
 
@@ -29,9 +30,11 @@ export class SceneIndex {
   /** Whether each item belongs in the tree while its box is finite. */
   #isCullable = new Uint8Array(0);
   readonly #damage: SceneDamage;
+  readonly #explicit: ExplicitBounds;
 
   constructor(private readonly scene: RenderScene) {
     this.#damage = scene.track();
+    this.#explicit = new ExplicitBounds(scene);
     this.buckets = new Buckets(scene.records.states);
     this.stages = new StageTree(new Map());
   }
@@ -49,6 +52,8 @@ export class SceneIndex {
     if (damage.stages.size > 0) this.#refreshStages();
     for (const id of damage.states.ids) this.#refreshState(id);
     const { itemsByMesh, itemsByTransform } = scene;
+    for (const item of this.#explicit.changed(damage)) if (item < limit) damage.items.add(item);
+    for (const mesh of damage.instancing.ids) damage.meshes.add(mesh);
     // The first time, every item is damaged anyway.
     for (const mesh of this.revision > 0 ? damage.meshes.ids : []) {
       for (let item = itemsByMesh.firstOf(mesh); item !== NONE; item = itemsByMesh.after(item)) {
@@ -67,6 +72,14 @@ export class SceneIndex {
     }
     this.tree.settle();
     for (const set of Object.values(damage)) set.clear();
+  }
+
+  /** Whether an item's box says where it draws. */
+  isBounded(item: number): boolean {
+    const { items, records } = this.scene, row = item * ITEM_COLUMNS;
+    if (items[row + ITEM.flags] & NEVER_CULL) return false;
+    return records.instancing.size === 0 || !records.instancing.has(items[row + ITEM.mesh]) ||
+      this.#explicit.has(item);
   }
 
   #refreshStages(): void {
@@ -93,7 +106,7 @@ export class SceneIndex {
   }
 
   #refreshItem(item: number): void {
-    const { items, meshes } = this.scene;
+    const { items, meshes, records: { instancing } } = this.scene;
     const row = item * ITEM_COLUMNS;
     const mesh = items[row + ITEM.mesh];
     const indices = this.scene.hasMesh(mesh) ? meshes[mesh * MESH_COLUMNS + MESH.indexCount] : 0;
@@ -103,8 +116,10 @@ export class SceneIndex {
     if (before !== NONE) this.buckets.leave(before);
     this.conditionOf[item] = items[row + ITEM.condition];
     this.hasConditions ||= indices > 0 && this.conditionOf[item] !== NONE;
-    this.trianglesOf[item] = indices > 0 ? this.scene.triangleCount(mesh) : 0;
-    const isCullable = indices > 0 && !(items[row + ITEM.flags] & NEVER_CULL) &&
+    this.trianglesOf[item] = indices > 0
+      ? Math.min(this.scene.triangleCount(mesh) * (instancing.get(mesh)?.count ?? 1), 2 ** 31 - 1)
+      : 0;
+    const isCullable = indices > 0 && this.isBounded(item) &&
       this.stages.places.get(stage)?.followsPasses;
     this.#isCullable[item] = isCullable ? 1 : 0;
     if (!isCullable) this.tree.remove(item);
@@ -113,9 +128,9 @@ export class SceneIndex {
     if (indices > 0) this.#place(item);
   }
 
-  /** Computes the box around the item's transformed mesh box. */
+  /** Computes the box around the item's transformed mesh box and explicit bounds. */
   #place(item: number): void {
-    const { items, meshBoxes, transforms: { world } } = this.scene;
+    const { items, meshBoxes, records, transforms: { world } } = this.scene;
     const { boxes } = this.tree;
     const from = items[item * ITEM_COLUMNS + ITEM.mesh] * BOX;
     const matrix = items[item * ITEM_COLUMNS + ITEM.transform] * AFFINE;
@@ -132,6 +147,10 @@ export class SceneIndex {
       boxes[at + 3 + axis] = centre + half;
       radiusSquared += half * half;
       sum += centre;
+    }
+    if (records.bounds.size > 0 && this.#explicit.widen(item, boxes, at)) {
+      radiusSquared = sum = 0;
+      for (let i = at; i < at + 3; i++) radiusSquared += ((boxes[i + 3] - boxes[i]) / 2) ** 2;
     }
     // Lines and points have a width in pixels, so they are never too small.
     boxes[at + BOX] = radiusSquared;

@@ -1,11 +1,14 @@
 import type { FrameStamp } from "../base/frame_stamp.ts";
 import type { Group } from "../scene/group.ts";
+import type { PieceSelector } from "./piece.ts";
 import { ChangeLog } from "./recording/change_log.ts";
-import { Instance, type Recording } from "./recording/instance.ts";
+import { Instance } from "./recording/instance.ts";
 import { MeshRecorder } from "./recording/mesh_recorder.ts";
+import type { Recording } from "./recording/recording.ts";
 import { StateRecorder } from "./recording/state_recorder.ts";
 import { TextureRecorder } from "./recording/texture_recorder.ts";
 import type { BlobCourier, SceneChanges } from "./records.ts";
+import type { Viewpoint } from "./viewpoint.ts";
 
 /**
  * Turns a scene graph, and then its edits, into changes to a flat scene. A commit costs what was
@@ -25,7 +28,30 @@ export class SceneRecorder implements Disposable {
     const textures = new TextureRecorder(log);
     const states = new StateRecorder(log, textures);
     const meshes = new MeshRecorder(log);
-    this.#recording = { log, textures, states, meshes, paged: new Set(), edited: [], reshaped: [] };
+    this.#recording = {
+      log,
+      textures,
+      states,
+      meshes,
+      paged: new Set(),
+      steps: new Set(),
+      pieceSelectors: new Set(),
+      edited: [],
+      reshaped: [],
+    };
+  }
+
+  /** The selectors of the nodes that the scene had when it was last recorded. */
+  get pieceSelectors(): ReadonlySet<PieceSelector> {
+    return this.#recording.pieceSelectors;
+  }
+
+  /** Runs what nodes have asked to do in each frame. Call it after the update, before `commit`. */
+  step(stamp: FrameStamp, viewpoint: Viewpoint): void {
+    const { steps, reshaped } = this.#recording;
+    // Nodes that have come or gone decide which steps there are.
+    if (!this.#root || reshaped.length > 0 || this.root.stateSet !== this.#rootState) this.record();
+    for (const step of steps) step(stamp, viewpoint);
   }
 
   /** Whether edits are waiting for the courier. */

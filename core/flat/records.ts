@@ -1,4 +1,5 @@
 /** The plain data that a flat render scene is made of. All of it survives msgpack and `postMessage`. */
+import type { BoundingBox } from "../base/bounds.ts";
 import type { Mat4, Vec2, Vec3, Vec4 } from "../base/math.ts";
 import type { ClearBuffer, RenderOrder } from "../scene/camera.ts";
 import type { AutoRotateMode, BillboardMode } from "../scene/facing.ts";
@@ -40,6 +41,8 @@ export interface StateAttributes {
   readonly ColorMask?: AttributeValues<fragment.ColorMask>;
   readonly CullFace?: AttributeValues<raster.CullFace>;
   readonly Depth?: AttributeValues<fragment.Depth>;
+  /** Set for the items of KitDrawables: the kit that draws them. */
+  readonly DrawnBy?: { readonly renderer: string };
   readonly Fog?: AttributeValues<lighting.Fog>;
   readonly FrontFace?: AttributeValues<raster.FrontFace>;
   readonly [light: `Light${number}`]: AttributeValues<lighting.Light> | undefined;
@@ -213,6 +216,26 @@ export const LIVE_RANGE_COLUMNS = 4;
 /** The most bytes that a live blob can have. */
 export const MAX_LIVE_BYTES = 2 ** 30;
 
+/** A box in the coordinates of a transform. */
+export interface PlacedBox extends BoundingBox {
+  readonly transform: number;
+}
+
+/** Where an item may draw, besides the box of its mesh. */
+export interface BoundsRecord {
+  /** In the item's coordinates. */
+  readonly boxes: readonly BoundingBox[];
+  /** A group's bound. It counts only if the item is instanced, or a shader moves its vertices. */
+  readonly group?: PlacedBox;
+}
+
+/** What a kit draws in place of an item's mesh. */
+export interface DrawableRecord {
+  readonly kit: string;
+  readonly data: unknown;
+  readonly blobs: readonly number[];
+}
+
 /** The tables whose rows are objects, and the type of each row. */
 export interface RecordTypes {
   /** Bulk data, starting at a multiple of 4 bytes. Only a live blob changes once it has an id. */
@@ -228,6 +251,9 @@ export interface RecordTypes {
   /** By the id of the transform that they act on. */
   facings: FacingRecord;
   fixtures: FixtureRecord;
+  /** By the id of their item, as are `drawables`. */
+  bounds: BoundsRecord;
+  drawables: DrawableRecord;
 }
 
 /** The names in `RecordTypes`. */
@@ -242,6 +268,8 @@ export const RECORD_TABLES = [
   "conditions",
   "facings",
   "fixtures",
+  "bounds",
+  "drawables",
 ] as const satisfies readonly (keyof RecordTypes)[];
 
 /** The columns of the item table. An item is one mesh, drawn at one place with one state. */

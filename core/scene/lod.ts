@@ -74,6 +74,9 @@ export class PagedLOD extends LOD {
   databasePath = "";
   /** The pager never unloads this many leading children. */
   numChildrenThatCannotBeExpired = 0;
+  /** @internal How many leading children the slaves can show. The pager sets it. */
+  @tracked("selection")
+  accessor readyChildren: number = Infinity;
 
   constructor(options?: Options<PagedLOD>) {
     super();
@@ -82,9 +85,14 @@ export class PagedLOD extends LOD {
 
   /** The last level loaded also stands in for those still to come. */
   override visibleRange(index: number): Vec2 {
-    if (index !== this.children.length - 1 || index >= this.ranges.length) {
-      return super.visibleRange(index);
-    }
+    const count = this.children.length;
+    return index < count ? this.rangeAmong(index, count) : super.visibleRange(index);
+  }
+
+  /** @internal What `visibleRange` would be with only `count` children. */
+  rangeAmong(index: number, count: number): Vec2 {
+    if (index >= count) return [0, 0];
+    if (index < count - 1 || index >= this.ranges.length) return super.visibleRange(index);
     const rest = this.ranges.slice(index);
     return [Math.min(...rest.map(([min]) => min)), Math.max(...rest.map(([, max]) => max))];
   }
@@ -102,6 +110,9 @@ export class ProxyNode extends Group {
   /** Who loads the files: the reader of this node, the DatabasePager, or the application. */
   loadingMode: "LOAD_IMMEDIATELY" | "DEFER_LOADING_TO_DATABASE_PAGER" | "NO_AUTOMATIC_LOADING" =
     "LOAD_IMMEDIATELY";
+  /** @internal How many leading children the slaves can show. The pager sets it. */
+  @tracked("selection")
+  accessor readyChildren: number = Infinity;
   /** With `radius`, the node's bound before its children are loaded. */
   @tracked("selection")
   accessor center: Vec3 | undefined = undefined;

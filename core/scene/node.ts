@@ -103,13 +103,17 @@ export class Node extends SceneObject {
     }
   }
 
-  /** A sphere that `bound` always includes. */
+  /**
+   * A sphere that `bound` always includes. Culling goes by it too: give it to a geometry whose vertex
+   * shader draws beyond its vertices, or to a group of such geometries.
+   */
   get initialBound(): BoundingSphere {
     return this.#initialBound;
   }
   set initialBound(value: BoundingSphere) {
+    if (value === this.#initialBound) return;
     this.#initialBound = value;
-    this.dirtyBound();
+    this.dirty("bound");
   }
 
   /** A sphere around the node, in its parent's coordinates. */

@@ -1,4 +1,3 @@
-import { AutoTransform } from "../../scene/facing.ts";
 import type { Transform } from "../../scene/transform.ts";
 
 /** What `MatrixWriter` must know of a transform's content to round its matrix unseen. */
@@ -27,9 +26,7 @@ export function extentOf(node: Transform): Extent {
     );
     size = Math.min(size, radius);
   }
-  if (!(size < Infinity && reach < Infinity) || node instanceof AutoTransform) {
-    return UNKNOWN_EXTENT;
-  }
+  if (!(size < Infinity && reach < Infinity)) return UNKNOWN_EXTENT;
   const up = Math.max(0, Math.ceil(Math.log2(reach))),
     down = Math.max(-1075, Math.floor(Math.log2(size)));
   return shared.getOrInsertComputed(4096 * up + down, () => ({ reach: 2 ** up, size: 2 ** down }));

@@ -1,0 +1,44 @@
+import type { FrameStamp } from "../../base/frame_stamp.ts";
+import type { Mat4 } from "../../base/math.ts";
+import type { Node } from "../../scene/node.ts";
+import type { PieceSelector } from "../piece.ts";
+import type { PlacedBox, Space } from "../records.ts";
+import type { Viewpoint } from "../viewpoint.ts";
+import type { ChangeLog } from "./change_log.ts";
+import type { MeshRecorder } from "./mesh_recorder.ts";
+import type { StateRecorder } from "./state_recorder.ts";
+import type { TextureRecorder } from "./texture_recorder.ts";
+import type { Instance } from "./instance.ts";
+
+/** Runs on the master once a frame, after the update traversal and before the frame is sent. */
+export type FrameStep = (stamp: FrameStamp, viewpoint: Viewpoint) => void;
+
+/** What all the instances of one scene write to. */
+export interface Recording {
+  readonly log: ChangeLog;
+  readonly states: StateRecorder;
+  readonly meshes: MeshRecorder;
+  readonly textures: TextureRecorder;
+  /** The instances of PagedLODs and ProxyNodes. */
+  readonly paged: Set<Instance>;
+  readonly steps: Set<FrameStep>;
+  readonly pieceSelectors: Set<PieceSelector>;
+  /** The instances with edits to record. */
+  readonly edited: Instance[];
+  /** Those of them with more than a matrix edited. */
+  readonly reshaped: Instance[];
+}
+
+/** The part of what a node inherits that seldom changes down the graph. */
+export interface Scope {
+  readonly recording: Recording;
+  readonly stage: number;
+  readonly space: Space;
+  /** The node whose projection is in force, and how to read it. */
+  readonly projector?: { readonly node: Node; projection(): Mat4 | undefined };
+  readonly itemFlags: number;
+  /** The `initialBound` of the nearest group above that has one. */
+  readonly groupBound?: PlacedBox;
+  /** Called for each edit below the nodes that asked for it. */
+  readonly onEditBelow?: () => void;
+}
