@@ -87,7 +87,7 @@ export class OcclusionCuller {
         runs[run * RUN_COLUMNS + RUN.stage] === MAIN_STAGE;
       for (const end = i + runs[run * RUN_COLUMNS + RUN.count]; i < end; i++) {
         const at = i * SCREEN_BOX_COLUMNS, triangles = takesPart ? this.#trianglesOf(items[i]) : 0;
-        if (triangles === 0 || scene.items[items[i] * ITEM_COLUMNS + ITEM.flags] & NEVER_CULL) {
+        if (triangles === 0 || !this.#keepsToItsBox(items[i])) {
           screenBoxes[at + SCREEN_BOX.left] = -Infinity;
           continue;
         }
@@ -110,8 +110,9 @@ export class OcclusionCuller {
     for (const i of candidates.sort((a, b) => depthOf(a) - depthOf(b))) {
       if (this.#buffer.hides(screenBoxes, i * SCREEN_BOX_COLUMNS)) continue;
       const row = items[i] * ITEM_COLUMNS, mesh = scene.items[row + ITEM.mesh];
-      const hasArrived = scene.records.blobs.has(scene.meshes[mesh * MESH_COLUMNS + MESH.blob]);
-      if (!hasArrived || !(clearanceOf(scene, items[i], sphere.center) > sphere.radius)) continue;
+      const blob = scene.meshes[mesh * MESH_COLUMNS + MESH.blob];
+      if (!scene.records.blobs.has(blob) || scene.live.has(blob)) continue;
+      if (!(clearanceOf(scene, items[i], sphere.center) > sphere.radius)) continue;
       if (this.#silhouettes.size >= MOST_SILHOUETTES) this.#silhouettes.clear();
       const planes = this.#silhouettes.getOrInsertComputed(mesh, () => new Silhouette(scene, mesh))
         .planes(
@@ -139,6 +140,12 @@ export class OcclusionCuller {
       runs[column] = kept - first;
     }
     return { ...list, items: items.subarray(0, kept), runs, triangles };
+  }
+
+  #keepsToItsBox(item: number): boolean {
+    const { items, records } = this.scene, row = item * ITEM_COLUMNS;
+    return !(items[row + ITEM.flags] & NEVER_CULL) &&
+      !records.instancing.has(items[row + ITEM.mesh]);
   }
 
   #trianglesOf(item: number): number {

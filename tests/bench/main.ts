@@ -17,7 +17,7 @@ const { values: options, positionals } = parseArgs({
   allowPositionals: true,
   options: { scene: { type: "string", multiple: true }, keep: { type: "string" } },
 });
-const SPEED_UPS = { parts: 2.5, moving: 2.5, smallMoving: 2.5, mesh: 1.3, city: 2 };
+const SPEED_UPS = { parts: 2, moving: 2, smallMoving: 2, mesh: 1.3, city: 2 };
 const scenes = options.scene ?? ["parts", "moving", "mesh", "city"];
 
 async function json(script, ...args) {

@@ -70,7 +70,9 @@ export class SceneRenderer implements Disposable {
     this.#geometry = owned.use(new GeometryStore(gpu, scene, this.#matrices));
     this.#occlusion = new OcclusionCuller(scene);
     this.#textures = owned.use(new TextureStore(device, scene, this.#blitter));
-    this.#materials = owned.use(new MaterialStore(device, scene, this.#textures, this.#pipelines));
+    this.#materials = owned.use(
+      new MaterialStore(device, scene, this.#textures, this.#pipelines, this.#geometry.buffers),
+    );
     this.#attachments = owned.use(new Attachments(device));
     this.#buffers = owned.use(new StageBuffers(device, this.#pipelines.stageLayout));
     this.#clearer = owned.use(new RectangleClearer(device));
@@ -158,8 +160,7 @@ export class SceneRenderer implements Disposable {
       [this.#motion.latest, damage.transforms] = [damage.transforms, this.#motion.latest];
       damage.transforms.clear();
     }
-    const first = (this.#stamp?.frameNumber ?? -1) + 1;
-    this.#geometry.update(damage, { first, last: stamp.frameNumber });
+    this.#geometry.update(damage);
     this.#occlusion.forget(damage.meshes.ids);
     const maxSize = maxTextureSize! >= 1 ? maxTextureSize! : Infinity;
     this.#textures.update(damage, maxSize, (id) => this.#materials.textureChanged(id));

@@ -3,12 +3,12 @@ import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import * as T from "tessera";
 import { RangeAllocator } from "../../../viewer/render/gpu/range_allocator.ts";
+import { watchGpu } from "./watch_gpu.ts";
 import { assertSimilar } from "../../support/pictures.ts";
 import {
   assertColor,
   BLACK,
   BLUE,
-  gpu,
   GREEN,
   holding,
   imageOf,
@@ -53,33 +53,6 @@ const cell = (index, count) => {
   const [x, y] = [index % count, Math.floor(index / count)].map((n) => 2 * n / count - 1);
   return [x, y, x + 2 / count, y + 2 / count];
 };
-
-/** Counts what is uploaded, created and destroyed while it lives. */
-function watchGpu() {
-  const { device } = gpu;
-  const watch = {
-    bytes: 0,
-    live: new Set(),
-    [Symbol.dispose]: () => undo.forEach((each) => each()),
-  };
-  const undo = [];
-  const wrap = (owner, name, note) => {
-    const original = owner[name];
-    owner[name] = (...args) => note(original.apply(owner, args), ...args);
-    undo.push(() => delete owner[name]);
-  };
-  wrap(device.queue, "writeBuffer", (_, __, ___, data) => void (watch.bytes += data.byteLength));
-  wrap(device.queue, "writeTexture", (_, __, data) => void (watch.bytes += data.byteLength));
-  for (const name of ["createBuffer", "createTexture"]) {
-    wrap(device, name, (resource) => {
-      watch.live.add(resource);
-      const { destroy } = resource;
-      resource.destroy = () => (watch.live.delete(resource), destroy.call(resource));
-      return resource;
-    });
-  }
-  return watch;
-}
 
 Deno.test("thousands of parts take one draw for each state, however they are culled", async () => {
   const parts = Array.from(

@@ -2,7 +2,8 @@ import { grown } from "../../../core/flat/id_set.ts";
 import { ITEM, ITEM_COLUMNS, NONE } from "../../../core/flat/records.ts";
 import type { RenderScene } from "../../../core/flat/render_scene.ts";
 import type { Draw } from "../geometry/draw.ts";
-import { ALLOCATION, ALLOCATION_COLUMNS, type GeometryStore } from "../geometry/geometry_store.ts";
+import { ALLOCATION, ALLOCATION_COLUMNS } from "../geometry/allocation.ts";
+import type { GeometryStore } from "../geometry/geometry_store.ts";
 import type { Page } from "../geometry/page.ts";
 import { TRAIT } from "../state/traits.ts";
 import type { BackFaceCulling } from "./back_faces.ts";
@@ -62,8 +63,10 @@ export class Batcher {
     const first = isMixed && traits & TRAIT.unordered ? this.#group(count) : 0;
     for (let from = first, to = first; from < first + count; from = to) {
       while (to < first + count && keys[to] === keys[from]) to++;
-      if (keys[from] & 2) this.#addInstances(from, to, traits);
-      else this.#addMerged(from, to, traits);
+      if (!(keys[from] & 2)) this.#addMerged(from, to, traits);
+      else if (this.scene.records.instancing.has(keys[from] >> 2)) {
+        for (let i = from; i < to; i++) this.#addInstances(i, i + 1, traits).counted = keys[i] >> 2;
+      } else this.#addInstances(from, to, traits);
     }
   }
 
@@ -93,7 +96,7 @@ export class Batcher {
     return count;
   }
 
-  #addInstances(from: number, to: number, traits: number): void {
+  #addInstances(from: number, to: number, traits: number): Draw {
     const { shared, pages, clusters, matrices } = this.store;
     const mesh = this.#keys[from] >> 2, row = mesh * ALLOCATION_COLUMNS;
     const page = pages[shared[row + ALLOCATION.page]]!;
@@ -113,9 +116,10 @@ export class Batcher {
       );
     }
     const wanted = TRAIT.unordered | TRAIT.plain;
-    if ((traits & wanted) !== wanted || !clusters.has(mesh)) return;
+    if ((traits & wanted) !== wanted || !clusters.has(mesh)) return draw;
     if (draw.instances <= MOST_CLUSTERED_INSTANCES) draw.clustered = mesh;
     else draw.first += draw.count;
+    return draw;
   }
 
   /** Draws neighbours in the page together, and gathers the indices of those that are scattered. */
@@ -147,7 +151,7 @@ export class Batcher {
       const words = this.words = grown(this.words, this.wordCount + count);
       for (let i = start; i < end; i++) {
         const row = items[i] * ALLOCATION_COLUMNS;
-        this.store.copyIndices(page, merged, row, words, this.wordCount);
+        this.store.uploader.copyIndices(page, merged, row, words, this.wordCount);
         this.wordCount += merged[row + ALLOCATION.primitiveCount] * page.corners;
       }
     }
@@ -163,7 +167,7 @@ export class Batcher {
     draw.count = count;
     draw.firstInstance = 0;
     draw.instances = 1;
-    draw.clustered = NONE;
+    draw.clustered = draw.counted = NONE;
     return draw;
   }
 }

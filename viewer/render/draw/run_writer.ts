@@ -6,6 +6,7 @@ import { visibleRanges } from "../geometry/clusters.ts";
 import type { DrawPlan } from "./draw_plan.ts";
 import type { Draw } from "../geometry/draw.ts";
 import type { GeometryStore } from "../geometry/geometry_store.ts";
+import type { GpuInstances } from "../geometry/instance_store.ts";
 import type { Page } from "../geometry/page.ts";
 import type { Pipeline, Pipelines } from "../materials/pipelines.ts";
 import type { PassWriter } from "../stages/pass_writer.ts";
@@ -61,23 +62,40 @@ export class RunWriter {
     const { stageKey, stageKeyId } = stage;
     for (let i = starts[run]; i < starts[run + 1]; i++) {
       const draw = draws[i];
-      const list = context.pipelines.get(material.technique, stageKey, stageKeyId, draw);
+      const counted = draw.counted === NONE
+        ? undefined
+        : context.geometry.instances.get(draw.counted, context.pipelines.instanceLayout);
+      if (draw.counted !== NONE && !counted) continue;
+      const list = context.pipelines.get(material.technique, stageKey, stageKeyId, draw, counted);
       for (let n = 0; n < list.length; n++) {
         const pipeline = list[n];
         if (pipeline.status === "broken") continue;
         this.passes.isolate(pipeline.status === "unproven" ? pipeline : undefined);
-        this.#draw(draw, pipeline, stage, material);
+        this.#draw(draw, pipeline, stage, material, counted);
       }
     }
   }
 
-  #draw(draw: Draw, pipeline: Pipeline, stage: BoundStage, material: GpuMaterial): void {
+  #draw(
+    draw: Draw,
+    pipeline: Pipeline,
+    stage: BoundStage,
+    material: GpuMaterial,
+    counted: GpuInstances | undefined,
+  ): void {
     const { pass } = this.passes;
     if (this.#bound?.pass !== pass) this.#bound = { pass };
     const bound = this.#bound;
-    const { page, first, count, instances, firstInstance } = draw;
+    const { page, first, count } = draw;
+    const instances = counted?.count ?? draw.instances;
+    const firstInstance = counted ? 0 : draw.firstInstance;
+    const slotOffset = counted ? 4 * draw.firstInstance : 0;
     if (bound.pipeline !== pipeline) pass.setPipeline((bound.pipeline = pipeline).handle);
     if (bound.stage !== stage || bound.material !== material) this.#bind(bound, stage, material);
+    if (counted?.group) {
+      pass.setBindGroup(pipeline.invocations > 0 ? 3 : 2, counted.group);
+      bound.storage = undefined;
+    }
 
     if (pipeline.invocations > 0) {
       const storage = page.storage(this.context.pipelines.pageLayout);
@@ -88,16 +106,16 @@ export class RunWriter {
         );
       }
       if (bound.storage !== storage) pass.setBindGroup(2, bound.storage = storage);
-      if (page.instanced) pass.setVertexBuffer(0, this.plan.buffer!);
+      if (page.instanced) pass.setVertexBuffer(0, this.plan.buffer!, slotOffset);
       bound.page = undefined;
       const each = pipeline.invocations;
       pass.draw(count / page.corners * each, instances, first / page.corners * each, firstInstance);
       return this.#count(page, count * instances);
     }
 
-    if (bound.page !== page) {
-      bound.page = page;
-      pass.setVertexBuffer(0, page.transformSlots ?? this.plan.buffer!);
+    if (bound.page !== page || counted) {
+      bound.page = counted ? undefined : page;
+      pass.setVertexBuffer(0, page.transformSlots ?? this.plan.buffer!, slotOffset);
       pass.setVertexBuffer(1, page.vertices!);
     }
     const indices = draw.isGathered ? this.plan.buffer! : page.indices!;

@@ -15,4 +15,6 @@ export interface Draw {
   instances: number;
   /** The mesh, if it is to be drawn by clusters. */
   clustered: number;
+  /** The mesh, if it has an instance count. Then the draw is of one item, whose slot all share. */
+  counted: number;
 }

@@ -10,33 +10,21 @@ export interface MeshAnalysis {
   readonly clustered?: ClusteredMesh;
 }
 
-/** The numbers of the frames whose changes arrive together. */
-export interface FrameSpan {
-  readonly first: number;
-  readonly last: number;
-}
-
-const STATUS = { unknown: 0, edited: 1, requested: 2, open: 3, solid: 4 } as const;
+const STATUS = { unknown: 0, requested: 1, open: 2, solid: 3 } as const;
 /** The work of one frame: some 10 ms. It is counted and not timed, so that runs repeat exactly. */
 const FRAME_BUDGET = 1_000_000;
 /** The work that a frame may do on new small meshes before it draws them. */
 const PROMPT_BUDGET = 4 * FRAME_BUDGET;
 /** What a mesh costs besides its vertices and corners. */
 const MESH_COST = 64;
-/**
- * A mesh that changes again within this many frames is being edited. Any other counts as new: to a
- * slave that skipped frames, a new mesh under a freed id looks like an edit.
- */
-const DYNAMIC_FRAMES = 8;
 
 /**
  * Analyses meshes, to draw them faster. New small ones are analysed at once, so that a slave that has
  * just joined draws them exactly as the others do. The rest wait for later frames, a little in each,
- * so no frame stalls and a mesh that changes in every frame never pays for it.
+ * so no frame stalls.
  */
 export class MeshAnalyzer {
   #status = new Uint8Array(0);
-  #changedAt = new Int32Array(0);
   #queue: number[] = [];
   #next = 0;
   #promptBudget = PROMPT_BUDGET;
@@ -61,10 +49,9 @@ export class MeshAnalyzer {
   /** Says that a mesh is about to be drawn. */
   request(mesh: number): void {
     if (mesh >= this.#status.length) this.#status = grown(this.#status, mesh + 1);
-    const status = this.#status[mesh];
-    if (status > STATUS.edited) return;
+    if (this.#status[mesh] !== STATUS.unknown) return;
     const isSmall = this.scene.meshes[mesh * MESH_COLUMNS + MESH.indexCount] < 3 * this.large;
-    if (status === STATUS.unknown && isSmall && this.#promptBudget > 0) {
+    if (isSmall && this.#promptBudget > 0) {
       const job = this.#analyze(mesh, this.#promptTopology ??= new Topology());
       let step = job.next();
       for (; !step.done; step = job.next()) this.#promptBudget -= step.value;
@@ -76,15 +63,9 @@ export class MeshAnalyzer {
     }
   }
 
-  /** Says that a mesh was added, edited or removed in one of the frames. */
-  forget(mesh: number, frames: FrameSpan): void {
-    if (mesh >= this.#changedAt.length) this.#changedAt = grown(this.#changedAt, mesh + 1);
-    const isDynamic = this.#status[mesh] > STATUS.unknown && this.scene.hasMesh(mesh) &&
-      Math.abs(frames.last - this.#changedAt[mesh] | 0) <= DYNAMIC_FRAMES;
-    this.#changedAt[mesh] = frames.first;
-    if (mesh < this.#status.length) {
-      this.#status[mesh] = isDynamic ? STATUS.edited : STATUS.unknown;
-    }
+  /** Says that a mesh was added, edited or removed. */
+  forget(mesh: number): void {
+    if (mesh < this.#status.length) this.#status[mesh] = STATUS.unknown;
     if (mesh === this.#mesh) this.#job = undefined;
   }
 

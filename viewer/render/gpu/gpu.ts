@@ -25,6 +25,7 @@ const OPTIONAL_FEATURES: GPUFeatureName[] = [
 const RAISED_LIMITS = [
   "maxBufferSize",
   "maxStorageBufferBindingSize",
+  "maxStorageBuffersPerShaderStage",
   "maxTextureArrayLayers",
   "maxTextureDimension2D",
   "maxTextureDimension3D",

@@ -12,7 +12,14 @@ import { assemblyOf } from "../shaders/variant.ts";
 import type { BoundTexture, TextureStore } from "../textures/texture_store.ts";
 import { Block } from "../state/block.ts";
 import { wholeNumber } from "../gpu/checks.ts";
-import { mentions, readProgram } from "../state/read_program.ts";
+import type { BufferStore } from "../geometry/buffer_store.ts";
+import {
+  hooksOf,
+  mentions,
+  PROGRAM_STAGES,
+  readProgram,
+  sourcesOf,
+} from "../state/read_program.ts";
 import {
   type DynamicState,
   type Raster,
@@ -51,6 +58,9 @@ interface MaterialEntry {
 export class MaterialStore implements Disposable {
   readonly #entries = new Map<number, MaterialEntry>();
   readonly #entriesByTexture = new Map<number, Set<MaterialEntry>>();
+  /** The entries that were read with storage buffers. */
+  readonly #bufferUsers = new Set<MaterialEntry>();
+  #buffersVersion = 0;
   readonly #pool: UniformPool;
   #litByDefault = true;
 
@@ -59,6 +69,7 @@ export class MaterialStore implements Disposable {
     private readonly scene: RenderScene,
     private readonly textures: TextureStore,
     private readonly pipelines: Pipelines,
+    private readonly buffers: BufferStore,
   ) {
     this.#pool = new UniformPool(device);
   }
@@ -69,6 +80,10 @@ export class MaterialStore implements Disposable {
       for (const entry of this.#entries.values()) entry.isStale = true;
     }
     this.#litByDefault = litByDefault;
+    if (this.#buffersVersion !== this.buffers.version) {
+      for (const entry of this.#bufferUsers) entry.isStale = true;
+    }
+    this.#buffersVersion = this.buffers.version;
     for (const id of edited) {
       const entry = this.#entries.get(id);
       if (!entry) continue;
@@ -86,7 +101,7 @@ export class MaterialStore implements Disposable {
     for (const entry of this.#entriesByTexture.get(id) ?? []) entry.isStale = true;
   }
 
-  /** A state, unless it is malformed, or it or a texture has not arrived. Then call `flush`. */
+  /** A state, unless it is malformed, or it, a texture or a buffer has not arrived. Then call `flush`. */
   get(id: number): GpuMaterial | undefined {
     let entry = this.#entries.get(id);
     if (entry && !entry.isStale) return entry.material;
@@ -114,6 +129,7 @@ export class MaterialStore implements Disposable {
   }
 
   #unlink(entry: MaterialEntry): void {
+    this.#bufferUsers.delete(entry);
     for (const id of entry.textureIds.splice(0)) {
       const entries = this.#entriesByTexture.get(id);
       if (entries?.delete(entry) && entries.size === 0) this.#entriesByTexture.delete(id);
@@ -122,8 +138,17 @@ export class MaterialStore implements Disposable {
 
   #read(record: StateRecord, entry: MaterialEntry): GpuMaterial | undefined {
     const block = new Block();
-    const { program, words } = readProgram(record) ?? {};
-    const stages = program ? [program.vertex, program.fragment] : [];
+    const { program, words, buffers = [], resources = [] } =
+      readProgram(record, { device: this.device, scene: this.scene }) ?? {};
+    const stages = PROGRAM_STAGES.map((stage) => sourcesOf(program, stage));
+    if (buffers.length > 0) this.#bufferUsers.add(entry);
+    const extras = [
+      ...buffers.map(({ name, buffer, stride }) =>
+        this.buffers.get(buffer, stride, `buffer "${name}"`)
+      ),
+      ...resources,
+    ];
+    if (extras.includes(undefined)) return undefined;
     const units: UnitShading[] = [];
     const bound: BoundTexture[] = [];
     for (const unit of record.units) {
@@ -154,7 +179,7 @@ export class MaterialStore implements Disposable {
     const values = new Uint32Array(new Float32Array(block.values).buffer);
     entry.state = this.#pool.write(entry.state, values);
     if (words?.length) entry.uniforms = this.#pool.write(entry.uniforms, words);
-    const parts = [technique.layout, entry.state, entry.uniforms];
+    const parts = [technique.layout, entry.state, entry.uniforms, ...extras];
     const everything = [...parts, ...bound.flatMap(({ view, sampler }) => [view, sampler])];
     const isSame = everything.length === entry.parts.length &&
       everything.every((part, index) => part === entry.parts[index]);
@@ -168,6 +193,10 @@ export class MaterialStore implements Disposable {
           { binding: textureBinding(units[index].unit), resource: view },
           { binding: textureBinding(units[index].unit) + 1, resource: sampler },
         ]),
+        ...extras.map((resource, index) => ({
+          binding: program!.bindings[index].layout.binding,
+          resource: resource!,
+        })),
       ],
     });
     return {
@@ -183,15 +212,17 @@ export class MaterialStore implements Disposable {
 
 function traitsOf(shading: Shading, raster: Raster, dynamic: DynamicState): number {
   const { depthRange, scissor } = dynamic;
-  const { faces, depth, blend, stencil } = raster;
+  const { faces, depth, blend, stencil } = raster, { program } = shading;
   const nearestWins = depth.depthWriteEnabled && depth.depthCompare!.startsWith("greater") &&
     !shading.invertedDepth && !(depthRange && depthRange[0] === depthRange[1]);
   const unordered = nearestWins && !blend && !stencil;
-  const plain = faces.every(({ mode }) => mode === "FILL") && !shading.program?.vertex.length;
+  const plain = faces.every(({ mode }) => mode === "FILL") && !program?.vertex.length &&
+    hooksOf(program, "deform").length === 0;
   const keepsOutsides = faces[0]?.cull === "none" ||
     faces[0]?.cull === "back" && raster.counterClockwise;
   const opaque = unordered && plain && faces.length === 1 && keepsOutsides &&
-    !shading.alphaTest && !shading.program && shading.clipPlanes.length === 0 && !raster.bias;
+    !shading.alphaTest && !program?.fragment.length && shading.clipPlanes.length === 0 &&
+    !raster.bias;
   let traits = TRAIT.drawn | (unordered ? TRAIT.unordered : 0) | (plain ? TRAIT.plain : 0) |
     (opaque ? TRAIT.opaque : 0);
   if (raster.writeMask === GPUColorWrite.ALL && !scissor && !depthRange) traits |= TRAIT.covers;

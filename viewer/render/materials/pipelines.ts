@@ -1,5 +1,8 @@
 import { warnOnce } from "../../../core/base/notify.ts";
 import { type VertexAttribute, vertexFormat } from "../../../core/flat/mesh.ts";
+import { VERTEX_ATTRIBS } from "../../../core/scene/geometry.ts";
+import type { GpuInstances } from "../geometry/instance_store.ts";
+import { PROGRAM_STAGES, STAGE_BITS } from "../state/read_program.ts";
 import type { Winding } from "../geometry/clusters.ts";
 import type { Draw } from "../geometry/draw.ts";
 import { assemble } from "../shaders/assemble.ts";
@@ -17,7 +20,7 @@ export interface Technique {
   readonly raster: Raster;
   /** That of the state's bind group. */
   readonly layout: GPUBindGroupLayout;
-  readonly variants: Map<number, readonly Pipeline[]>;
+  readonly variants: Map<number | string, readonly Pipeline[]>;
 }
 
 /** A render pipeline, and how to draw with it. */
@@ -33,6 +36,8 @@ export interface Pipeline {
 /** The most entries in each cache. What is in use is held by its states, and survives a purge. */
 const CACHE_LIMIT = 1024;
 const BOTH_STAGES = 3;
+/** The storage buffers that are not a state's to use: its uniforms, a page and instance attributes. */
+const RESERVED_BUFFERS = { vertex: 4 + VERTEX_ATTRIBS, fragment: 1 };
 const NO_FACES: FacePass = { mode: "FILL", cull: "none" };
 /** A screen has no alpha to change: it stays at 1. */
 const KEEP_ALPHA: GPUBlendComponent = { operation: "add", srcFactor: "zero", dstFactor: "one" };
@@ -45,6 +50,8 @@ export class Pipelines {
   readonly stageLayout: GPUBindGroupLayout;
   /** Group 2: a page, for shaders that fetch vertices themselves. */
   readonly pageLayout: GPUBindGroupLayout;
+  /** The last group, for a mesh with an instance count: the buffer of each generic attribute. */
+  readonly instanceLayout: GPUBindGroupLayout;
   readonly #techniques = new Map<string, Technique>();
   readonly #layouts = new Map<string, GPUBindGroupLayout>();
   readonly #pipelines = new Map<string, Pipeline>();
@@ -65,9 +72,11 @@ export class Pipelines {
       ],
     });
     const buffer = { type: "read-only-storage" } as const;
-    this.pageLayout = device.createBindGroupLayout({
-      entries: [0, 1, 2].map((binding) => ({ binding, visibility, buffer })),
-    });
+    [this.pageLayout, this.instanceLayout] = [3, VERTEX_ATTRIBS].map((length) =>
+      device.createBindGroupLayout({
+        entries: Array.from({ length }, (_, binding) => ({ binding, visibility, buffer })),
+      })
+    );
   }
 
   technique(shading: Shading, raster: Raster): Technique {
@@ -90,8 +99,10 @@ export class Pipelines {
     stageKey: StageKey,
     stageKeyId: number,
     { page, isSolid }: Draw,
+    counted?: GpuInstances,
   ): readonly Pipeline[] {
-    const key = stageKeyId * 2 ** 29 + 2 * page.kind + (isSolid ? 1 : 0);
+    const id = stageKeyId * 2 ** 29 + 2 * page.kind + (isSolid ? 1 : 0);
+    const key = counted ? id + counted.key : id;
     let pipelines = technique.variants.get(key);
     if (pipelines) return pipelines;
     const { shading, raster: { faces, counterClockwise, blend } } = technique;
@@ -104,6 +115,7 @@ export class Pipelines {
         face,
         counterClockwise,
         blended: !!blend,
+        instances: counted?.attributes,
       })
     );
     technique.variants.set(key, pipelines);
@@ -121,6 +133,19 @@ export class Pipelines {
       entries.push({ binding, visibility, texture: { viewDimension: VIEW_DIMENSIONS[type] } });
       entries.push({ binding: binding + 1, visibility, sampler: {} });
     }
+    const extras = program?.bindings.map(({ layout }) => layout) ?? [];
+    for (const stage of PROGRAM_STAGES) {
+      const most = this.device.limits.maxStorageBuffersPerShaderStage - RESERVED_BUFFERS[stage];
+      const { length } = extras.filter(({ visibility, buffer }) =>
+        visibility & STAGE_BITS[stage] && buffer?.type?.endsWith("storage")
+      );
+      if (length > most) {
+        throw new RangeError(
+          `a ${stage} shader reads ${length} buffers, and this GPU takes ${most}`,
+        );
+      }
+    }
+    entries.push(...extras);
     const key = JSON.stringify(entries);
     return cached(this.#layouts, key, () => this.device.createBindGroupLayout({ entries }));
   }
@@ -158,6 +183,7 @@ export class Pipelines {
       if (shading.program) device.pushErrorScope("validation");
       const modules = [vertex, fragment].map((code) => device.createShaderModule({ code }));
       const bindGroupLayouts = [this.stageLayout, layout, ...invocations ? [this.pageLayout] : []];
+      if (variant.instances?.length) bindGroupLayouts.push(this.instanceLayout);
       const pipeline: Pipeline = {
         handle: device.createRenderPipeline({
           ...fixed,
@@ -186,11 +212,11 @@ export class Pipelines {
 
 /** Buffer 0 has the transforms' slots, and buffer 1 the mesh's `attributes` unless the shader fetches. */
 function vertexBuffers(
-  { source }: Variant,
+  { source, instances }: Variant,
   attributes: readonly VertexAttribute[] | undefined,
 ): GPUVertexBufferLayout[] {
   const ids: GPUVertexBufferLayout = {
-    arrayStride: 4,
+    arrayStride: instances ? 0 : 4,
     stepMode: source.instanced ? "instance" : "vertex",
     attributes: [{ shaderLocation: TRANSFORM_LOCATION, offset: 0, format: "uint32" }],
   };

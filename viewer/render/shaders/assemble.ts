@@ -3,11 +3,12 @@ import { type VertexAttribute, vertexFormat } from "../../../core/flat/mesh.ts";
 import { TEXTURE_UNITS } from "../../../core/scene/geometry.ts";
 import { STAGE_STRUCT } from "./stage_struct.ts";
 import { LIGHT_STRUCT } from "../state/block.ts";
-import { mentions } from "../state/read_program.ts";
+import { hooksOf, mentions, sourcesOf } from "../state/read_program.ts";
 import { fixedFragment, fragmentBody } from "./fragment.ts";
-import { MATERIAL_STRUCT } from "./lighting.ts";
+import { placeInstance, readInstance } from "./instancing.ts";
+import { isLitPerPixel, MATERIAL_STRUCT, SURFACE_STRUCT } from "./lighting.ts";
 import { PBR_FUNCTIONS } from "./pbr.ts";
-import { declareUniforms, standardUniforms } from "./program.ts";
+import { declareBindings, declareUniforms, standardUniforms } from "./program.ts";
 import { declareUnit } from "./texturing.ts";
 import { assemblyOf, lines, type Variant } from "./variant.ts";
 import {
@@ -48,35 +49,48 @@ const COLORS = ["color", "backColor", "specular", "backSpecular"];
 
 /** The shaders of a variant. Both entry points are called `osg_main`. */
 export function assemble(variant: Variant): ShaderPair {
-  const { shading, source, face } = variant;
-  const { vertex: userVertex = [], fragment: userFragment = [] } = shading.program ?? {};
+  const { shading, source, face, instances } = variant, { program } = shading;
+  const { vertex: userVertex = [], fragment: userFragment = [] } = program ?? {};
+  const vertexSources = sourcesOf(program, "vertex"), pixelSources = sourcesOf(program, "fragment");
 
   const fixedPixels = usesFixed(userFragment, "fixedFragment") ? fixedFragment(variant) : "";
   const fragmentReads = (name: string): boolean =>
-    fixedPixels.includes(name) || mentions(userFragment, name);
+    fixedPixels.includes(name) || mentions(pixelSources, name);
   const pixelBody = fragmentBody(
     variant,
     userFragment.length ? "fragment" : "fixedFragment",
     fragmentReads,
   );
-  const varyings = Object.keys(VARYINGS).filter(readFrom(fixedPixels + pixelBody, userFragment));
+  const varyings = Object.keys(VARYINGS).filter(readFrom(fixedPixels + pixelBody, pixelSources));
 
   const fixedVertices = usesFixed(userVertex, "fixedVertex")
     ? fixedVertex(variant, (member) => varyings.includes(member) || mentions(userVertex, member))
     : "";
-  const vertexReads = readFrom(fixedVertices, userVertex);
+  const isPlaced = !!instances && userVertex.length === 0;
+  const placement = isPlaced || mentions(userVertex, "placeInstance") ? placeInstance(variant) : "";
+  const vertexReads = readFrom(fixedVertices + placement, vertexSources);
   const attributes = vertexFormat(source.layout).attributes
     .filter((attribute) => vertexReads(memberOf(attribute)));
   const assembly = assemblyOf(shading, source.corners, face.mode);
   const entry = assembly.invocations
     ? pullingEntry(variant, attributes, assembly)
     : indexedEntry(attributes);
+  const instance = readInstance(
+    instances?.filter(({ index }) => vertexReads(`attrib${index}`)) ?? [],
+    assembly.invocations ? 3 : 2,
+  );
+  const parameters = [...entry.parameters];
+  if (instances) parameters.push("@builtin(instance_index) instance: u32");
 
   const shared = declarations(variant, varyings);
-  const standard = standardUniforms(userVertex, "vertex");
+  const standard = standardUniforms(vertexSources, "vertex");
   const vertex = lines(
-    joined(userVertex),
+    joined(vertexSources),
     shared,
+    program && declareBindings(program, "vertex"),
+    "var<private> osg_InstanceID: u32;",
+    instance.declarations,
+    placement,
     TRANSFORM_FUNCTIONS,
     standard.declarations,
     fixedVertices,
@@ -93,24 +107,31 @@ export function assemble(variant: Variant): ShaderPair {
     } }
     fn osg_defaultVertex() -> Vertex { return Vertex(${Object.values(VERTEX_DEFAULTS)}); }
     fn osg_hidden() -> Varyings { var out: Varyings; out.position = vec4f(2, 2, 2, 1); return out; }
-    fn osg_shade(transform: u32, in: Vertex) -> Varyings {
+    fn osg_shade(transform: u32, given: Vertex) -> Varyings {
       osg_loadTransform(transform);
       ${standard.statements}
+      var in = given;
+      ${instance.statements}
+      ${lines(hooksOf(program, "deform").map((hook) => `in = ${hook}(in);`))}
+      ${isPlaced ? "in = placeInstance(in);" : ""}
       return ${userVertex.length ? "vertex" : "fixedVertex"}(in);
     }
     fn osg_pack(out: Varyings) -> osg_Crossing {
       return osg_Crossing(${["position", ...varyings].map((name) => `out.${name}`)});
     }
-    @vertex fn osg_main(${entry.parameters}) -> osg_Crossing {`,
+    @vertex fn osg_main(${parameters}) -> osg_Crossing {`,
+    instances && "osg_InstanceID = instance;",
     entry.body,
     shading.invertedDepth && "out.position.z = out.position.w - out.position.z;",
     "return osg_pack(out); }",
   );
 
-  const pixelStandard = standardUniforms(userFragment, "fragment");
+  const pixelStandard = standardUniforms(pixelSources, "fragment");
   const fragment = lines(
-    joined(userFragment),
+    joined(pixelSources),
     shared,
+    program && declareBindings(program, "fragment"),
+    SURFACE_STRUCT,
     pixelStandard.declarations,
     "var<private> osg_FrontFacing: bool; var<private> osg_CanvasCoord: vec2f;",
     shading.pbr && PBR_FUNCTIONS,
@@ -142,9 +163,11 @@ function readFrom(code: string, sources: readonly string[]): (member: string) =>
   return (member) => members.has(member) || mentions(sources, member);
 }
 
-function declarations({ shading }: Variant, varyings: readonly string[]): string {
+function declarations(variant: Variant, varyings: readonly string[]): string {
+  const { shading } = variant;
   const crossing = varyings.map((name, location) => {
-    const flat = shading.flat && COLORS.includes(name) ? " @interpolate(flat)" : "";
+    const decidesColor = COLORS.includes(name) || name === "normal" && isLitPerPixel(variant);
+    const flat = shading.flat && decidesColor ? " @interpolate(flat)" : "";
     return `@location(${location})${flat} ${name}: ${VARYINGS[name]}`;
   });
   const members = Object.entries(VARYINGS).map(([name, type]) => `${name}: ${type}`);

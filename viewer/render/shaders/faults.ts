@@ -1,7 +1,6 @@
-import { mentions } from "../state/read_program.ts";
+import { mentions, PROGRAM_STAGES, sourcesOf } from "../state/read_program.ts";
 import type { ProgramShading } from "../state/shading.ts";
 
-const STAGES = ["vertex", "fragment"] as const;
 const SIGNATURES = {
   vertex: "fn vertex(in: Vertex) -> Varyings",
   fragment: "fn fragment(in: Varyings) -> vec4f",
@@ -14,12 +13,15 @@ export async function describeFault(
   modules: readonly GPUShaderModule[],
   error: GPUError,
 ): Promise<string> {
-  const lead = "A Program is not drawn";
-  for (const [index, stage] of STAGES.entries()) {
+  const lead = program.vertex.length + program.fragment.length > 0
+    ? "A Program is not drawn"
+    : `What has ${program.extensions.map(({ slot }) => slot).join(" and ")} is not drawn`;
+  for (const [index, stage] of PROGRAM_STAGES.entries()) {
     const { messages } = await modules[index].getCompilationInfo();
     const fault = messages.find(({ type }) => type === "error");
     if (!fault) continue;
-    const sources = program[stage];
+    const sources = sourcesOf(program, stage), own = program[stage].length;
+    const slots = program.extensions.flatMap((each) => each[stage] === undefined ? [] : each.slot);
     const name = `${stage.toUpperCase()} shader`;
     // Each place that the message points at; a fault of types leads with the whole function.
     const shown = [...fault.message.matchAll(/^\s*(\d+) │.*\n\s*│[ │]*\^/gm)];
@@ -27,7 +29,8 @@ export async function describeFault(
       for (const [place, source] of sources.entries()) {
         const lines = source.split("\n");
         if (line >= 1 && line <= lines.length) {
-          const which = sources.length > 1 ? `${name} ${place + 1}` : name;
+          const numbered = own > 1 ? `${name} ${place + 1}` : name;
+          const which = place < own ? numbered : `${name} of ${slots[place - own]}`;
           return `${lead}: ${which}, line ${line}: ${reasonOf(fault.message)}\n    ${
             printable(lines[line - 1])
           }`;
@@ -35,6 +38,7 @@ export async function describeFault(
         line -= lines.length;
       }
     }
+    if (own === 0) return `${lead}: ${name}: ${reasonOf(fault.message)}`;
     const hint = mentions(sources, stage)
       ? `Close each bracket and comment, and declare ${SIGNATURES[stage]}`
       : `It must declare ${SIGNATURES[stage]}`;

@@ -1,4 +1,6 @@
 /** The fixed fragment stage, and the entry point around it or a user's. */
+import { hooksOf } from "../state/read_program.ts";
+import { isLitPerPixel, pixelLighting } from "./lighting.ts";
 import { pbrShading } from "./pbr.ts";
 import { applyTexel, readTexel } from "./texturing.ts";
 import { assemblyOf, lines, type Variant } from "./variant.ts";
@@ -11,7 +13,7 @@ const FOG_CLEARNESS = {
 
 /** `fixedFragment`: texturing, the separate highlight and fog. */
 export function fixedFragment(variant: Variant): string {
-  const { pbr, separateSpecular, fog } = variant.shading;
+  const { pbr, separateSpecular, fog, program } = variant.shading;
   const units = variant.shading.units.filter((unit) => unit.enabled);
   const depth = fog?.radial
     ? "distance(in.eyePosition, osg_stage.head.xyz)"
@@ -22,6 +24,7 @@ export function fixedFragment(variant: Variant): string {
     units.map((unit) => readTexel(unit, variant)),
     pbr ? pbrShading(variant, units) : units.map((unit) => applyTexel(unit, units)),
     separateSpecular && "color = vec4f(saturate(color.rgb + in.specular), color.a);",
+    hooksOf(program, "color").map((hook) => `color = ${hook}(in, color);`),
     fog && `let depth = ${depth};
     let clearness = saturate(${FOG_CLEARNESS[fog.mode]});
     color = vec4f(mix(osg_state.fogColor.rgb, color.rgb, clearness), color.a);`,
@@ -61,9 +64,10 @@ export function fragmentBody(
   ].filter(Boolean);
   return lines(
     reads("osg_FrontFacing") && `osg_FrontFacing = ${shape === "FILL" ? "front" : "true"};`,
-    backColors && "in.color = select(in.backColor, in.color, front);",
-    backColors && shading.separateSpecular &&
-      "in.specular = select(in.backSpecular, in.specular, front);",
+    isLitPerPixel(variant) ? pixelLighting(variant, backColors) : backColors && lines(
+      "in.color = select(in.backColor, in.color, front);",
+      shading.separateSpecular && "in.specular = select(in.backSpecular, in.specular, front);",
+    ),
     quad && shading.units.map(({ unit, sprite }) =>
       sprite && `in.texCoord${unit} =
         vec4f(in.pointCoord.x, ${sprite === "LOWER_LEFT" ? "1 - " : ""}in.pointCoord.y, 0, 1);`

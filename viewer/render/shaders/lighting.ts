@@ -1,11 +1,42 @@
-/** OpenGL's lighting at each vertex, in the room. */
-import { HAS_COLOR } from "../../../core/flat/mesh.ts";
-import type { LightKind } from "../state/shading.ts";
+/** OpenGL's lighting, in the room: at each vertex, or at each pixel if a kit takes part in it. */
+import { hooksOf, mentions } from "../state/read_program.ts";
+import { hasColors } from "./instancing.ts";
+import type { LightKind, ProgramShading } from "../state/shading.ts";
 import { lightsOf, lines, type Variant } from "./variant.ts";
 
 /** The WGSL type of one side of a Material. The shininess is the specular colour's fourth part. */
 export const MATERIAL_STRUCT =
   "struct osg_Material { ambient: vec4f, diffuse: vec4f, specular: vec4f, emission: vec4f }";
+
+/** What the `shadow` and `lighting` hooks are told of a pixel. */
+export const SURFACE_STRUCT = `struct osg_Surface {
+  position: vec3f, normal: vec3f, toEye: vec3f, color: vec3f, metallic: f32, roughness: f32,
+}`;
+
+/** Whether fixed lighting is done for each pixel. */
+export function isLitPerPixel({ shading: { lit, pbr, program } }: Variant): boolean {
+  return lit && !pbr && hasLightingHooks(program) &&
+    (program!.vertex.length === 0 || mentions(program!.vertex, "fixedVertex"));
+}
+
+/** Whether any hook needs an `osg_Surface`. */
+export function hasLightingHooks(program: ProgramShading | undefined): boolean {
+  return hooksOf(program, "shadow").length + hooksOf(program, "lighting").length > 0;
+}
+
+/** A factor for the direct part of a light, given `surface`. Empty if nothing shadows. */
+export function shadowFactor({ shading }: Variant, light: number): string {
+  return hooksOf(shading.program, "shadow").map((hook) => ` * ${hook}(${light}u, surface)`).join(
+    "",
+  );
+}
+
+/** Statements that pass `sum` through the `lighting` hooks, given `in` and `surface`. */
+export function lightingHooks({ shading }: Variant): string {
+  return lines(
+    hooksOf(shading.program, "lighting").map((hook) => `sum = ${hook}(in, surface, sum);`),
+  );
+}
 
 /** Statements that declare `light`, `toLight` and `strength` for the point `eye`. */
 export function reachOf(kind: LightKind, light: string): string {
@@ -28,9 +59,24 @@ export function reachOf(kind: LightKind, light: string): string {
 export function vertexLighting(variant: Variant): string {
   const { lit, pbr, twoSided } = variant.shading;
   if (!lit || pbr) return "out.color = in.color;";
+  if (isLitPerPixel(variant)) return "out.color = in.color; out.backColor = in.color;";
   return lines(
     lightSide(variant, "front", "normal", "out.color", "out.specular"),
     twoSided && lightSide(variant, "back", "-normal", "out.backColor", "out.backSpecular"),
+  );
+}
+
+/** Statements that light the colours of `in`, if `isLitPerPixel`. `front` tells the side of a face. */
+export function pixelLighting(variant: Variant, hasSides: boolean): string {
+  const side = (name: string, normal: string): string =>
+    lightSide(variant, name, normal, "in.color", "in.specular");
+  return lines(
+    `{ let eye = in.eyePosition;
+    let normal = in.normal * inverseSqrt(max(dot(in.normal, in.normal), 1e-36));`,
+    hasSides
+      ? `if (front) ${side("front", "normal")} else ${side("back", "-normal")}`
+      : side("front", "normal"),
+    "}",
   );
 }
 
@@ -42,8 +88,8 @@ function lightSide(
   highlight: string,
 ): string {
   const { needsColors, specular, separateSpecular, localViewer, program } = variant.shading;
-  const hasColors = variant.source.layout & HAS_COLOR || program?.vertex.length;
-  const colorMode = needsColors && !hasColors ? "OFF" : variant.shading.colorMode;
+  const isColored = hasColors(variant) || program?.vertex.length;
+  const colorMode = needsColors && !isColored ? "OFF" : variant.shading.colorMode;
   const own = (name: string): string => `osg_state.${side}.${name}`;
   const part = (name: string): string =>
     colorMode.includes(name.toUpperCase()) ? "in.color" : own(name);
@@ -52,15 +98,19 @@ function lightSide(
     var ambient = osg_state.ambient.rgb; var diffuse = vec3f(); var shine = vec3f();`,
     specular &&
       `let toEye = ${localViewer ? "normalize(osg_stage.head.xyz - eye)" : "vec3f(0, 0, 1)"};`,
-    lightsOf(variant).map(({ kind, light }) =>
+    isLitPerPixel(variant) &&
+      `let surface = osg_Surface(eye, n, normalize(osg_stage.head.xyz - eye),
+      ${part("diffuse")}.rgb, 0, 1);`,
+    lightsOf(variant).map(({ index, kind, light }) =>
       lines(
         `{ ${reachOf(kind, light)}
         let facing = max(dot(n, toLight), 0.0);
         ambient += strength * light.ambient.rgb;
-        diffuse += strength * facing * light.diffuse.rgb;`,
+        let direct = strength${isLitPerPixel(variant) ? shadowFactor(variant, index) : ""};
+        diffuse += direct * facing * light.diffuse.rgb;`,
         specular && `let peak = max(dot(n, normalize(toLight + toEye)), 1e-20);
         let gloss = select(0.0, pow(peak, ${own("specular")}.w), facing > 0);
-        shine += strength * gloss * light.specular.rgb;`,
+        shine += direct * gloss * light.specular.rgb;`,
         "}",
       )
     ),
@@ -68,6 +118,7 @@ function lightSide(
       diffuse * ${part("diffuse")}.rgb;`,
     specular && `shine *= ${part("specular")}.rgb;`,
     specular && (separateSpecular ? `${highlight} = saturate(shine);` : "sum += shine;"),
+    isLitPerPixel(variant) && lightingHooks(variant),
     `${color} = saturate(vec4f(sum, ${part("diffuse")}.a)); }`,
   );
 }

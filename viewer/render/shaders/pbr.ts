@@ -2,7 +2,7 @@
 import { HAS_NORMAL, HAS_TANGENT } from "../../../core/flat/mesh.ts";
 import { PBR_UNITS } from "../../../core/state/lighting.ts";
 import type { UnitShading } from "../state/shading.ts";
-import { reachOf } from "./lighting.ts";
+import { hasLightingHooks, lightingHooks, reachOf, shadowFactor } from "./lighting.ts";
 import { lightsOf, lines, type Variant } from "./variant.ts";
 
 /**
@@ -57,8 +57,10 @@ export function pbrShading(variant: Variant, units: readonly UnitShading[]): str
     let viewing = clamp(dot(n, toEye), 1e-3, 1.0);
     var ambient = osg_state.ambient.rgb;
     var sum = osg_state.emissive.rgb${emissive ? ` * ${linear(emissive)}` : ""};`,
+    hasLightingHooks(variant.shading.program) &&
+      "let surface = osg_Surface(eye, n, toEye, color.rgb, metallic, roughness);",
     // A light's colour is what a white matte surface facing it shows, as in fixed lighting.
-    lightsOf(variant).map(({ kind, light }) =>
+    lightsOf(variant).map(({ index, kind, light }) =>
       `{ ${reachOf(kind, light)}
       let facing = saturate(dot(n, toLight));
       let between = normalize(toLight + toEye);
@@ -68,15 +70,18 @@ export function pbrShading(variant: Variant, units: readonly UnitShading[]): str
         viewing * sqrt(mix(facing * facing, 1.0, spread));
       let grazing = pow(max(1 - dot(toEye, between), 1e-6), 5.0);
       let gloss = mix(mirror, vec3f(1), grazing) * spread / (2 * slope * slope * hidden);
-      sum += strength * facing * light.diffuse.rgb * (matte * 0.96 * (1 - grazing) + gloss);
+      sum += strength${
+        shadowFactor(variant, index)
+      } * facing * light.diffuse.rgb * (matte * 0.96 * (1 - grazing) + gloss);
       ambient += strength * light.ambient.rgb; }`
     ),
     occlusion && `ambient *= mix(1.0, texel${occlusion.unit}.r, osg_state.pbr.w);`,
     `let rim = pow(max(1 - viewing, 1e-6), 5.0);
     let reflected = mix(mirror, max(mirror, vec3f(1 - roughness)), rim);
     sum += ambient * (0.6 * matte * osg_studio(n, 1.0) +
-      reflected * osg_studio(reflect(-toEye, n), roughness));
-    color = vec4f(osg_toStored(saturate(osg_rollOff(sum))), color.a);`,
+      reflected * osg_studio(reflect(-toEye, n), roughness));`,
+    lightingHooks(variant),
+    "color = vec4f(osg_toStored(saturate(osg_rollOff(sum))), color.a);",
   );
 }
 

@@ -1,5 +1,5 @@
 /** What a user's Program is given besides its input: its Uniforms, and the `osg_` ones. */
-import { mentions } from "../state/read_program.ts";
+import { mentions, type ProgramStage, STAGE_BITS } from "../state/read_program.ts";
 import type { ProgramShading } from "../state/shading.ts";
 import { lines } from "./variant.ts";
 
@@ -39,7 +39,7 @@ const FOR_VERTICES: Definitions = {
 /** The standard uniforms that `sources` name: their declarations, and statements that set them. */
 export function standardUniforms(
   sources: readonly string[],
-  stage: "vertex" | "fragment",
+  stage: ProgramStage,
 ): { declarations: string; statements: string } {
   const used = Object.entries(stage === "vertex" ? FOR_VERTICES : FOR_BOTH_STAGES)
     .filter(([name]) => mentions(sources, name));
@@ -56,4 +56,13 @@ export function declareUniforms({ uniforms }: ProgramShading): string {
   );
   return members.length === 0 ? "" : `struct osg_Uniforms { ${members} }
     @group(1) @binding(1) var<storage> uniforms: osg_Uniforms;`;
+}
+
+/** The declarations of the storage buffers and kits' resources that a stage reads. */
+export function declareBindings({ bindings }: ProgramShading, stage: ProgramStage): string {
+  return lines(
+    bindings.map(({ declaration, layout: { binding, visibility } }) =>
+      visibility & STAGE_BITS[stage] && `@group(1) @binding(${binding}) ${declaration};`
+    ),
+  );
 }

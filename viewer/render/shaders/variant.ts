@@ -30,6 +30,13 @@ export interface VertexSource {
   readonly instanced: boolean;
 }
 
+/** A generic attribute that has `size` floats for every `divisor` instances. */
+export interface InstanceAttribute {
+  readonly index: number;
+  readonly size: number;
+  readonly divisor: number;
+}
+
 /** Everything that decides the text of a pair of shaders. */
 export interface Variant {
   readonly shading: Shading;
@@ -38,6 +45,8 @@ export interface Variant {
   readonly face: FacePass;
   readonly counterClockwise: boolean;
   readonly blended: boolean;
+  /** Set if the mesh has an instance count. Then all its instances have one transform. */
+  readonly instances?: readonly InstanceAttribute[];
 }
 
 /** What reaches the rasteriser, and how the vertex shader makes it. */
@@ -68,11 +77,13 @@ export function assemblyOf(shading: Shading, corners: Corners, mode: FacePass["m
 }
 
 /** The lights that shine in a variant, each with the WGSL expression that reads it. */
-export function lightsOf({ shading, stageKey }: Variant): { kind: LightKind; light: string }[] {
+export function lightsOf(
+  { shading, stageKey }: Variant,
+): { index: number; kind: LightKind; light: string }[] {
   return shading.lights.flatMap(({ index, own }) => {
     const kind = own ?? stageKey.lights[index];
     const light = own ? `osg_state.light${index}` : `osg_stage.lights[${index}]`;
-    return kind ? [{ kind, light }] : [];
+    return kind ? [{ index, kind, light }] : [];
   });
 }
 

@@ -126,17 +126,17 @@ export function pullingEntry(
     `@group(2) @binding(0) var<storage> osg_vertices: array<u32>;
     @group(2) @binding(1) var<storage> osg_indices: array<u32>;
     @group(2) @binding(2) var<storage> osg_transformSlots: array<u32>;
-    var<private> osg_instance: u32;
+    var<private> osg_slot: u32;
     fn osg_corner(first: u32, corner: u32) -> Varyings {
       let index = osg_indices[first + corner % ${corners}];
       let at = index * ${vertexFormat(layout).stride};
       var in = osg_defaultVertex();`,
     attributes.map((attribute) => `in.${memberOf(attribute)} = ${fetched(attribute)};`),
-    `return osg_shade(${instanced ? "osg_instance" : "osg_transformSlots[index]"}, in); }`,
+    `return osg_shade(${instanced ? "osg_slot" : "osg_transformSlots[index]"}, in); }`,
   );
   const end = shape === "POINT" ? "0u" : wide ? "quad.x" : "invocation % 2";
   const body = lines(
-    instanced && "osg_instance = transform;",
+    instanced && "osg_slot = transform;",
     `let first = invocation / ${invocations} * ${corners};
     let part = invocation % ${invocations} / ${each};
     let quad = (vec2u(0x16, 0x34) >> vec2u(invocation % 6)) & vec2u(1);

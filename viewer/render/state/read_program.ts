@@ -1,7 +1,10 @@
+import { messageOf } from "../../../core/base/errors.ts";
 import type { StateRecord } from "../../../core/flat/records.ts";
 import type { UniformType } from "../../../core/state/program.ts";
 import { oneOf, pick } from "../gpu/checks.ts";
-import type { ProgramShading } from "./shading.ts";
+import { type ExtensionContext, readExtensions, type ShadingHooks } from "./extension.ts";
+import type { ProgramBinding, ProgramShading } from "./shading.ts";
+import { strideOf } from "./wgsl_layout.ts";
 
 /** The most characters in the shaders of one Program. */
 export const MAX_PROGRAM_LENGTH = 256 * 1024;
@@ -19,6 +22,32 @@ export const SHADER_LIMITS = {
 export const MAX_UNIFORM_LENGTH = 1 << 20;
 
 const REMEMBERED_SOURCES = 256;
+/** In a state's bind group, the bindings below this are its blocks and texture units. */
+const FIRST_BINDING = 64;
+
+/** The stages of a Program, each with its `GPUShaderStage` bit. */
+export const STAGE_BITS = { vertex: 1, fragment: 2 } as const;
+/** The name of a stage. */
+export type ProgramStage = keyof typeof STAGE_BITS;
+/** The stages, in order. */
+export const PROGRAM_STAGES: readonly ProgramStage[] = ["vertex", "fragment"];
+
+/** A buffer of the scene that a Program reads as an array, with elements of `stride` bytes. */
+export interface BufferUse {
+  readonly name: string;
+  readonly buffer: number;
+  readonly stride: number;
+}
+
+/** A state's own WGSL, and the data that it reads. */
+export interface ProgramReading {
+  readonly program: ProgramShading;
+  /** The uniforms. */
+  readonly words: Uint32Array;
+  /** These, and then the `resources`, go with `program.bindings`. */
+  readonly buffers: readonly BufferUse[];
+  readonly resources: readonly GPUBindingResource[];
+}
 
 /** The columns and rows of each uniform type. */
 const SHAPES: Record<UniformType, readonly [number, number]> = {
@@ -57,12 +86,29 @@ export function mentions(sources: readonly string[], name: string): boolean {
   return sources.length > 0 && namesIn(sources.join("\n")).has(name);
 }
 
-/** A state's Program, if it has shaders, and the bytes of the uniforms that they name. */
+/** All WGSL of one stage that is not built in: the Program's, and then the extensions'. */
+export function sourcesOf(
+  program: Pick<ProgramShading, ProgramStage | "extensions"> | undefined,
+  stage: ProgramStage,
+): string[] {
+  return program
+    ? [...program[stage], ...program.extensions.flatMap((extension) => extension[stage] ?? [])]
+    : [];
+}
+
+/** The names of the functions that extensions have for a hook, in the order in which to call them. */
+export function hooksOf(program: ProgramShading | undefined, hook: keyof ShadingHooks): string[] {
+  return program?.extensions.flatMap((extension) => extension[hook] ?? []) ?? [];
+}
+
+/** A state's Program and extensions, if it has any, with the uniforms and buffers that they name. */
 export function readProgram(
   record: StateRecord,
-): { program: ProgramShading; words: Uint32Array } | undefined {
+  context: ExtensionContext,
+): ProgramReading | undefined {
   const shaders = record.attributes.Program?.shaders ?? [];
-  if (shaders.length === 0) return undefined;
+  const extensions = readExtensions(record, context);
+  if (shaders.length + extensions.length === 0) return undefined;
   const stages = { VERTEX: [] as string[], FRAGMENT: [] as string[] };
   let length = 0;
   for (const { type, source } of shaders) {
@@ -72,9 +118,52 @@ export function readProgram(
     }
     stages[oneOf(["VERTEX", "FRAGMENT"], type, "Shader.type")].push(source.replace(/^\uFEFF/, ""));
   }
-  const names = Object.values(stages).map((sources) => namesIn(sources.join("\n")));
-  const used = record.uniforms.filter(({ name }) => names.some((each) => each.has(name)));
+  const text = {
+    vertex: stages.VERTEX,
+    fragment: stages.FRAGMENT,
+    extensions: extensions.map(({ uniforms: _, bindings: __, ...rest }) => rest),
+  };
+  const codes = PROGRAM_STAGES.map((stage) => sourcesOf(text, stage).join("\n"));
+  const names = codes.map(namesIn);
+  const offered = [...record.uniforms, ...extensions.flatMap(({ uniforms }) => uniforms ?? [])];
+  const { uniforms, words } = packUniforms(
+    [...new Map(offered.map((uniform) => [uniform.name, uniform])).values()]
+      .filter(({ name }) => names.some((each) => each.has(name))),
+  );
 
+  const bindings: ProgramBinding[] = [], buffers: BufferUse[] = [];
+  const bind = (declaration: string, layout: Omit<GPUBindGroupLayoutEntry, "binding">): void => {
+    bindings.push({ declaration, layout: { ...layout, binding: FIRST_BINDING + bindings.length } });
+  };
+  for (const { name, type, buffer } of record.buffers ?? []) {
+    // A stage may lack the struct of a buffer that it does not read, so each has its own binding.
+    PROGRAM_STAGES.forEach((stage, index) => {
+      if (!names[index].has(name)) return;
+      buffers.push({ name, buffer, stride: elementStride(name, type, codes[index]) });
+      const layout = {
+        visibility: STAGE_BITS[stage],
+        buffer: { type: "read-only-storage" as const },
+      };
+      bind(`var<storage> ${name}: array<${type}>`, layout);
+    });
+  }
+  const own = extensions.flatMap(({ bindings }) => bindings ?? []);
+  for (const { declaration, layout } of own) bind(declaration, layout);
+  const resources = own.map(({ resource }) => resource);
+  return { program: { ...text, uniforms, bindings }, words, buffers, resources };
+}
+
+function elementStride(name: string, type: string, code: string): number {
+  try {
+    return strideOf(type, withoutComments(code));
+  } catch (error) {
+    throw new RangeError(`the type of buffer "${name}": ${messageOf(error)}`);
+  }
+}
+
+function packUniforms(
+  used: StateRecord["uniforms"],
+): { uniforms: ProgramShading["uniforms"]; words: Uint32Array } {
   // The layout is that of a WGSL struct in the storage address space.
   let end = 0;
   const placed = used.map(({ name, type, value }) => {
@@ -97,7 +186,7 @@ export function readProgram(
     }
   }
   const uniforms = placed.map(({ name, type, count }) => ({ name, type, count }));
-  return { program: { vertex: stages.VERTEX, fragment: stages.FRAGMENT, uniforms }, words };
+  return { uniforms, words };
 }
 
 function checkLimits(code: string): void {

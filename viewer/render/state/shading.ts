@@ -11,6 +11,7 @@ import type {
   TexEnv,
   TexGenMode,
 } from "../../../core/state/texturing.ts";
+import type { ShadingHooks } from "./extension.ts";
 
 /** How much arithmetic a light needs. */
 export type LightKind = "directional" | "point" | "spot";
@@ -44,11 +45,28 @@ export interface UnitShading {
   readonly coordSet: number;
 }
 
-/** A Program, with the uniforms that its text names. */
+/** The part of a kit's ShadingExtension that decides the text of shaders. */
+export interface ExtensionShading extends ShadingHooks {
+  readonly slot: string;
+  readonly vertex?: string;
+  readonly fragment?: string;
+}
+
+/** A storage buffer, or a kit's own resource, in a state's bind group. */
+export interface ProgramBinding {
+  /** Its WGSL after the group and binding. */
+  readonly declaration: string;
+  readonly layout: GPUBindGroupLayoutEntry;
+}
+
+/** The WGSL that is not built in, from a Program and from kits, with what it names. */
 export interface ProgramShading {
+  /** The Program's own shaders. A stage that has none is the fixed one. */
   readonly vertex: readonly string[];
   readonly fragment: readonly string[];
+  readonly extensions: readonly ExtensionShading[];
   readonly uniforms: readonly { name: string; type: UniformType; count: number }[];
+  readonly bindings: readonly ProgramBinding[];
 }
 
 /** What the shaders of a state do. */
