@@ -15,7 +15,7 @@ interface UniformPage {
   to: number;
 }
 
-/** A stretch of a buffer. */
+/** A range of a buffer. */
 export interface Slice {
   readonly page: UniformPage;
   readonly slot: number;
