@@ -140,6 +140,7 @@ export {
   ShadeModel,
 } from "./core/state/lighting.ts";
 export { Program, Shader, Uniform, type UniformType } from "./core/state/program.ts";
+export { type StorageArray, StorageBuffer } from "./core/state/storage_buffer.ts";
 export {
   ClipPlane,
   CullFace,

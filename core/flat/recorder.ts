@@ -1,6 +1,7 @@
 import type { FrameStamp } from "../base/frame_stamp.ts";
 import type { Group } from "../scene/group.ts";
 import type { PieceSelector } from "./piece.ts";
+import { BufferRecorder } from "./recording/buffer_recorder.ts";
 import { ChangeLog } from "./recording/change_log.ts";
 import { Instance } from "./recording/instance.ts";
 import { MeshRecorder } from "./recording/mesh_recorder.ts";
@@ -16,6 +17,7 @@ import type { Viewpoint } from "./viewpoint.ts";
  */
 export class SceneRecorder implements Disposable {
   readonly #recording: Recording;
+  readonly #buffers: BufferRecorder;
   #root: Instance | undefined;
   #rootState: Group["stateSet"];
   #hasCommitted = false;
@@ -26,7 +28,8 @@ export class SceneRecorder implements Disposable {
   constructor(private readonly root: Group, { courier }: { courier?: BlobCourier } = {}) {
     const log = new ChangeLog(courier);
     const textures = new TextureRecorder(log);
-    const states = new StateRecorder(log, textures);
+    this.#buffers = new BufferRecorder(log);
+    const states = new StateRecorder(log, textures, this.#buffers);
     const meshes = new MeshRecorder(log);
     this.#recording = {
       log,
@@ -63,7 +66,7 @@ export class SceneRecorder implements Disposable {
   get isDirty(): boolean {
     const { edited, states, meshes, textures } = this.#recording;
     return !this.#root || edited.length > 0 || this.pending || states.isDirty || meshes.isDirty ||
-      textures.isDirty;
+      textures.isDirty || this.#buffers.isDirty;
   }
 
   /** Whether the scene had PagedLODs or ProxyNodes when it was last recorded. */
@@ -108,6 +111,7 @@ export class SceneRecorder implements Disposable {
     this.#hasRecorded = false;
     states.sweep();
     meshes.flush();
+    this.#buffers.flush();
     textures.flush(stamp);
     const changes = log.take();
     if (this.#hasCommitted) return changes;
@@ -121,6 +125,7 @@ export class SceneRecorder implements Disposable {
     this.#root?.destroy();
     states.sweep();
     meshes.flush();
+    this.#buffers.flush();
     textures.flush({ frameNumber: 0, referenceTime: 0, simulationTime: 0, calendarTime: 0 });
   }
 }

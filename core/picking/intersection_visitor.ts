@@ -1,4 +1,4 @@
-import { largestScale } from "../base/bounds.ts";
+import { boxOfPoints, largestScale } from "../base/bounds.ts";
 import {
   identity,
   invert,
@@ -17,6 +17,11 @@ import type { FacingRecord } from "../flat/records.ts";
 import { Camera } from "../scene/camera.ts";
 import { AutoTransform, Billboard } from "../scene/facing.ts";
 import { Geometry } from "../scene/geometry.ts";
+import {
+  forEachInstanceBox,
+  hasPlacedInstances,
+  instanceMatrix,
+} from "../scene/geometry_instances.ts";
 import { Group } from "../scene/group.ts";
 import { LOD } from "../scene/lod.ts";
 import type { Node } from "../scene/node.ts";
@@ -66,7 +71,8 @@ export class IntersectionVisitor extends NodeVisitor {
       if (this.nodePath.length === 1) this.#visitChildren(node);
     } else if (!this.#mayTouch(node)) return;
     else if (node instanceof Geometry) {
-      this.intersector.search(this.#probe, node, this.nodePath, this.#matrix);
+      if (node.instanceCount !== undefined) this.#searchInstances(node);
+      else this.intersector.search(this.#probe, node, this.nodePath, this.#matrix);
     } else if (node instanceof Billboard) {
       node.children.forEach((child, index) => {
         const placed = translation(node.positionOf(index));
@@ -78,6 +84,21 @@ export class IntersectionVisitor extends NodeVisitor {
     } else if (node instanceof Transform) {
       this.#within(node.computeMatrix(identity()), undefined, () => this.#visitChildren(node));
     } else if (node instanceof Group) this.#visitChildren(node);
+  }
+
+  /** Instances that only a Program places are passed over, rather than found where none is drawn. */
+  #searchInstances(geometry: Geometry): void {
+    if (!hasPlacedInstances(geometry)) return;
+    const { intersector, nodePath } = this;
+    const { touches } = this.#probe!;
+    forEachInstanceBox(geometry, boxOfPoints(geometry.vertices), (box, instance) => {
+      if (!touches(box, 0) || intersector.finished) return;
+      this.#within(
+        instanceMatrix(geometry, instance),
+        undefined,
+        () => intersector.search(this.#probe!, geometry, nodePath, this.#matrix, instance),
+      );
+    });
   }
 
   #mayTouch(node: Node): boolean {

@@ -16,7 +16,9 @@ export interface Intersection {
   readonly nodePath: readonly Node[];
   /** The geometry that was met. */
   readonly drawable: Geometry;
-  /** From its coordinates to the world. */
+  /** Which of its instances, if it has an `instanceCount`. */
+  readonly instance?: number;
+  /** From its coordinates, or those of that instance, to the world. */
   readonly matrix: Mat4;
   /** What intersections are ordered by, in world units. */
   readonly distance: number;
@@ -70,7 +72,13 @@ export abstract class Intersector<Found extends Intersection = Intersection> {
   abstract localize(matrix: Mat4): Probe<Found> | undefined;
 
   /** Searches the geometry at the end of `path`; only an IntersectionVisitor calls this. */
-  search(probe: Probe<Found>, drawable: Geometry, path: readonly Node[], matrix: Mat4): void {
+  search(
+    probe: Probe<Found>,
+    drawable: Geometry,
+    path: readonly Node[],
+    matrix: Mat4,
+    instance?: number,
+  ): void {
     const all: Details<Found>[] = [];
     probe.intersect(drawable, (details) => {
       if (this.limit === "NO_LIMIT") all.push(details);
@@ -81,7 +89,12 @@ export abstract class Intersector<Found extends Intersection = Intersection> {
       if (this.#found[0]?.distance <= all[0].distance) return;
       this.reset();
     }
-    const place = { nodePath: [...path], drawable, matrix };
+    const place = {
+      nodePath: [...path],
+      drawable,
+      matrix,
+      ...instance !== undefined && { instance },
+    };
     for (const details of all) this.#found.push({ ...details, ...place } as Intersection as Found);
     this.#sorted = false;
   }

@@ -1,6 +1,7 @@
 import { SceneObject, setterNames } from "../base/scene_object.ts";
 import { Image } from "../state/image.ts";
 import { Uniform } from "../state/program.ts";
+import { StorageBuffer } from "../state/storage_buffer.ts";
 import { AnimationPathCallback } from "./animation_path.ts";
 import { Node } from "./node.ts";
 
@@ -24,6 +25,8 @@ export function clone<T extends SceneObject>(original: T, { deep = false }: Clon
   function copyObject<O extends SceneObject>(source: O): O {
     const copy = source instanceof Uniform
       ? new Uniform(source.name, source.value, source.type) as SceneObject as O
+      : source instanceof StorageBuffer
+      ? new StorageBuffer(source.name, source.data, source.type) as SceneObject as O
       : new (source.constructor as new () => O)();
     copies.set(source, copy);
     for (const key of [...Object.keys(source), ...setterNames(source)] as (keyof O)[]) {

@@ -1,5 +1,6 @@
 import { type BoundingBox, type BoundingSphere, boxOfPoints, sphereOfBox } from "../base/bounds.ts";
 import type { EditKind, Options } from "../base/scene_object.ts";
+import { boxOfInstances, hasPlacedInstances } from "./geometry_instances.ts";
 import { Node } from "./node.ts";
 
 /** OpenGL's primitive modes. */
@@ -45,12 +46,16 @@ export type AttributeBinding = "OVERALL" | "PER_PRIMITIVE_SET" | "PER_PRIMITIVE"
 export interface VertexArray {
   readonly size: 1 | 2 | 3 | 4;
   readonly data: Float32Array;
+  /** Only in `vertexAttribs`: from 1 up, each element serves that many instances, not one vertex. */
+  readonly divisor?: number;
 }
 
 /** How many texture units there are. */
 export const TEXTURE_UNITS = 8;
 /** How many `vertexAttribs` a Program can read. */
 export const VERTEX_ATTRIBS = 3;
+/** The highest `instanceCount`. */
+export const MAX_INSTANCES = 2 ** 24;
 
 const NO_VERTICES = new Float32Array(0);
 const NONE: readonly never[] = [];
@@ -71,6 +76,7 @@ export class Geometry extends Node {
   #texCoords: readonly (VertexArray | undefined)[] = NONE;
   #tangents: Float32Array | undefined = undefined;
   #vertexAttribs: readonly (VertexArray | undefined)[] = NONE;
+  #instanceCount: number | undefined = undefined;
   #box: BoundingBox | undefined = undefined;
 
   constructor(options?: Options<Geometry>) {
@@ -150,18 +156,33 @@ export class Geometry extends Node {
     this.dirty();
   }
 
-  /** Further per-vertex values, for a Program. */
+  /**
+   * Further values for a Program: per vertex or, with a `divisor`, per instance. Without a vertex
+   * shader, per-instance arrays are offset and scale, a rotation quaternion, and a colour.
+   */
   get vertexAttribs(): readonly (VertexArray | undefined)[] {
     return this.#vertexAttribs;
   }
   set vertexAttribs(value: readonly (VertexArray | undefined)[]) {
+    for (const array of value) checkCount("divisor", array?.divisor);
     this.#vertexAttribs = value;
     this.dirty();
   }
 
-  /** The box around the vertices. */
+  /** How many times it is drawn, as OSG's `numInstances`; but 0 draws nothing. Unset, it is drawn once. */
+  get instanceCount(): number | undefined {
+    return this.#instanceCount;
+  }
+  set instanceCount(value: number | undefined) {
+    if (value === this.#instanceCount) return;
+    checkCount("instanceCount", value);
+    this.#instanceCount = value;
+    this.dirty();
+  }
+
+  /** The box around the vertices, at every place where per-instance arrays put them. */
   get boundingBox(): BoundingBox {
-    return this.#box ??= boxOfPoints(this.vertices);
+    return this.#box ??= this.#computeBox();
   }
 
   override dirty(kind: EditKind = "content"): void {
@@ -171,6 +192,34 @@ export class Geometry extends Node {
 
   protected override computeBound(): BoundingSphere {
     // Every geometry is asked for its sphere, and few for the box, which is costly to keep.
-    return sphereOfBox(this.#box ?? boxOfPoints(this.vertices));
+    return sphereOfBox(this.#box ?? this.#computeBox());
   }
+
+  #computeBox(): BoundingBox {
+    const box = boxOfPoints(this.vertices);
+    return hasPlacedInstances(this) ? boxOfInstances(this, box) : box;
+  }
+}
+
+function checkCount(name: string, value: number | undefined): void {
+  if (value === undefined || Number.isInteger(value) && value >= 0 && value <= MAX_INSTANCES) {
+    return;
+  }
+  throw new RangeError(
+    `Cannot set a Geometry's ${name}: expected a whole number from 0 to ${MAX_INSTANCES}, got ${value}`,
+  );
+}
+
+const dynamicByFile = new WeakSet<Geometry>();
+
+/** Notes that a geometry is `DYNAMIC` only because its file says so, as most older ones do. */
+export function markDynamicByFile(geometry: Geometry): void {
+  dynamicByFile.add(geometry);
+}
+
+/** Whether the application has shown that it will edit a geometry. As in OSG, a callback shows it. */
+export function expectsEdits(geometry: Geometry): boolean {
+  const { dataVariance, updateCallback } = geometry;
+  if (dataVariance === "STATIC") return false;
+  return updateCallback !== undefined || dataVariance === "DYNAMIC" && !dynamicByFile.has(geometry);
 }

@@ -1,6 +1,7 @@
 import { type Options, SceneObject } from "../base/scene_object.ts";
 import type { Uniform } from "./program.ts";
 import type { Mode, StateAttribute, TextureMode } from "./state_attribute.ts";
+import type { StorageBuffer } from "./storage_buffer.ts";
 
 /** Turns a mode off. Combine values with `|`. */
 export const OFF = 0;
@@ -35,6 +36,7 @@ export type StateEntry =
     | { readonly kind: "mode"; readonly mode: Mode }
     | { readonly kind: "attribute"; readonly attribute: StateAttribute }
     | { readonly kind: "uniform"; readonly uniform: Uniform }
+    | { readonly kind: "buffer"; readonly buffer: StorageBuffer }
     | { readonly kind: "bin"; readonly bin: RenderBinDetails }
   );
 
@@ -47,6 +49,8 @@ export function keyOf(entry: StateEntry): string {
       return key("attribute", entry.attribute.slot, entry.unit);
     case "uniform":
       return key("uniform", entry.uniform.name);
+    case "buffer":
+      return key("buffer", entry.buffer.name);
     case "bin":
       return "bin";
   }
@@ -58,7 +62,7 @@ function key(kind: StateEntry["kind"], name: string, unit?: number): string {
 
 const TRANSPARENT_BIN: RenderBinDetails = { number: 10, sortMode: "SORT_BACK_TO_FRONT" };
 
-/** Modes, attributes and uniforms, inherited by everything below the node that has the set. */
+/** Modes, attributes, uniforms and buffers, inherited by everything below the node that has the set. */
 export class StateSet extends SceneObject {
   #entries: readonly StateEntry[] = [];
 
@@ -169,6 +173,21 @@ export class StateSet extends SceneObject {
   /** Inherits a uniform again. */
   removeUniform(name: string): this {
     return this.#remove(key("uniform", name));
+  }
+
+  /** Lets Programs read a buffer, replacing any of the same name. */
+  addBuffer(buffer: StorageBuffer, value: number = ON): this {
+    return this.#put({ kind: "buffer", buffer, value });
+  }
+
+  /** The buffer of that name. */
+  getBuffer(name: string): StorageBuffer | undefined {
+    return this.#find("buffer", key("buffer", name))?.buffer;
+  }
+
+  /** Inherits a buffer again. */
+  removeBuffer(name: string): this {
+    return this.#remove(key("buffer", name));
   }
 
   /** Takes over the settings of `other`, as if it stood below this set in a graph. */

@@ -95,14 +95,14 @@ export class ChangeLog {
   set<T extends keyof RecordTypes>(
     table: T,
     id: number,
-    record: RecordTypes[T],
+    record: RecordTypes[T] | null,
     options?: { readonly bulk?: boolean },
   ): void {
     this.#batchFor(table, id, options?.bulk).setRecord(table, id, record);
   }
 
   /** Sets a record in this frame, even if an earlier edit of it is waiting. */
-  setNow<T extends keyof RecordTypes>(table: T, id: number, record: RecordTypes[T]): void {
+  setNow<T extends keyof RecordTypes>(table: T, id: number, record: RecordTypes[T] | null): void {
     this.#immediate.setRecord(table, id, record);
     this.#waitingBatch(table, id)?.setRecord(table, id, record);
   }

@@ -20,6 +20,12 @@ export class EditHistory {
     this.#editedAt = commit;
   }
 
+  /** Makes the data live from its creation on, as if it had been edited before. */
+  expectEdits(commit: number): void {
+    this.#isLive = true;
+    this.#editedAt = commit;
+  }
+
   /** Returns whether the data was live until now, but has not been edited for a long time. */
   settle(commit: number): boolean {
     if (!this.#isLive || commit - this.#editedAt < SETTLED_AFTER) return false;

@@ -1,6 +1,7 @@
 import { TEXTURE_UNITS } from "../../scene/geometry.ts";
 import { AlphaFunc } from "../../state/fragment.ts";
 import type { SortMode, StateEntry } from "../../state/state_set.ts";
+import type { StorageBuffer } from "../../state/storage_buffer.ts";
 import { Texture } from "../../state/texture.ts";
 import type { StateRecord, UnitRecord } from "../records.ts";
 
@@ -17,11 +18,13 @@ export function stateRecord(
   entries: ReadonlyMap<string, StateEntry>,
   bin: InheritedBin,
   idOf: (texture: Texture) => number,
+  idOfBuffer: (buffer: StorageBuffer) => number,
 ): StateRecord {
   const modes: Record<string, boolean> = {};
   const attributes: Record<string, unknown> = {};
   const units: (Record<string, unknown> & { modes: Record<string, boolean> })[] = [];
   const uniforms: StateRecord["uniforms"][number][] = [];
+  const buffers: NonNullable<StateRecord["buffers"]>[number][] = [];
   if (bin.sortMode === "SORT_BACK_TO_FRONT") {
     // As in OSG's depth-sorted bin: what is wholly transparent writes no depth.
     modes.ALPHA_TEST = true;
@@ -40,6 +43,9 @@ export function stateRecord(
     } else if (entry.kind === "uniform") {
       const { name, type, value } = entry.uniform;
       uniforms.push({ name, type, value: typeof value === "number" ? [value] : Array.from(value) });
+    } else if (entry.kind === "buffer") {
+      const { name, type } = entry.buffer;
+      buffers.push({ name, type, buffer: idOfBuffer(entry.buffer) });
     }
   }
   return {
@@ -47,6 +53,7 @@ export function stateRecord(
     attributes: attributes as StateRecord["attributes"],
     units: units.filter(Boolean) as unknown as UnitRecord[],
     uniforms,
+    ...buffers.length > 0 && { buffers },
     bins: bin.numbers,
     ...bin.sortMode && { sortMode: bin.sortMode },
   };

@@ -1,6 +1,8 @@
 import { inherit, overrides, type StateEntry, StateSet } from "../../state/state_set.ts";
+import type { StorageBuffer } from "../../state/storage_buffer.ts";
 import { Texture } from "../../state/texture.ts";
 import { NONE, type StateRecord } from "../records.ts";
+import type { BufferRecorder } from "./buffer_recorder.ts";
 import type { ChangeLog } from "./change_log.ts";
 import { Relay } from "./relay.ts";
 import { type InheritedBin, stateRecord } from "./state_record.ts";
@@ -26,8 +28,9 @@ interface SharedState extends Description {
 interface Description {
   record: StateRecord;
   key: string;
-  /** Each is held once for this description. */
+  /** Each of these is held once for this description. */
   textures: Texture[];
+  buffers: StorageBuffer[];
 }
 
 /** One chain of StateSets from the root: a node of OSG's state graph. */
@@ -75,7 +78,11 @@ export class StateRecorder {
   readonly #inTraversalOrder = new Set<SharedState>();
   #idle: StateBranch[] = [];
 
-  constructor(private readonly log: ChangeLog, private readonly textures: TextureRecorder) {
+  constructor(
+    private readonly log: ChangeLog,
+    private readonly textures: TextureRecorder,
+    private readonly buffers: BufferRecorder,
+  ) {
     this.root.holds = 1;
   }
 
@@ -135,7 +142,7 @@ export class StateRecorder {
     this.#edited.clear();
     const drawn = affected.values().filter((branch) => branch.shared !== undefined);
     for (const [shared, branches] of Map.groupBy(drawn, (branch) => branch.shared!)) {
-      const created = this.textures.created;
+      const created = this.textures.created + this.buffers.created;
       const described = branches.map((branch) => ({ branch, description: this.#describe(branch) }));
       const write = (): void => {
         for (const group of Map.groupBy(described, (each) => each.description.key).values()) {
@@ -143,8 +150,8 @@ export class StateRecorder {
           this.#change(shared, group.map((each) => each.branch), group[0].description);
         }
       };
-      // A state with a new texture waits for its images.
-      if (this.textures.created > created) this.log.bulk(write);
+      // A state with a new texture or buffer waits for its data.
+      if (this.textures.created + this.buffers.created > created) this.log.bulk(write);
       else write();
     }
   }
@@ -176,16 +183,20 @@ export class StateRecorder {
 
   #describe(branch: StateBranch): Description {
     const { entries, bin } = branch.resolve();
-    const textures: Texture[] = [];
+    const textures: Texture[] = [], buffers: StorageBuffer[] = [];
     const record = stateRecord(entries, bin, (texture) => {
       textures.push(texture);
       return this.textures.acquire(texture);
+    }, (buffer) => {
+      buffers.push(buffer);
+      return this.buffers.acquire(buffer);
     });
-    return { record, key: JSON.stringify(record), textures };
+    return { record, key: JSON.stringify(record), textures, buffers };
   }
 
-  #release({ textures }: Description): void {
+  #release({ textures, buffers }: Description): void {
     for (const texture of textures) this.textures.release(texture);
+    for (const buffer of buffers) this.buffers.release(buffer);
   }
 
   /** If all of a state's branches change alike it is edited in place, and no item hears of it. */

@@ -113,6 +113,9 @@ class GlbWriter {
     }
     const state = this.#below(above, node.stateSet);
     const out = this.#child(parent, node.name);
+    if (node instanceof Geometry && node.instanceCount !== undefined) {
+      this.context.warn("instanced geometry is written once, without its instances");
+    }
     if (node instanceof Geometry) out.setMesh(this.#meshOf(node, state, baked));
     if (!(node instanceof Group)) return;
     let inner = out;

@@ -37,11 +37,14 @@ export function withoutPerPrimitive(geometry: Geometry): Geometry {
       data[from[Math.floor(index / size)] * size + index % size] ?? 0
     );
   const gatherAll = (arrays: Geometry["texCoords"]): Geometry["texCoords"] =>
-    arrays.map((each) => each && { size: each.size, data: gather(each.data, each.size) });
+    arrays.map((each) =>
+      !each || each.divisor ? each : { size: each.size, data: gather(each.data, each.size) }
+    );
   const { name, dataVariance, userData, stateSet, nodeMask, cullingActive, initialBound } =
     geometry;
   return new Geometry({
     ...{ name, dataVariance, userData, stateSet, nodeMask, cullingActive, initialBound },
+    instanceCount: geometry.instanceCount,
     primitiveSets,
     vertices: gather(geometry.vertices, 3),
     normals: normals && gather(normals, 3, sources[normalBinding]),

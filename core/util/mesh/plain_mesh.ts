@@ -28,7 +28,7 @@ export interface PlainMesh {
 export const ALL_CORNERS: readonly Corners[] = [1, 2, 3];
 const MODES = { 1: "POINTS", 2: "LINES", 3: "TRIANGLES" } as const;
 
-/** Each array of a geometry that holds anything, with its binding. */
+/** Each array of a geometry that holds anything, with its binding; not the per-instance ones. */
 export function channelsOf(geometry: Geometry): [ArrayName, VertexArray, AttributeBinding][] {
   const found: [ArrayName, VertexArray, AttributeBinding][] = [
     ["vertices", { size: 3, data: geometry.vertices }, "PER_VERTEX"],
@@ -39,7 +39,9 @@ export function channelsOf(geometry: Geometry): [ArrayName, VertexArray, Attribu
   if (tangents?.length) found.push(["tangents", { size: 4, data: tangents }, "PER_VERTEX"]);
   for (const list of ["texCoords", "vertexAttribs"] as const) {
     geometry[list].forEach((array, index) => {
-      if (array?.data.length) found.push([`${list}${index}`, array, "PER_VERTEX"]);
+      if (array?.data.length && !array.divisor) {
+        found.push([`${list}${index}`, array, "PER_VERTEX"]);
+      }
     });
   }
   return found;
@@ -159,6 +161,7 @@ export function assignPlainMesh(geometry: Geometry, mesh: PlainMesh): Geometry {
   const vertices = positionsOf(mesh);
   const listOf = (list: "texCoords" | "vertexAttribs"): (VertexArray | undefined)[] => {
     const arrays: (VertexArray | undefined)[] = [];
+    geometry[list].forEach((array, index) => array?.divisor && (arrays[index] = array));
     for (const [name, array] of channels) {
       if (name.startsWith(list)) arrays[Number(name.slice(list.length))] = array;
     }

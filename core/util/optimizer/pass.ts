@@ -22,7 +22,7 @@ export const LIGHTING_ON = 8;
 function traitsOf(entry: StateEntry): number {
   if (entry.kind === "bin") return /FRONT$|TRAVERSAL/.test(entry.bin.sortMode ?? "") ? ORDERED : 0;
   if (entry.kind === "attribute") return entry.attribute.type === "Program" ? READS_COORDINATES : 0;
-  if (entry.kind === "uniform") return 0;
+  if (entry.kind === "uniform" || entry.kind === "buffer") return 0;
   const isOn = (entry.value & ON) !== 0;
   if (entry.mode === "LIGHTING") return isOn ? LIGHTING_ON : LIGHTING_OFF;
   if (entry.mode === "DEPTH_TEST") return isOn ? 0 : ORDERED;
@@ -74,9 +74,10 @@ export class OptimizerPass {
     return [...descendants(this.root)].filter((node): node is Geometry => this.isGeometry(node));
   }
 
-  /** Whether a node is a plain Geometry that may be edited. */
+  /** Whether a node is a plain Geometry, without instances, that may be edited. */
   isGeometry(node: Node): boolean {
-    return node.constructor === Geometry && this.mayEdit(node);
+    return node.constructor === Geometry && (node as Geometry).instanceCount === undefined &&
+      this.mayEdit(node);
   }
 
   /** Whether neither the application nor a callback has a claim on an object. */

@@ -12,6 +12,8 @@ function objectOf(entry: StateEntry): SceneObject | undefined {
     ? entry.attribute
     : entry.kind === "uniform"
     ? entry.uniform
+    : entry.kind === "buffer"
+    ? entry.buffer
     : undefined;
 }
 

@@ -1,6 +1,11 @@
 import { EMPTY_SPHERE } from "../../../base/bounds.ts";
 import { translation } from "../../../base/math.ts";
-import { Geometry, type PrimitiveSet } from "../../../scene/geometry.ts";
+import {
+  Geometry,
+  markDynamicByFile,
+  MAX_INSTANCES,
+  type PrimitiveSet,
+} from "../../../scene/geometry.ts";
 import type { Node } from "../../../scene/node.ts";
 import { MatrixTransform } from "../../../scene/transform.ts";
 import {
@@ -16,6 +21,7 @@ import { withoutPerPrimitive } from "../per_primitive.ts";
 import type { SceneReader } from "../scene_reader.ts";
 import type { SceneWriter } from "../scene_writer.ts";
 import { BINDING, type Binding, floatArray, OsgArray, readBareArray } from "./arrays.ts";
+import { applyDivisors, withDivisorState } from "./instancing.ts";
 import { drawableFields } from "./node.ts";
 import { describePrimitives, Primitives, readBarePrimitives } from "./primitives.ts";
 import {
@@ -109,16 +115,39 @@ function attribsOf({ vertexAttribs, tangents }: Geometry): Geometry["vertexAttri
 function readPrimitiveSets(reader: SceneReader, geometry: Geometry): void {
   const { input } = reader;
   const sets: PrimitiveSet[] = [];
+  let fewest = Infinity, most = 0;
   for (let left = input.openList("never"); input.more(left--);) {
     const set = input.version < ARRAYS_AS_OBJECTS ? readBarePrimitives(reader) : reader.object();
-    if (set instanceof Primitives) set.addTo(sets, reader);
+    if (!(set instanceof Primitives)) continue;
+    set.addTo(sets, reader);
+    fewest = Math.min(fewest, Math.max(1, set.numInstances));
+    most = Math.max(most, set.numInstances);
+  }
+  if (most > MAX_INSTANCES) {
+    input.fail(`expected at most ${MAX_INSTANCES} instances, found ${most}`);
+  }
+  if (fewest < most) {
+    reader.context.warn(
+      "the primitive sets of a geometry differ in NumInstances; all get the highest",
+    );
+  }
+  if (most > 0) {
+    geometry.instanceCount = most;
+    reader.later(() => Promise.resolve(applyDivisors(geometry)));
   }
   // A list that was grown keeps room for many more.
   geometry.primitiveSets = sets.slice();
 }
 
-function writePrimitiveSets(writer: SceneWriter, { primitiveSets }: Geometry): void {
-  writer.objects("PrimitiveSetList", primitiveSets.map((set) => describePrimitives(writer, set)));
+function writePrimitiveSets(writer: SceneWriter, { primitiveSets, instanceCount }: Geometry): void {
+  if (instanceCount === 0) {
+    // OSG would draw it once.
+    return writer.context.warn("a geometry with no instances is written without its primitives");
+  }
+  writer.objects(
+    "PrimitiveSetList",
+    primitiveSets.map((set) => describePrimitives(writer, set, instanceCount)),
+  );
 }
 
 export const GEOMETRY: readonly Field<Geometry>[] = [
@@ -167,6 +196,7 @@ export const GEOMETRY: readonly Field<Geometry>[] = [
 
 /** The geometry, under a transform if its vertices were recentred. */
 export function finishGeometry(geometry: Geometry, reader: SceneReader): Node {
+  if (geometry.dataVariance === "DYNAMIC") markDynamicByFile(geometry);
   const origin = reader.takeNotes<GeometryNotes>(geometry)?.origin;
   if (!origin) return geometry;
   geometry.initialBound = EMPTY_SPHERE;
@@ -175,5 +205,5 @@ export function finishGeometry(geometry: Geometry, reader: SceneReader): Node {
 
 export const GEOMETRY_CLASS = sceneClass("Geometry", Geometry, GEOMETRY, {
   finish: finishGeometry,
-  draft: withoutPerPrimitive,
+  draft: (geometry: Geometry) => withDivisorState(withoutPerPrimitive(geometry)),
 });

@@ -3,6 +3,7 @@ import { ARRAY_CLASSES } from "./arrays.ts";
 import { ATTRIBUTE_CLASSES } from "./attributes.ts";
 import { GEOMETRY_CLASS } from "./geometry.ts";
 import { GROUP_CLASSES } from "./groups.ts";
+import { DIVISOR_CLASS } from "./instancing.ts";
 import { KIT_CLASSES } from "./kits.ts";
 import { LEVEL_CLASSES } from "./levels.ts";
 import { LIGHTING_CLASSES } from "./lighting.ts";
@@ -28,6 +29,7 @@ export const CLASSES: ReadonlyMap<string, AnyClass> = new Map([
   ...TEXT_CLASSES,
   STATE_SET_CLASS,
   ...ATTRIBUTE_CLASSES,
+  DIVISOR_CLASS,
   ...LIGHTING_CLASSES,
   ...TEXTURE_CLASSES,
   ...PROGRAM_CLASSES,

@@ -1,7 +1,7 @@
 import { quote } from "../../../base/text.ts";
 import type { DrawElements, PrimitiveMode, PrimitiveSet } from "../../../scene/geometry.ts";
 import { enumeration, INT } from "../codecs.ts";
-import { type AnyClass, counted, type Field, ignored, osgClass, value } from "../fields.ts";
+import { type AnyClass, counted, type Field, osgClass, value } from "../fields.ts";
 import type { NumberArray, NumberArrayType } from "../input.ts";
 import type { SceneReader } from "../scene_reader.ts";
 import { Described, type SceneWriter } from "../scene_writer.ts";
@@ -36,6 +36,8 @@ export class Primitives {
   mode: PrimitiveMode | "OTHER" = "POINTS";
   first = 0;
   count = 0;
+  /** 0 is not instanced. */
+  numInstances = 0;
   /** The indices, or the length of each run. */
   numbers: NumberArray = NOTHING;
   /** Where each run starts, if they do not follow each other. */
@@ -118,7 +120,7 @@ function primitiveClass(
   return osgClass(`osg::${name}`, () => new Primitives(kind), [
     ...IGNORED_OBJECT,
     ...BUFFER_DATA,
-    ...ignored("NumInstances", INT, 0),
+    value("NumInstances", INT, "numInstances", 0),
     value("Mode", PRIMITIVE_MODE, "mode"),
     ...fields,
   ]);
@@ -142,19 +144,23 @@ const ELEMENTS = new Map(
 );
 
 /** A primitive set to write. */
-export function describePrimitives(writer: SceneWriter, set: PrimitiveSet): Described {
+export function describePrimitives(
+  writer: SceneWriter,
+  set: PrimitiveSet,
+  numInstances = 0,
+): Described {
   if ("indices" in set) {
     const { mode, indices } = set;
     const description = ELEMENTS.get(indices.BYTES_PER_ELEMENT)!;
     return writer.standIn(
       indices,
-      mode,
-      () => new Described(description, { mode, numbers: indices }),
+      `${mode} ${numInstances}`,
+      () => new Described(description, { mode, numInstances, numbers: indices }),
     );
   }
   return "lengths" in set
-    ? new Described(LENGTHS, { ...set, numbers: set.lengths })
-    : new Described(ARRAYS, set);
+    ? new Described(LENGTHS, { ...set, numInstances, numbers: set.lengths })
+    : new Described(ARRAYS, { ...set, numInstances });
 }
 
 export const PRIMITIVE_CLASSES: readonly AnyClass[] = [

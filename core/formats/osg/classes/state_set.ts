@@ -27,6 +27,7 @@ import type { Brackets } from "../input.ts";
 import type { SceneReader } from "../scene_reader.ts";
 import type { SceneWriter } from "../scene_writer.ts";
 import { ATTRIBUTE_CALLBACKS } from "./attributes.ts";
+import { noteDivisor, VertexAttribDivisor } from "./instancing.ts";
 import { copyNamed, OBJECT } from "./object.ts";
 
 /** The most settings in one StateSet. */
@@ -114,6 +115,7 @@ export function setObject(
 ): void {
   if (value & INHERIT || !hasRoom(reader, stateSet, unit)) return;
   if (object instanceof Uniform) stateSet.addUniform(object, value | ON);
+  else if (object instanceof VertexAttribDivisor) noteDivisor(stateSet, object);
   else if (object instanceof StateAttribute) {
     if (unit) stateSet.setTextureAttribute(unit, object, value | ON);
     else stateSet.setAttribute(object, value | ON);
@@ -139,9 +141,8 @@ function readEntries(
 function writeEntry(writer: SceneWriter, entry: StateEntry): void {
   const value = STATE_VALUE.format(entry.value);
   if (entry.kind === "mode") return writer.line(`${formatMode(entry.mode)} ${value}`);
-  if (entry.kind !== "bin") {
-    writer.object(entry.kind === "uniform" ? entry.uniform : entry.attribute);
-  }
+  if (entry.kind === "uniform") writer.object(entry.uniform);
+  else if (entry.kind === "attribute") writer.object(entry.attribute);
   writer.line(`Value ${value}`);
 }
 
@@ -244,6 +245,9 @@ function finishStateSet(stateSet: StateSet, reader: SceneReader): StateSet {
 /** The same settings without those that OSG has no class for. */
 function draftStateSet(stateSet: StateSet, writer: SceneWriter): StateSet {
   const entries = withoutPbr(stateSet, writer).entries.filter((entry) => {
+    if (entry.kind === "buffer") {
+      return writer.context.warn(`the StorageBuffer "${entry.buffer.name}" is not written`);
+    }
     if (entry.kind !== "attribute" || writer.knows(entry.attribute)) return true;
     writer.context.warn(`${entry.attribute.type} is not written: OSG has no such attribute`);
   });

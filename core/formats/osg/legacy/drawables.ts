@@ -1,5 +1,5 @@
 import { quote } from "../../../base/text.ts";
-import { Geometry, type PrimitiveSet } from "../../../scene/geometry.ts";
+import { Geometry, markDynamicByFile, type PrimitiveSet } from "../../../scene/geometry.ts";
 import {
   CompositeShape,
   HeightField,
@@ -106,6 +106,7 @@ const GEOMETRY = dialect(Geometry, {
     ),
   },
   end(geometry, reader): void {
+    if (geometry.dataVariance === "DYNAMIC") markDynamicByFile(geometry);
     const slots = reader.takeNotes<SlotNotes>(geometry)?.slots?.values() ?? [];
     for (const { role, index, array, binding = "BIND_OFF", normalize = false, indices } of slots) {
       if (!array) continue;
