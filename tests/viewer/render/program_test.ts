@@ -171,15 +171,16 @@ Deno.test("a statement just inside the limit compiles", async () => {
   assertColor(await shoot([unlit(quad(RED), long)]), [0, 0], RED);
 });
 
-Deno.test("the manual's example compiles and draws", async () => {
+Deno.test("the manual's examples compile and draw", async () => {
   const page = await Deno.readTextFile(new URL("../../../docs/shaders.md", import.meta.url));
-  const code = page.match(/```ts\n([^]*?)```/)[1].replace(
-    "tessera",
-    import.meta.resolve("tessera"),
-  );
-  const { default: ball } = await import(`data:text/javascript,${encodeURIComponent(code)}`);
-  const { data } = await shoot([ball]);
-  assert(data.some((red, i) => i % 4 === 0 && red > data[i + 2] + 150), "no orange crest");
+  const examples = [...page.matchAll(/```ts\n([^]*?)```/g)];
+  assert(examples.length >= 3);
+  for (const [, text] of examples) {
+    const code = text.replace("tessera", import.meta.resolve("tessera"));
+    const { default: node } = await import(`data:text/javascript,${encodeURIComponent(code)}`);
+    const { data } = await shoot([node]);
+    assert(data.some((red, i) => i % 4 === 0 && red > data[i + 2] + 150), `no orange in ${text}`);
+  }
 });
 
 Deno.test("a fragment shader knows the lights, the head and which side it is on", async () => {

@@ -5,5 +5,6 @@ export function upload(
   byteOffset: number,
   data: ArrayBufferView,
 ): void {
-  queue.writeBuffer(buffer, byteOffset, data as BufferSource);
+  // Deno panics on an empty ArrayBuffer.
+  if (data.byteLength > 0) queue.writeBuffer(buffer, byteOffset, data as BufferSource);
 }
