@@ -130,6 +130,7 @@ export {
   Stencil,
 } from "./core/state/fragment.ts";
 export { Image, ImageStream, TransferFunction1D } from "./core/state/image.ts";
+export type { Compression, ImageRegion, PixelArray } from "./core/state/image.ts";
 export {
   Fog,
   Light,

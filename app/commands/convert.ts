@@ -42,7 +42,7 @@ export async function run(args: string[]): Promise<void> {
   if (isImage) {
     const flag = ["optimize", "simplify", "smooth"].find((name) => name in flags);
     if (flag) throw new InputError("applies to models, not to images", { source: `--${flag}` });
-    await registry.writeImage(await registry.readImage(input), output);
+    await registry.writeImage(await registry.readImage(input, { keepFormat: true }), output);
   } else {
     const sampleRatio = typeof flags.simplify === "string" ? ratioOf(flags.simplify) : undefined;
     const operations = parseOperations(

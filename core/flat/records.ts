@@ -5,7 +5,7 @@ import type { ClearBuffer, RenderOrder } from "../scene/camera.ts";
 import type { AutoRotateMode, BillboardMode } from "../scene/facing.ts";
 import type { RangeMode } from "../scene/lod.ts";
 import type * as fragment from "../state/fragment.ts";
-import type { PixelFormat } from "../state/image.ts";
+import type { PixelLayout } from "../pixels/layout.ts";
 import type * as lighting from "../state/lighting.ts";
 import type { Program, UniformType } from "../state/program.ts";
 import type * as raster from "../state/rasterization.ts";
@@ -101,13 +101,10 @@ export type TextureRecord = Omit<AttributeValues<Texture>, "images"> & {
   readonly images: readonly number[];
 };
 
-/** An image whose pixels, laid out as `Image.data`, are a whole blob. */
-export interface ImageRecord {
-  readonly width: number;
-  readonly height: number;
-  readonly depth: number;
-  readonly pixelFormat: PixelFormat;
-  readonly float: boolean;
+/** An image whose levels, largest first and each laid out as `Image.data`, are a whole blob. */
+export interface ImageRecord extends PixelLayout {
+  /** For messages. */
+  readonly name: string;
   readonly blob: number;
 }
 

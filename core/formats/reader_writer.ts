@@ -13,6 +13,15 @@ export interface ReadOptions {
   readonly onWarning?: (message: string) => void;
 }
 
+/** How to read an image. */
+export interface ImageOptions {
+  /** Keeps the file's compression, 16-bit values and mipmaps. Otherwise the pixels become RGBA. */
+  readonly keepFormat?: boolean;
+}
+
+/** For an image that will only be drawn. */
+export const KEEP_FORMAT: ImageOptions = { keepFormat: true };
+
 /** How to write a file. */
 export type WriteOptions = Pick<ReadOptions, "optionString" | "onWarning">;
 
@@ -40,9 +49,9 @@ export interface ReadContext extends FileContext {
   /** Another model, or `undefined` after a warning. Files that include each other are an error. */
   readNode(name: string): Promise<Node | undefined>;
   /** An image, or `undefined` after a warning. The same file gives the same Image. */
-  readImage(name: string): Promise<Image | undefined>;
+  readImage(name: string, options?: ImageOptions): Promise<Image | undefined>;
   /** The image in a file held inside this one, or `undefined` after a warning. */
-  decodeImage(bytes: Uint8Array, name: string): Promise<Image | undefined>;
+  decodeImage(bytes: Uint8Array, name: string, options?: ImageOptions): Promise<Image | undefined>;
 }
 
 /** A writer's way to other files. */

@@ -9,7 +9,7 @@ import { sniffExtension } from "./built_in.ts";
 import { fileContext } from "./file_context.ts";
 import type { FileStore, FoundFile } from "./file_store.ts";
 import { baseNameOf, extensionOf, isRooted, isUrl, joinLocation } from "./locations.ts";
-import type { ReadContext, ReadOptions } from "./reader_writer.ts";
+import type { ImageOptions, ReadContext, ReadOptions } from "./reader_writer.ts";
 import type { Registry } from "./registry.ts";
 
 /** How deeply files may include each other. */
@@ -72,17 +72,14 @@ export class Reading {
   }
 
   /** The image in a file. */
-  image(file: FoundFile): Promise<Image> {
-    let image = this.#images.get(file.identity);
-    if (!image) {
-      image = this.#cached(
-        "image",
-        file,
-        async () => this.#parseImage(await this.#contents(file), this.#context(file.location, [])),
-      );
-      this.#images.set(file.identity, image);
-    }
-    return image;
+  image(file: FoundFile, options: ImageOptions = {}): Promise<Image> {
+    const kind = options.keepFormat ? "stored image" : "image";
+    const parse = async (): Promise<Image> =>
+      this.#parseImage(await this.#contents(file), this.#context(file.location, []), options);
+    return this.#images.getOrInsertComputed(
+      `${kind} ${file.identity}`,
+      () => this.#cached(kind, file, parse),
+    );
   }
 
   async #parseNode(file: FoundFile, chain: readonly FoundFile[]): Promise<Node> {
@@ -105,13 +102,18 @@ export class Reading {
     return node;
   }
 
-  async #parseImage(bytes: Uint8Array, context: ReadContext): Promise<Image> {
+  async #parseImage(
+    bytes: Uint8Array,
+    context: ReadContext,
+    { keepFormat }: ImageOptions,
+  ): Promise<Image> {
+    const { decodeImage, plainImage } = await import("./images/mod.ts");
     const known = this.#registry.supports(context.extension, "readImage");
     const image = known
       ? await (await this.#registry.readerWriterFor(context, "readImage")).readImage(bytes, context)
-      : await (await import("./images/mod.ts")).decodeImage(bytes, context.source);
+      : await decodeImage(bytes, context.source);
     image.fileName ||= context.source;
-    return image;
+    return keepFormat ? image : plainImage(image);
   }
 
   async #masterOf(file: FoundFile): Promise<FoundFile> {
@@ -201,11 +203,16 @@ export class Reading {
         return { bytes: await this.#contents(file), context: this.#context(file.location, chain) };
       },
       readNode: (name) => orWarn("the model", find(name).then((file) => this.node(file, chain))),
-      readImage: (name) => orWarn("the image", find(name).then((file) => this.image(file))),
-      decodeImage: (bytes, name) =>
+      readImage: (name, options) =>
+        orWarn("the image", find(name).then((file) => this.image(file, options))),
+      decodeImage: (bytes, name, options = {}) =>
         orWarn(
           "the image",
-          this.#parseImage(bytes, this.#context(isUrl(name) ? baseNameOf(name) : name, chain)),
+          this.#parseImage(
+            bytes,
+            this.#context(isUrl(name) ? baseNameOf(name) : name, chain),
+            options,
+          ),
         ),
     };
   }

@@ -10,6 +10,7 @@ import { FileStore } from "./file_store.ts";
 import { extensionOf, isUrl, joinLocation } from "./locations.ts";
 import type {
   FileContext,
+  ImageOptions,
   ReaderWriter,
   ReadOptions,
   WriteContext,
@@ -139,9 +140,9 @@ export class Registry {
   }
 
   /** Reads an image from a path or URL. */
-  async readImage(name: string, options?: ReadOptions): Promise<Image> {
+  async readImage(name: string, options?: ReadOptions & ImageOptions): Promise<Image> {
     const reading = new Reading(this, this.#store, { ...this.options, ...options });
-    return await reading.image(await reading.findNamed(name));
+    return await reading.image(await reading.findNamed(name), options);
   }
 
   /** Writes a model in the format that the name's extension tells. */
@@ -181,7 +182,7 @@ export function readNodeFile(name: string, options?: ReadOptions): Promise<Node>
 }
 
 /** Reads an image from a path or URL. */
-export function readImageFile(name: string, options?: ReadOptions): Promise<Image> {
+export function readImageFile(name: string, options?: ReadOptions & ImageOptions): Promise<Image> {
   return Registry.instance.readImage(name, options);
 }
 

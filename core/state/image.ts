@@ -1,11 +1,41 @@
+import { InputError } from "../base/errors.ts";
 import type { FrameStamp } from "../base/frame_stamp.ts";
 import { clamp, type Vec4 } from "../base/math.ts";
 import { type Options, SceneObject, tracked } from "../base/scene_object.ts";
+import { canDecode } from "../pixels/blocks.ts";
+import { blocksUnder, pasteBox, type PixelBox } from "../pixels/box.ts";
+import { convertType, plainValues, rgbaValues } from "../pixels/convert.ts";
+import {
+  blockOf,
+  type Compression,
+  DATA_TYPES,
+  hasAlphaChannel,
+  isFloat,
+  layoutOf,
+  levelBlocks,
+  levelSize,
+  type PixelArray,
+  pixelBytes,
+  type PixelFormat,
+  type PixelLayout,
+  swizzleOf,
+} from "../pixels/layout.ts";
 
-/** The channels that an image really has, which decide what TexEnv does with it. */
-export type PixelFormat = "RGBA" | "RGB" | "LUMINANCE" | "LUMINANCE_ALPHA" | "ALPHA";
+export type { Compression, PixelArray, PixelFormat };
 
-/** Pixels for a texture. After editing `data` in place, call `dirty()`. */
+/** A rectangle or box of an image, in pixels from its bottom left corner. */
+export interface ImageRegion {
+  /** 0 by default, as are `y` and `z`. */
+  readonly x?: number;
+  readonly y?: number;
+  readonly z?: number;
+  /** By default all that is left, as are `height` and `depth`. */
+  readonly width?: number;
+  readonly height?: number;
+  readonly depth?: number;
+}
+
+/** Pixels for a texture. After editing `data` in place, call `dirty()` or `dirtyRegion()`. */
 export class Image extends SceneObject {
   /** In pixels. */
   @tracked()
@@ -17,16 +47,27 @@ export class Image extends SceneObject {
   @tracked()
   accessor depth: number = 1;
   /**
-   * Always red, green, blue and alpha, as bytes or floats, the bottom row first as in OSG. Luminance
-   * is repeated in all three colours; missing colours and alpha are at their maximum.
+   * The pixels, the bottom row first as in OSG. Each has either the channels of `pixelFormat`, or
+   * red, green, blue and alpha: then luminance is repeated in all three colours, and missing colours
+   * and alpha are at their maximum. With `compression`, these are the blocks' bytes.
    */
   @tracked()
-  accessor data: Uint8Array | Float32Array = new Uint8Array(0);
+  accessor data: PixelArray = new Uint8Array(0);
   /** The channels that it really has. */
   @tracked()
   accessor pixelFormat: PixelFormat = "RGBA";
+  /** How `data` is compressed, if it is. */
+  @tracked()
+  accessor compression: Compression | undefined = undefined;
+  /** Whether the colours are sRGB, and are to be made linear before they are filtered. */
+  @tracked()
+  accessor srgb: boolean = false;
+  /** Smaller levels, each half the size of the one before and stored like `data`. */
+  @tracked()
+  accessor mipmaps: readonly PixelArray[] = [];
   /** The file that it was read from, if any. */
   fileName = "";
+  #editedBox: PixelBox | undefined = undefined;
 
   constructor(options?: Options<Image>) {
     super();
@@ -35,10 +76,106 @@ export class Image extends SceneObject {
 
   /** Whether any pixel is less than opaque. */
   get isTranslucent(): boolean {
-    const { data } = this;
-    const opaque = data instanceof Uint8Array ? 255 : 1;
-    for (let i = 3; i < data.length; i += 4) if (data[i] < opaque) return true;
+    const layout = layoutOf(this);
+    if (typeof layout === "string") return false;
+    const alpha = "rgba".indexOf(swizzleOf(layout)[3]);
+    if (alpha < 0) return false;
+    if (!canDecode(layout.compression)) return hasAlphaChannel(layout.pixelFormat);
+    const values = plainValues(layout, pixelBytes(this.data));
+    const { one } = DATA_TYPES[layout.dataType];
+    for (let i = alpha; i < values.length; i += layout.channels) if (values[i] < one) return true;
     return false;
+  }
+
+  /**
+   * While watchers hear of an edit, the part of the largest level that it is confined to, if known.
+   * @internal
+   */
+  get editedBox(): PixelBox | undefined {
+    return this.#editedBox;
+  }
+
+  /**
+   * What to call it in a message.
+   * @internal
+   */
+  get label(): string {
+    return this.name || this.fileName;
+  }
+
+  /**
+   * The layout of its pixels. Throws an InputError that names the image if they have none.
+   * @internal
+   */
+  layoutFor(action: string): PixelLayout {
+    const layout = layoutOf(this);
+    if (typeof layout !== "string") return layout;
+    throw new InputError(`Cannot ${action} Image "${this.label}": ${layout}`);
+  }
+
+  /** As `dirty()`, after an edit of `data` that stays within `region`. The rest is not looked at. */
+  dirtyRegion(region: ImageRegion): void {
+    this.#editedBox = this.#boxOf(region);
+    try {
+      this.dirty();
+    } finally {
+      this.#editedBox = undefined;
+    }
+  }
+
+  /** Copies all of `source`, which must be stored in the same way, to a place in this image. */
+  copySubImage(x: number, y: number, z: number, source: Image): void {
+    const [to, from] = [this.layoutFor("copy into"), source.layoutFor("copy")];
+    const region = { x, y, z, width: from.width, height: from.height, depth: from.depth };
+    const box = this.#boxOf(region);
+    const refusal = `Cannot copy into Image "${this.label}"`;
+    const [expected, actual] = [to, from].map(({ compression, channels, dataType }) =>
+      compression ?? `${channels} × ${dataType}`
+    );
+    if (expected !== actual) {
+      throw new TypeError(`${refusal}: expected pixels of ${expected}, got ${actual}`);
+    }
+    const { side } = blockOf(to);
+    const ends = [x + from.width, y + from.height].filter((end, i) => end < levelSize(to, 0)[i]);
+    if ([x, y, ...ends].some((edge) => edge % side !== 0)) {
+      throw new RangeError(`${refusal}: compressed pixels are copied in whole blocks of 4 × 4`);
+    }
+    const grid = levelBlocks(to, 0);
+    pasteBox(pixelBytes(this.data), grid, blocksUnder(box, side), pixelBytes(source.data));
+    this.dirtyRegion(region);
+  }
+
+  /**
+   * A copy whose `data` is red, green, blue and alpha, without compression or mipmaps: floats if it
+   * has floats, and otherwise bytes. Throws an InputError for ETC2 and ASTC, which only a GPU decodes.
+   */
+  toRgba(): Image {
+    const layout = this.layoutFor("read");
+    if (!canDecode(layout.compression)) {
+      throw new InputError(
+        `Cannot read Image "${this.label}": only a GPU can decode ${layout.compression}`,
+      );
+    }
+    const values = rgbaValues(layout, this.data);
+    const data = convertType(values, isFloat(layout.dataType) ? "float32" : "uint8");
+    const { name, fileName, width, height, depth, pixelFormat, srgb } = this;
+    return new Image({
+      ...{ name, fileName, width, height, depth, pixelFormat, srgb },
+      data: data.buffer === this.data.buffer ? data.slice() : data,
+    });
+  }
+
+  #boxOf({ x = 0, y = 0, z = 0, ...region }: ImageRegion): PixelBox {
+    const { width = this.width - x, height = this.height - y, depth = this.depth - z } = region;
+    const box: PixelBox = { origin: [x, y, z], size: [width, height, depth] };
+    const whole = [this.width, this.height, this.depth];
+    const fits = [...box.origin, ...box.size].every((n) => Number.isInteger(n) && n >= 0) &&
+      whole.every((side, axis) => box.origin[axis] + box.size[axis] <= side);
+    if (fits) return box;
+    throw new RangeError(
+      `Cannot edit Image "${this.label}": expected whole pixels within ${whole.join(" × ")}, ` +
+        `got ${box.size.join(" × ")} at ${box.origin.join(", ")}`,
+    );
   }
 }
 
@@ -75,8 +212,9 @@ export class ImageStream extends Image {
       this.looping ? (index % count + count) % count : clamp(index, 0, count - 1)
     ];
     if (!frame || frame.data === this.data) return;
-    const { width, height, depth, data, pixelFormat } = frame;
-    Object.assign(this, { width, height, depth, data, pixelFormat });
+    const { width, height, depth, data, pixelFormat, compression, srgb, mipmaps } = frame;
+    Object.assign(this, { width, height, depth, data, pixelFormat, compression, mipmaps });
+    if (srgb) this.srgb = true;
   }
 }
 

@@ -1,25 +1,18 @@
 import type { FrameStamp } from "../../base/frame_stamp.ts";
-import { warnOnce } from "../../base/notify.ts";
 import { type Image, ImageStream } from "../../state/image.ts";
 import type { Texture } from "../../state/texture.ts";
 import { NONE } from "../records.ts";
-import { type ChangeLog, INLINE_BYTES } from "./change_log.ts";
+import type { ChangeLog } from "./change_log.ts";
+import { ImageRecorder } from "./image_recorder.ts";
 import { Pool } from "./pool.ts";
 import { Relay } from "./relay.ts";
 
-interface Recorded<T> {
+interface RecordedTexture {
   readonly id: number;
-  readonly source: T;
+  readonly source: Texture;
   readonly relay: Relay;
   users: number;
-}
-
-interface RecordedTexture extends Recorded<Texture> {
   images: readonly (Image | undefined)[];
-}
-
-interface RecordedImage extends Recorded<Image> {
-  blob: number;
 }
 
 /** Keeps the texture and image tables in step with the textures in use. */
@@ -33,7 +26,9 @@ export class TextureRecorder {
   readonly #textures = new Pool<Texture, RecordedTexture>(
     (texture) => {
       this.created++;
-      return { ...this.#watch(texture, "textures", this.#staleTextures), images: [] };
+      this.#staleTextures.add(texture);
+      const relay = new Relay(texture, () => this.#staleTextures.add(texture));
+      return { id: this.log.allocate("textures"), source: texture, relay, users: 0, images: [] };
     },
     ({ id, source, relay, images }) => {
       relay.stop();
@@ -43,17 +38,16 @@ export class TextureRecorder {
     },
   );
 
-  readonly #images = new Pool<Image, RecordedImage>(
+  readonly #images = new Pool<Image, ImageRecorder>(
     (image) => {
       if (image instanceof ImageStream) this.#streams.add(image);
-      return { ...this.#watch(image, "images", this.#staleImages), blob: NONE };
+      this.#staleImages.add(image);
+      return new ImageRecorder(this.log, image, () => this.#staleImages.add(image));
     },
-    ({ id, source, relay, blob }) => {
-      relay.stop();
-      this.#staleImages.delete(source);
-      this.#streams.delete(source as ImageStream);
-      if (blob !== NONE) this.log.discard("blobs", blob);
-      this.log.discard("images", id);
+    (recorder) => {
+      this.#staleImages.delete(recorder.source);
+      this.#streams.delete(recorder.source as ImageStream);
+      recorder.discard();
     },
   );
 
@@ -81,22 +75,8 @@ export class TextureRecorder {
     this.#images.sweep();
     for (const stream of this.#streams) stream.update(stamp);
     for (const image of this.#staleImages) {
-      const recorded = this.#images.get(image)!;
-      // One that is edited faster than it can be sent would otherwise never arrive.
-      if (this.log.isWaiting("images", recorded.id)) continue;
-      this.#writeImage(recorded);
-      this.#staleImages.delete(image);
+      if (this.#images.get(image)!.write()) this.#staleImages.delete(image);
     }
-  }
-
-  #watch<T extends Texture | Image>(
-    source: T,
-    table: "textures" | "images",
-    stale: Set<T>,
-  ): Recorded<T> {
-    stale.add(source);
-    const relay = new Relay(source, () => stale.add(source));
-    return { id: this.log.allocate(table), source, relay, users: 0 };
   }
 
   #writeTexture(recorded: RecordedTexture): void {
@@ -106,31 +86,5 @@ export class TextureRecorder {
     for (const image of recorded.images) if (image) this.#images.release(image);
     recorded.images = [...images];
     this.log.set("textures", recorded.id, { ...recorded.source.values(), images: ids }, { bulk });
-  }
-
-  #writeImage(recorded: RecordedImage): void {
-    const { data, pixelFormat, name, fileName } = recorded.source;
-    let { width, height, depth } = recorded.source;
-    let float = data instanceof Float32Array;
-    // Copied, so that an edit in place never reaches a frame that is being drawn or sent.
-    let bytes = new Uint8Array(new Uint8Array(data.buffer, data.byteOffset, data.byteLength));
-    const isWhole = [width, height, depth].every((side) => Number.isInteger(side) && side > 0);
-    if (!isWhole || data.length !== 4 * width * height * depth) {
-      if (data.length > 0) {
-        warnOnce(
-          `Image "${
-            name || fileName
-          }" is drawn white: ${width} × ${height} × ${depth} RGBA pixels ` +
-            `need ${4 * width * height * depth} values, but its data has ${data.length}`,
-        );
-      }
-      [width, height, depth, float, bytes] = [1, 1, 1, false, new Uint8Array(4).fill(255)];
-    }
-    const bulk = recorded.blob === NONE || bytes.length > INLINE_BYTES / 4;
-    if (recorded.blob !== NONE) this.log.discard("blobs", recorded.blob);
-    const blob = recorded.blob = this.log.allocate("blobs");
-    this.log.set("blobs", blob, bytes, { bulk });
-    const record = { width, height, depth, pixelFormat, float, blob };
-    this.log.set("images", recorded.id, record, { bulk });
   }
 }

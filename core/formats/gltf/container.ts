@@ -5,7 +5,7 @@ import { decodeText } from "../../base/text.ts";
 import type { Image } from "../../state/image.ts";
 import { ByteReader, startsWith } from "../byte_reader.ts";
 import { isUrl } from "../locations.ts";
-import type { ReadContext } from "../reader_writer.ts";
+import { KEEP_FORMAT, type ReadContext } from "../reader_writer.ts";
 import { checkGltf, type Gltf } from "./schema.ts";
 
 const COMPONENT_BYTES = { 5120: 1, 5121: 1, 5122: 2, 5123: 2, 5125: 4, 5126: 4 };
@@ -128,8 +128,8 @@ export async function openContainer(bytes: Uint8Array, context: ReadContext): Pr
       const held = view
         ? buffers[view.buffer].subarray(view.byteOffset, view.byteOffset + view.byteLength)
         : dataOf(uri);
-      if (!held) return await context.readImage(fileNameOf(uri));
-      const image = await context.decodeImage(held, `images[${index}]`);
+      if (!held) return await context.readImage(fileNameOf(uri), KEEP_FORMAT);
+      const image = await context.decodeImage(held, `images[${index}]`, KEEP_FORMAT);
       return image && Object.assign(image, { name: name ?? "", fileName: "" });
     },
   };

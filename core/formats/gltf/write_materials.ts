@@ -12,7 +12,7 @@ import type { Mode } from "../../state/state_attribute.ts";
 import { ON, type StateSet } from "../../state/state_set.ts";
 import { Texture2D } from "../../state/texture.ts";
 import { TexMat } from "../../state/texturing.ts";
-import { encodePng, pictureOf } from "../images/mod.ts";
+import { encodeImagePng } from "../images/mod.ts";
 import type { FileContext } from "../reader_writer.ts";
 import { FILTERS, FLIP_V, WRAPS } from "./conventions.ts";
 
@@ -118,7 +118,7 @@ export class MaterialWriter {
   #textureOf(image: Image): gltf.Texture {
     if (!this.#textures.has(image)) {
       const texture = this.document.createTexture(image.name).setMimeType("image/png");
-      this.#textures.set(image, texture.setImage(encodePng(pictureOf(image))));
+      this.#textures.set(image, texture.setImage(encodeImagePng(image)));
     }
     return this.#textures.get(image)!;
   }

@@ -1,80 +1,151 @@
 import { quote } from "../../base/text.ts";
-import { Image, type PixelFormat } from "../../state/image.ts";
+import { cellCount } from "../../pixels/box.ts";
+import {
+  CHANNEL_COUNTS,
+  compressedLayout,
+  type Compression,
+  COMPRESSIONS,
+  fullLevelCount,
+  levelBytes,
+  levelSize,
+  type PixelArray,
+  type PixelFormat,
+  type PixelLayout,
+  type PixelType,
+  pixelValues,
+} from "../../pixels/layout.ts";
+import { hasClearPixels } from "../../pixels/s3tc.ts";
+import { Image } from "../../state/image.ts";
 import type { ByteReader } from "../byte_reader.ts";
-import { type BlockFormat, compressedSize, decompressBlocks } from "./dxt.ts";
-import { checkSize, flipRows, packedAt, unpacker } from "./pixels.ts";
+import { checkSize, flipImage, packedAt, unpacker } from "./pixels.ts";
 
-interface Packed {
-  readonly size: number;
-  readonly masks: readonly number[];
+/** How a file stores its pixels: in blocks, as plain values, or in bit fields that become RGBA. */
+interface DdsEncoding {
   readonly pixelFormat: PixelFormat;
+  readonly dataType: PixelType;
+  readonly compression?: Compression;
+  readonly fields?: { readonly size: number; readonly masks: readonly number[] };
+  readonly srgb?: boolean;
 }
 
 const [HAS_ALPHA, ONLY_ALPHA, HAS_TAG, LUMINANCE] = [1, 2, 4, 0x20000];
 const HAS_DEPTH = 0x800000;
-const RGBA: Packed = { size: 4, masks: [0xff, 0xff00, 0xff0000, 0xff000000], pixelFormat: "RGBA" };
-const BGRA: Packed = { ...RGBA, masks: [0xff0000, 0xff00, 0xff, 0xff000000] };
-/** By four-character code, or by DXGI number. */
-const ENCODINGS = new Map<string | number, BlockFormat | Packed>(
+const SRGB_FORMATS = [29, 72, 75, 78, 91, 93, 99];
+
+const plain = (pixelFormat: PixelFormat, dataType: PixelType = "uint8"): DdsEncoding => (
+  { pixelFormat, dataType }
+);
+const blocks = (compression: Compression): DdsEncoding => ({
+  ...plain(
+    ({ 1: "LUMINANCE", 4: "RGBA" } as const)[COMPRESSIONS[compression].channels as 1] ?? "RGB",
+  ),
+  compression,
+});
+const packed = (pixelFormat: PixelFormat, size: number, ...masks: number[]): DdsEncoding => (
+  { ...plain(pixelFormat), fields: { size, masks } }
+);
+
+/** By four-character code, by `D3D` and Direct3D 9's number, or by DXGI number. */
+const ENCODINGS = new Map<string | number, DdsEncoding>(
   ([
-    ["BC1", "DXT1", 70, 71, 72],
-    ["BC2", "DXT2", "DXT3", 73, 74, 75],
-    ["BC3", "DXT4", "DXT5", 76, 77, 78],
-    ["BC4", "ATI1", "BC4U", 79, 80],
-    ["BC5", "ATI2", "BC5U", 82, 83],
-    [RGBA, 27, 28, 29],
-    [BGRA, 87, 90, 91],
+    [blocks("BC1"), "DXT1", 70, 71, 72],
+    [blocks("BC2"), "DXT2", "DXT3", 73, 74, 75],
+    [blocks("BC3"), "DXT4", "DXT5", 76, 77, 78],
+    [blocks("BC4"), "ATI1", "BC4U", 79, 80],
+    [blocks("BC5"), "ATI2", "BC5U", 82, 83],
+    [blocks("BC6H"), 94, 95],
+    [blocks("BC7"), 97, 98, 99],
+    [plain("RGBA"), 27, 28, 29],
+    [packed("RGBA", 4, 0xff0000, 0xff00, 0xff, 0xff000000), 87, 90, 91],
+    [packed("RGB", 4, 0xff0000, 0xff00, 0xff, 0), 88, 92, 93],
+    [plain("RG"), 49],
+    [plain("RED"), 61],
+    [plain("ALPHA"), 65],
+    [plain("RGBA", "uint16"), "D3D36", 11],
+    [plain("RG", "uint16"), 35],
+    [plain("RED", "uint16"), 56],
+    [plain("RGBA", "float16"), "D3D113", 10],
+    [plain("RG", "float16"), "D3D112", 34],
+    [plain("RED", "float16"), "D3D111", 54],
+    [plain("RGBA", "float32"), "D3D116", 2],
+    [plain("RGB", "float32"), 6],
+    [plain("RG", "float32"), "D3D115", 16],
+    [plain("RED", "float32"), "D3D114", 41],
   ] as const).flatMap(([encoding, ...names]) => names.map((name) => [name, encoding] as const)),
 );
 
+/** Bit fields that are plain values already, by pixel format, bits and masks. */
+const WHOLE_FIELDS: Record<string, DdsEncoding> = {
+  "ALPHA 8 0,0,0,ff": plain("ALPHA"),
+  "LUMINANCE 8 ff,ff,ff,0": plain("LUMINANCE"),
+  "LUMINANCE 16 ffff,ffff,ffff,0": plain("LUMINANCE", "uint16"),
+  "LUMINANCE_ALPHA 16 ff,ff,ff,ff00": plain("LUMINANCE_ALPHA"),
+  "RGB 32 ffff,ffff0000,0,0": plain("RG", "uint16"),
+};
+
 /** Leaves the reader at the first pixel. */
-function readEncoding(file: ByteReader): BlockFormat | Packed {
-  const [flags, tag, bits] = [file.seek(80).uint32(), file.tag(4), file.uint32()];
+function readEncoding(file: ByteReader): DdsEncoding {
+  const [flags, code, bits] = [file.seek(80).uint32(), file.uint32(), file.uint32()];
   const [red, green, blue, alpha] = [0, 0, 0, 0].map(() => file.uint32());
+  const tag = code < 256 ? `D3D${code}` : file.seek(84).tag(4);
   file.seek(128);
   if (flags & HAS_TAG) {
     const name = tag === "DX10" ? packedAt(file.take(20), 0, 4) : tag;
     const encoding = ENCODINGS.get(name);
-    if (encoding) return encoding;
-    throw file.fault(`DDS format ${quote(String(name))} is not supported; save it as DXT1 or DXT5`);
+    if (encoding) return { ...encoding, srgb: SRGB_FORMATS.includes(name as number) };
+    throw file.fault(
+      `DDS format ${quote(String(name))} is not supported; save it as BC1 to BC7, unsigned`,
+    );
   }
   if (![8, 16, 24, 32].includes(bits)) throw file.fault(`expected 8 to 32 bits, found ${bits}`);
   const size = bits / 8;
-  if (flags & ONLY_ALPHA) return { size, masks: [0, 0, 0, alpha], pixelFormat: "ALPHA" };
   const used = flags & HAS_ALPHA ? alpha : 0;
-  return flags & LUMINANCE
-    ? { size, masks: [red, red, red, used], pixelFormat: used ? "LUMINANCE_ALPHA" : "LUMINANCE" }
-    : { size, masks: [red, green, blue, used], pixelFormat: used ? "RGBA" : "RGB" };
+  const encoding = flags & ONLY_ALPHA
+    ? packed("ALPHA", size, 0, 0, 0, alpha)
+    : flags & LUMINANCE
+    ? packed(used ? "LUMINANCE_ALPHA" : "LUMINANCE", size, red, red, red, used)
+    : packed(used ? "RGBA" : "RGB", size, red, green, blue, used);
+  const masks = encoding.fields!.masks.map((mask) => mask.toString(16));
+  return WHOLE_FIELDS[`${encoding.pixelFormat} ${bits} ${masks}`] ?? encoding;
 }
 
-/** Reads the largest level of a DirectDraw Surface, the right way up; of a cube map, one face. */
-export function read(file: ByteReader): Image {
-  const [flags, height, width, , slices] = [0, 1, 2, 3, 4].map((i) =>
+/**
+ * Reads a DirectDraw Surface with its mipmaps; of a cube map or array, the first image. The file's
+ * first row is the top one, unless it is taken to be `bottomUp`.
+ */
+export function read(file: ByteReader, bottomUp = false): Image {
+  const [flags, height, width, , slices, levels] = [0, 1, 2, 3, 4, 5].map((i) =>
     file.seek(8 + 4 * i).uint32()
   );
   const depth = flags & HAS_DEPTH ? Math.max(1, slices) : 1;
   checkSize(file, width, height, depth);
-  const encoding = readEncoding(file);
-  const blocks = typeof encoding === "string";
-  const size = blocks ? compressedSize(encoding, width, height) : width * height * encoding.size;
-  file.expect(size * depth);
-  const data = new Uint8Array(width * height * depth * 4);
-  for (let slice = 0; slice < depth; slice++) {
-    const stored = file.take(size);
-    const pixels = blocks
-      ? decompressBlocks(encoding, stored, width, height)
-      : unpackAll(stored, encoding);
-    data.set(flipRows(pixels, width, height), slice * pixels.length);
+  const { pixelFormat, dataType, compression, fields, srgb = false } = readEncoding(file);
+  const shape = { width, height, depth, pixelFormat, srgb, levels };
+  const layout: PixelLayout = compression
+    ? compressedLayout(shape, compression)
+    : { ...shape, dataType, channels: CHANNEL_COUNTS[pixelFormat] };
+  const sizeOf = (level: number): number =>
+    fields ? cellCount(levelSize(layout, level)) * fields.size : levelBytes(layout, level);
+  const readLevel = (level: number): PixelArray => {
+    const stored = file.take(sizeOf(level));
+    return fields ? unpackAll(stored, fields) : pixelValues(new Uint8Array(stored), dataType);
+  };
+  const data = readLevel(0);
+  const mipmaps = [];
+  // Some writers count levels that they do not write.
+  const count = Math.min(levels, fullLevelCount([width, height, depth]));
+  for (let level = 1; level < count && sizeOf(level) <= file.left; level++) {
+    mipmaps.push(readLevel(level));
   }
-  const image = new Image({ width, height, depth, data });
-  if (!blocks) image.pixelFormat = encoding.pixelFormat;
-  else if (encoding !== "BC2" && encoding !== "BC3" && !image.isTranslucent) {
-    image.pixelFormat = encoding === "BC4" ? "LUMINANCE" : "RGB";
-  }
-  return image;
+  const image = new Image({ width, height, depth, pixelFormat, compression, srgb, data, mipmaps });
+  if (compression === "BC1" && !hasClearPixels(data as Uint8Array)) image.pixelFormat = "RGB";
+  return bottomUp ? image : flipImage(image);
 }
 
-function unpackAll(stored: Uint8Array, { size, masks }: Packed): Uint8Array {
+function unpackAll(
+  stored: Uint8Array,
+  { size, masks }: DdsEncoding["fields"] & object,
+): Uint8Array {
   const unpack = unpacker(masks);
   const out = new Uint8Array(stored.length / size * 4);
   for (let i = 0; 4 * i < out.length; i++) unpack(packedAt(stored, i * size, size), out, 4 * i);

@@ -1,15 +1,15 @@
 import { InputError, messageOf } from "../../base/errors.ts";
 import type { Image } from "../../state/image.ts";
 import { ByteReader, startsWith } from "../byte_reader.ts";
-import { encodePng, PNG_MAGIC } from "./png_encoder.ts";
-import { imageOf, pictureOf } from "./pixels.ts";
+import { encodeImagePng, encodePng, PNG_MAGIC } from "./png_encoder.ts";
+import { imageOf, pictureOf, plainImage } from "./pixels.ts";
 
-export { encodePng, imageOf, pictureOf };
+export { encodeImagePng, encodePng, imageOf, pictureOf, plainImage };
 
 interface ImageFormat {
   readonly name: string;
   readonly magic?: string;
-  readonly load: () => Promise<{ read(file: ByteReader): Image }>;
+  readonly load: () => Promise<{ read(file: ByteReader, bottomUp: boolean): Image }>;
 }
 
 const FORMATS: readonly ImageFormat[] = [
@@ -23,9 +23,14 @@ const FORMATS: readonly ImageFormat[] = [
 
 /**
  * The image in a file's bytes. The contents tell the format, since images are often misnamed; only
- * TGA, which has no signature, is known by the name in `source`.
+ * TGA, which has no signature, is known by the name in `source`. Compressed and 16-bit pixels stay
+ * so. With `ddsBottomUp`, the first row of a DDS file is taken for the bottom one.
  */
-export async function decodeImage(bytes: Uint8Array, source: string): Promise<Image> {
+export async function decodeImage(
+  bytes: Uint8Array,
+  source: string,
+  { ddsBottomUp = false } = {},
+): Promise<Image> {
   const format = FORMATS.find(({ magic }) =>
     magic ? startsWith(bytes, magic) : /\.tga(\.gz)?([?#].*)?$/i.test(source)
   );
@@ -36,7 +41,7 @@ export async function decodeImage(bytes: Uint8Array, source: string): Promise<Im
   }
   const { read } = await format.load();
   try {
-    const image = read(new ByteReader(bytes, source));
+    const image = read(new ByteReader(bytes, source), ddsBottomUp);
     image.fileName = source;
     return image;
   } catch (error) {

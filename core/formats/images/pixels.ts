@@ -1,4 +1,15 @@
 import type { Picture } from "../../base/picture.ts";
+import { canDecode, flipBlocks, reverseRows } from "../../pixels/blocks.ts";
+import { convertType, plainValues, swizzled } from "../../pixels/convert.ts";
+import {
+  CHANNEL_COUNTS,
+  layoutOf,
+  levelSize,
+  type PixelArray,
+  pixelBytes,
+  pixelValues,
+  swizzleOf,
+} from "../../pixels/layout.ts";
 import { Image, type PixelFormat } from "../../state/image.ts";
 import type { ByteReader } from "../byte_reader.ts";
 
@@ -27,12 +38,37 @@ export function blankImage(width: number, height: number, pixelFormat: PixelForm
 
 /** A copy of RGBA pixels with the rows in the other order. */
 export function flipRows(data: Uint8Array, width: number, height: number): Uint8Array {
-  const flipped = new Uint8Array(width * height * 4);
-  const row = width * 4;
-  for (let y = 0; y < height; y++) {
-    flipped.set(data.subarray(y * row, (y + 1) * row), (height - 1 - y) * row);
+  return reverseRows(data.subarray(0, 4 * width * height), 4 * width, height);
+}
+
+/** Turns a well-formed image and its mipmaps upside down. Blocks are decoded only if they must be. */
+export function flipImage(image: Image): Image {
+  const layout = image.layoutFor("flip");
+  const { compression, channels, dataType } = layout;
+  const levels = [image.data, ...image.mipmaps].map(pixelBytes);
+  let flipped: (PixelArray | undefined)[] = levels.map((bytes, level) =>
+    compression && flipBlocks(compression, bytes, levelSize(layout, level))
+  );
+  if (!flipped.every(Boolean)) {
+    const isOwn = !compression || channels === CHANNEL_COUNTS[layout.pixelFormat];
+    flipped = levels.map((bytes, level) => {
+      const [, height, depth] = levelSize(layout, level);
+      const own = plainValues(layout, bytes, level);
+      const rows = pixelBytes(isOwn ? own : swizzled(own, channels, swizzleOf(layout)));
+      return pixelValues(reverseRows(rows, rows.length / height / depth, height), dataType);
+    });
+    image.compression = undefined;
   }
-  return flipped;
+  return Object.assign(image, { data: flipped[0], mipmaps: flipped.slice(1) });
+}
+
+/** The image as readers give it unless asked to keep its format: RGBA bytes or floats, and no more. */
+export function plainImage(image: Image): Image {
+  const layout = layoutOf(image);
+  if (typeof layout === "string" || !canDecode(layout.compression)) return image;
+  const { channels, dataType, compression, levels, srgb } = layout;
+  const isPlain = channels === 4 && !dataType.endsWith("16") && !compression && levels === 1;
+  return isPlain && !srgb ? image : Object.assign(image.toRgba(), { srgb: false });
 }
 
 /** Makes a function that takes the bits of `mask` from a packed pixel, scaled to a byte. */
@@ -64,11 +100,9 @@ export function unpacker(
 }
 
 /** An image as a screen shows it, the top row first; of a volume, the first slice. */
-export function pictureOf({ width, height, data }: Image): Picture {
-  const bytes = data instanceof Uint8Array
-    ? data
-    : new Uint8Array(Uint8ClampedArray.from(data, (value) => value * 255).buffer);
-  return { width, height, data: flipRows(bytes, width, height) };
+export function pictureOf(image: Image): Picture {
+  const { width, height, data } = image.toRgba();
+  return { width, height, data: flipRows(pixelBytes(convertType(data, "uint8")), width, height) };
 }
 
 /** A picture as an image for a texture, the bottom row first. */

@@ -1,9 +1,10 @@
 import { Buffer } from "node:buffer";
 import { deflateSync, inflateSync } from "node:zlib";
 import { decode } from "fast-png";
-import type { Image } from "../../state/image.ts";
+import { swizzled } from "../../pixels/convert.ts";
+import { Image } from "../../state/image.ts";
 import type { ByteReader } from "../byte_reader.ts";
-import { blankImage, checkSize, formatOfChannels } from "./pixels.ts";
+import { checkSize, formatOfChannels } from "./pixels.ts";
 import { assemblePng } from "./png_encoder.ts";
 
 const CHANNELS: Record<number, number> = { 0: 1, 2: 3, 3: 1, 4: 2, 6: 4 };
@@ -32,7 +33,9 @@ function readChunks(file: ByteReader): Map<string, Uint8Array[]> {
 }
 
 /**
- * Reads a PNG file. The library undoes the row filters, one pass at a time: by itself it inflates
+ * Reads a PNG file, as RGBA bytes or with its own 16-bit channels.
+ *
+ * The library undoes the row filters, one pass at a time: by itself it inflates
  * without a limit, and misreads interlaced files of less than a byte a sample.
  */
 export function read(file: ByteReader): Image {
@@ -60,13 +63,11 @@ export function read(file: ByteReader): Image {
   const palette = colorType === PALETTE ? chunks.get("PLTE")?.[0] : undefined;
   if (colorType === PALETTE && !palette) throw file.fault("the palette is missing");
   const clear = channels % 2 === 1 ? chunks.get("tRNS")?.[0] : undefined;
-  const image = blankImage(
-    width,
-    height,
-    formatOfChannels((palette ? 3 : channels) + (clear ? 1 : 0)),
-  );
-  const out = image.data;
-  const factor = 255 / (2 ** depth - 1);
+  const realChannels = (palette ? 3 : channels) + (clear ? 1 : 0);
+  const isDeep = depth === 16 && !palette;
+  const one = isDeep ? 0xffff : 0xff;
+  const out = new (isDeep ? Uint16Array : Uint8Array)(4 * width * height).fill(one);
+  const factor = one / (2 ** depth - 1);
   const key = [0, 1, 2].map((i) => clear && clear[2 * i] << 8 | clear[2 * i + 1]);
   const green = channels > 2 ? 1 : 0;
   for (const pass of passes) {
@@ -104,5 +105,6 @@ export function read(file: ByteReader): Image {
       }
     }
   }
-  return image;
+  const data = isDeep ? swizzled(out, 4, ["r", "ra", "rgb", "rgba"][realChannels - 1]) : out;
+  return new Image({ width, height, pixelFormat: formatOfChannels(realChannels), data });
 }

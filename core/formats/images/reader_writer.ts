@@ -1,6 +1,5 @@
 import type { ReaderWriter } from "../reader_writer.ts";
-import { decodeImage, encodePng, pictureOf } from "./mod.ts";
-import { flipRows } from "./pixels.ts";
+import { decodeImage, encodeImagePng } from "./mod.ts";
 
 const readImage: ReaderWriter["readImage"] = (bytes, { source }) => decodeImage(bytes, source);
 
@@ -10,7 +9,7 @@ export const readerWriters: readonly ReaderWriter[] = [
     name: "PNG",
     extensions: ["png"],
     readImage,
-    writeImage: (image) => encodePng(pictureOf(image)),
+    writeImage: encodeImagePng,
   },
   {
     name: "JPEG",
@@ -26,16 +25,8 @@ export const readerWriters: readonly ReaderWriter[] = [
   {
     name: "DirectDraw Surface",
     extensions: ["dds"],
-    async readImage(bytes, context) {
-      const image = await decodeImage(bytes, context.source);
-      // OSG takes the first stored row for the bottom one unless told to flip, and models rely on it.
-      if (context.option("dds_flip") !== undefined) return image;
-      const { width, height } = image;
-      const data = image.data as Uint8Array;
-      for (let at = 0; at < data.length; at += 4 * width * height) {
-        data.set(flipRows(data.subarray(at), width, height), at);
-      }
-      return image;
-    },
+    // OSG takes the first stored row for the bottom one unless told to flip, and models rely on it.
+    readImage: (bytes, context) =>
+      decodeImage(bytes, context.source, { ddsBottomUp: context.option("dds_flip") === undefined }),
   },
 ];

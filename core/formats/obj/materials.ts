@@ -1,12 +1,14 @@
 import { InputError } from "../../base/errors.ts";
 import { clamp, multiply, scaling, translation, type Vec3, type Vec4 } from "../../base/math.ts";
 import { decodeText, quote, splitLines } from "../../base/text.ts";
+import { convertType } from "../../pixels/convert.ts";
+import { pixelTypeOf } from "../../pixels/layout.ts";
 import { Image } from "../../state/image.ts";
 import { Material } from "../../state/lighting.ts";
 import { ON, StateSet } from "../../state/state_set.ts";
 import { Texture2D } from "../../state/texture.ts";
 import { TexGen, TexMat } from "../../state/texturing.ts";
-import type { ReadContext } from "../reader_writer.ts";
+import { KEEP_FORMAT, type ReadContext } from "../reader_writer.ts";
 
 /** One `newmtl`: the text after each of its keywords, which are in lower case. */
 interface Definition {
@@ -61,11 +63,12 @@ function parseMap(text: string): { name: string; options: Map<string, string[]> 
 function withOpacity(color: Image | undefined, mask: Image): Image {
   const { width, height } = color ?? mask;
   const data = color?.data.slice() ?? new Uint8Array(4 * width * height).fill(255);
+  const opacity = convertType(mask.data, pixelTypeOf(data)!);
   const part = mask.isTranslucent ? 3 : 0;
   for (let y = 0, at = 3; y < height; y++) {
     const row = Math.floor((y + 0.5) * mask.height / height) * mask.width;
     for (let x = 0; x < width; x++, at += 4) {
-      data[at] = mask.data[4 * (row + Math.floor((x + 0.5) * mask.width / width)) + part];
+      data[at] = opacity[4 * (row + Math.floor((x + 0.5) * mask.width / width)) + part];
     }
   }
   return new Image({ width, height, data });
@@ -172,7 +175,8 @@ async function addTexture(
     const text = key && statements.get(key);
     return text ? parseMap(text) : undefined;
   });
-  const color = colorMap && await context.readImage(colorMap.name);
+  // A mask is put into the colours' alpha, which takes plain RGBA.
+  const color = colorMap && await context.readImage(colorMap.name, maskMap ? {} : KEEP_FORMAT);
   const mask = maskMap && await context.readImage(maskMap.name);
   const image = mask && mask !== color ? withOpacity(color, mask) : color;
   if (!image) return undefined;

@@ -16,7 +16,7 @@ import {
 import { MAX_POLYGON_CORNERS, triangulatePolygon } from "../../util/mesh/polygon.ts";
 import { smooth } from "../../util/mesh/smoothing.ts";
 import { PositionList } from "../mesh_parts.ts";
-import type { ReadContext, ReaderWriter } from "../reader_writer.ts";
+import { KEEP_FORMAT, type ReadContext, type ReaderWriter } from "../reader_writer.ts";
 import { TextScanner } from "../text_scanner.ts";
 import { type PlyElement, readHeader } from "./header.ts";
 import { RowReader } from "./rows.ts";
@@ -183,7 +183,7 @@ async function readNode(bytes: Uint8Array, context: ReadContext): Promise<Node> 
   if (!geometry.normals) geometry.getOrCreateStateSet().setMode("LIGHTING", OFF);
   const [textureFile, another] = geometry.texCoords[0] ? header.textureFiles : [];
   if (another) context.warn("only the first of several textures is drawn");
-  const image = textureFile && await context.readImage(textureFile);
+  const image = textureFile && await context.readImage(textureFile, KEEP_FORMAT);
   if (image) {
     const texture = new Texture2D({ image, wrapS: "REPEAT", wrapT: "REPEAT" });
     geometry.getOrCreateStateSet().setTextureAttributeAndModes(0, texture);

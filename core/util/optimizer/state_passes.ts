@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { SceneObject, setterNames } from "../../base/scene_object.ts";
+import { pixelBytes } from "../../pixels/layout.ts";
 import { Camera } from "../../scene/camera.ts";
 import { Image } from "../../state/image.ts";
 import { keyOf, type StateEntry, type StateSet } from "../../state/state_set.ts";
@@ -88,7 +89,8 @@ class StatePool {
   #describe(values: readonly unknown[]): string {
     return JSON.stringify(values, (_, value) => {
       if (ArrayBuffer.isView(value)) {
-        return createHash("sha256").update(value as Uint8Array).digest("base64");
+        const hash = createHash("sha256").update(pixelBytes(value)).digest("base64");
+        return value.constructor.name + hash;
       }
       if (typeof value === "number") return String(value);
       if (!(value instanceof SceneObject)) return value;

@@ -74,7 +74,9 @@ function imagesOf(stateSets: Iterable<StateSet>): Set<Image> {
 
 /** The memory that the vertices, indices and pixels from `root` down take. */
 export function bulkBytes(root: Node): number {
-  const arrays = new Set<ArrayBufferView>([...imagesOf(stateSetsOf(root))].map(({ data }) => data));
+  const arrays = new Set<ArrayBufferView>(
+    [...imagesOf(stateSetsOf(root))].flatMap(({ data, mipmaps }) => [data, ...mipmaps]),
+  );
   for (const node of descendants(root)) {
     if (!(node instanceof Geometry)) continue;
     for (const [, { data }] of channelsOf(node)) arrays.add(data);

@@ -93,7 +93,12 @@ Deno.test("mipmaps average what is too fine to show", async () => {
 Deno.test("maxTextureSize shrinks larger images", async () => {
   const sheet = unlit(quad(WHITE), new T.Texture2D({ image: stripes(8, 1), ...SHARP }));
   assertColor(await shoot([sheet], { maxTextureSize: 8 }), [0.9, 0], WHITE);
-  assertColor(await shoot([sheet], { maxTextureSize: 4 }), [0.9, 0], GREY);
+  sheet.stateSet.getAttribute(T.Texture2D).images[0].name = "stripes";
+  using studio = new Studio([sheet], { maxTextureSize: 4 });
+  for (const _ of [1, 2]) assertColor(await studio.shoot(), [0.9, 0], GREY);
+  assert.deepEqual(studio.warnings.splice(0), [
+    'Image "stripes" is shrunk from 8 × 1 to 4 × 1: display.maxTextureSize is 4',
+  ]);
 });
 
 Deno.test("float images keep values above one", async () => {

@@ -34,8 +34,8 @@ export function pbrShading(variant: Variant, units: readonly UnitShading[]): str
   const { lit, pbr } = variant.shading;
   const map = (name: keyof typeof PBR_UNITS): UnitShading | undefined =>
     units.find(({ unit }) => unit === PBR_UNITS[name]);
-  const linear = ({ unit, float }: UnitShading): string =>
-    float ? `texel${unit}.rgb` : `osg_toLinear(texel${unit}.rgb)`;
+  const linear = ({ unit, float, srgb }: UnitShading): string =>
+    float || srgb ? `texel${unit}.rgb` : `osg_toLinear(texel${unit}.rgb)`;
   const [base, rough, occlusion, emissive] =
     (["baseColor", "metallicRoughness", "occlusion", "emissive"] as const).map(map);
   const start = lines(

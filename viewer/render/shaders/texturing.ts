@@ -1,5 +1,6 @@
 /** Texture coordinates, texture reads and OpenGL's texture functions. */
 import { vertexFormat } from "../../../core/flat/mesh.ts";
+import { hasAlphaChannel } from "../../../core/pixels/layout.ts";
 import type { Combiner, UnitShading } from "../state/shading.ts";
 import { lines, type Variant } from "./variant.ts";
 import { VIEW_DIMENSIONS } from "../textures/view_dimensions.ts";
@@ -38,7 +39,7 @@ export function vertexCoordinates(shading: UnitShading, { stageKey }: Variant): 
 
 /** Statements that declare `texelN`, what unit N reads at this pixel. */
 export function readTexel(shading: UnitShading, variant: Variant): string {
-  const { unit, type, format, borders, sharpBorder } = shading;
+  const { unit, type, format, swizzle, srgb, borders, sharpBorder } = shading;
   const [at, texel, size] = [`at${unit}`, `texel${unit}`, `osg_state.size${unit}`];
   const given = `in.texCoord${unit}`;
   const divided = type !== "TextureCubeMap" && type !== "Texture2DArray" &&
@@ -62,11 +63,19 @@ export function readTexel(shading: UnitShading, variant: Variant): string {
     `var ${at} = ${given}.xyz${divided ? ` / ${given}.w` : ""};`,
     type === "TextureRectangle" && `${at} /= ${size}.xyz;`,
     `var ${texel} = textureSample(texture${unit}, sampler${unit}, ${where});`,
+    swizzle !== "rgba" &&
+      `${texel} = vec4f(${
+        [...swizzle].map((part) => /\d/.test(part) ? part : `${texel}.${part}`)
+      });`,
+    // Only a PbrMaterial shades in linear light. All else works on colours as they are stored.
+    srgb && !variant.shading.pbr &&
+      `${texel} = vec4f(select(1.055 * pow(abs(${texel}.rgb), vec3f(1 / 2.4)) - 0.055,
+        12.92 * ${texel}.rgb, ${texel}.rgb <= vec3f(0.0031308)), ${texel}.a);`,
     inside.length > 0 &&
       `${texel} = mix(osg_state.border${unit}, ${texel}, ${inside.join(" * ")});`,
     format === "DEPTH" && `${texel} = vec4f(${texel}.rrr, 1);`,
     format === "ALPHA" && `${texel} = vec4f(0, 0, 0, ${texel}.a);`,
-    inside.length > 0 && !hasAlpha(shading) && `${texel}.a = 1;`,
+    inside.length > 0 && !hasAlphaChannel(format) && `${texel}.a = 1;`,
   );
 }
 
@@ -87,14 +96,10 @@ export function applyTexel(shading: UnitShading, units: readonly UnitShading[]):
     BLEND: `mix(color.rgb, ${constant}.rgb, ${texel}.rgb)`,
     ADD: `saturate(color.rgb + ${texel}.rgb)`,
   }[env];
-  const alpha = !hasAlpha(shading) || env === "DECAL"
+  const alpha = !hasAlphaChannel(format) || env === "DECAL"
     ? "color.a"
     : `${env === "REPLACE" ? "" : "color.a * "}${texel}.a`;
   return `color = vec4f(${rgb}, ${alpha});`;
-}
-
-function hasAlpha({ format }: UnitShading): boolean {
-  return format === "RGBA" || format.endsWith("ALPHA");
 }
 
 function mayBeProjective(unit: UnitShading, { shading, source }: Variant): boolean {

@@ -82,6 +82,8 @@ export function readUnit(
     type,
     format: texture.format,
     float: texture.float,
+    srgb: texture.srgb,
+    swizzle: texture.swizzle,
     enabled,
     borders,
     sharpBorder,

@@ -28,7 +28,10 @@ export interface UnitShading {
   readonly unit: number;
   readonly type: Texture["type"];
   readonly format: PixelFormat | "DEPTH";
+  /** These three are as in `TexelTraits`. */
   readonly float: boolean;
+  readonly srgb: boolean;
+  readonly swizzle: string;
   /** False if only a Program reads it. */
   readonly enabled: boolean;
   /** For s, t and r, the wrap modes that WebGPU's samplers lack. */

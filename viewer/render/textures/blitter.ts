@@ -1,3 +1,7 @@
+import type { Vec3 } from "../../../core/base/math.ts";
+import type { PixelBox } from "../../../core/pixels/box.ts";
+import { affectedBox } from "./resample.ts";
+
 /** The start of a shader whose three vertices cover its target, with `uv` from the top left. */
 export const COVERING_TRIANGLE = `
 struct Corner { @builtin(position) position: vec4f, @location(0) uv: vec2f }
@@ -36,12 +40,21 @@ export class Blitter {
 
   constructor(private readonly device: GPUDevice) {}
 
-  /** Fills the smaller levels of one layer of a flat texture from its largest. */
-  makeMipmaps(encoder: GPUCommandEncoder, texture: GPUTexture, layer: number): void {
+  /** Fills the smaller levels of one layer of a flat texture from its largest, or a part of that. */
+  makeMipmaps(
+    encoder: GPUCommandEncoder,
+    texture: GPUTexture,
+    layer: number,
+    box?: PixelBox,
+  ): void {
+    const sizeAt = (
+      level: number,
+    ): Vec3 => [Math.max(1, texture.width >> level), Math.max(1, texture.height >> level), 1];
     for (let level = 1; level < texture.mipLevelCount; level++) {
+      box &&= affectedBox(box, sizeAt(level - 1), sizeAt(level));
       this.#sampler ??= this.device.createSampler({ minFilter: "linear", magFilter: "linear" });
       const sources = [layerView(texture, layer, level - 1), this.#sampler];
-      this.#draw(encoder, "halve", sources, layerView(texture, layer, level), texture.format);
+      this.#draw(encoder, "halve", sources, layerView(texture, layer, level), texture.format, box);
     }
   }
 
@@ -57,6 +70,7 @@ export class Blitter {
     sources: GPUBindingResource[],
     view: GPUTextureView,
     format: GPUTextureFormat,
+    box?: PixelBox,
   ): void {
     const { device } = this;
     const pipeline = this.#pipelines.getOrInsertComputed(`${shader} ${format}`, () => {
@@ -66,8 +80,9 @@ export class Blitter {
     });
     const entries = sources.map((resource, binding) => ({ binding, resource }));
     const pass = encoder.beginRenderPass({
-      colorAttachments: [{ view, loadOp: "clear", storeOp: "store" }],
+      colorAttachments: [{ view, loadOp: box ? "load" : "clear", storeOp: "store" }],
     });
+    if (box) pass.setScissorRect(box.origin[0], box.origin[1], box.size[0], box.size[1]);
     pass.setPipeline(pipeline);
     pass.setBindGroup(
       0,

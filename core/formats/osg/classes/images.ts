@@ -1,10 +1,13 @@
 import { Buffer } from "node:buffer";
 import { quote } from "../../../base/text.ts";
+import { canDecode } from "../../../pixels/blocks.ts";
+import { isFloat, layoutOf } from "../../../pixels/layout.ts";
 import { Image } from "../../../state/image.ts";
 import { baseNameOf } from "../../locations.ts";
+import { KEEP_FORMAT } from "../../reader_writer.ts";
 import type { BinaryInput } from "../binary_input.ts";
 import { INT, STRING } from "../codecs.ts";
-import { packPixels, type PixelLayout, unpackPixels } from "../pixels.ts";
+import { type GlLayout, packPixels, unpackPixels } from "../pixels.ts";
 import type { SceneReader } from "../scene_reader.ts";
 import type { SceneWriter } from "../scene_writer.ts";
 import type { TextInput } from "../text_input.ts";
@@ -18,16 +21,16 @@ const FIRST_VERSION_WITH_CLASS_NAME = 95;
 export class PendingImage {
   #image: Promise<Image | undefined> | undefined = undefined;
 
-  constructor(private readonly load: () => Promise<Image | undefined>) {}
+  constructor(private readonly load: () => Image | undefined | Promise<Image | undefined>) {}
 
   /** `undefined` after a warning. */
   get(): Promise<Image | undefined> {
-    return this.#image ??= this.load();
+    return this.#image ??= Promise.try(this.load);
   }
 }
 
-function readLayout({ input }: SceneReader): PixelLayout {
-  const [, width, height, depth, , format, type, packing] = [
+function readLayout({ input }: SceneReader): GlLayout {
+  const [, width, height, depth, internalFormat, format, type, packing] = [
     "Origin",
     "Size",
     "",
@@ -41,7 +44,7 @@ function readLayout({ input }: SceneReader): PixelLayout {
     if (label) input.label(label);
     return input.int();
   });
-  return { width, height, depth, format, type, packing };
+  return { width, height, depth, internalFormat, format, type, packing };
 }
 
 function readBase64(input: TextInput): Uint8Array {
@@ -67,8 +70,8 @@ function readInlineData(reader: SceneReader, fileName: string): PendingImage {
   const bytes = input.binary ? (input as BinaryInput).blob() : readBase64(input as TextInput);
   if (input.binary) input.array(Int32Array, 1, "never");
   const littleEndian = !input.binary || (input as BinaryInput).littleEndian;
-  return new PendingImage(async () => {
-    const image = await unpackPixels(layout, bytes, littleEndian);
+  return new PendingImage(() => {
+    const image = unpackPixels(layout, bytes, littleEndian);
     if (image instanceof Image) return Object.assign(image, { fileName });
     context.warn(`left out the image ${quote(fileName)}: ${image}`);
   });
@@ -83,13 +86,13 @@ function readBody(reader: SceneReader, id: number): PendingImage {
   input.int();
   const storage = input.int();
   let image = new PendingImage(() =>
-    fileName ? context.readImage(fileName) : Promise.resolve(undefined)
+    fileName ? context.readImage(fileName, KEEP_FORMAT) : Promise.resolve(undefined)
   );
   if (storage === INLINE_DATA) image = readInlineData(reader, fileName);
   else if (storage === INLINE_FILE && input.binary) {
     const bytes = (input as BinaryInput).blob();
     if (bytes.length > 0) {
-      image = new PendingImage(() => context.decodeImage(bytes.slice(), fileName));
+      image = new PendingImage(() => context.decodeImage(bytes.slice(), fileName, KEEP_FORMAT));
     }
   }
   reader.remember(id, image);
@@ -112,13 +115,14 @@ export function readImage(reader: SceneReader): PendingImage | undefined {
 }
 
 function writePixels(writer: SceneWriter, image: Image): void {
-  const { layout, internalFormat, bytes } = packPixels(image);
+  const { layout, levels } = packPixels(image);
   writer.line(
     `Origin 0 Size ${[layout.width, layout.height, layout.depth].map(INT.format).join(" ")}`,
   );
-  writer.line(`InternalTextureFormat ${internalFormat} PixelFormat ${layout.format}`);
+  writer.line(`InternalTextureFormat ${layout.internalFormat} PixelFormat ${layout.format}`);
   writer.line(`DataType ${layout.type} Packing ${layout.packing} AllocationMode 1`);
-  writer.block("Data 1", () => writer.line(`"${bytes.toBase64()}"`));
+  // OSG misreads levels in strings of their own. After the first level in one string, it ignores them.
+  writer.block("Data 1", () => writer.line(`"${Buffer.concat(levels).toString("base64")}"`));
 }
 
 /** Writes the image as a PNG file beside the scene, and returns its name. */
@@ -127,8 +131,8 @@ function writeOut(writer: SceneWriter, image: Image): string {
   const scene = baseNameOf(context.source).replace(/\.[^.]*$/, "");
   const name = `${scene}_${writer.nextNumber("image")}.png`;
   writer.later(async () => {
-    const { encodePng, pictureOf } = await import("../../images/mod.ts");
-    await context.writeFile(name, encodePng(pictureOf(image)));
+    const { encodeImagePng } = await import("../../images/mod.ts");
+    await context.writeFile(name, encodeImagePng(image));
   });
   return name;
 }
@@ -141,7 +145,9 @@ export function writeImage(writer: SceneWriter, image: Image): void {
   writer.line("ClassName osg::Image");
   if (!writer.identify(image)) return;
   const hint = writer.context.option("WriteImageHint");
-  const fitsPng = image.depth === 1 && image.data instanceof Uint8Array;
+  const layout = layoutOf(image);
+  const fitsPng = typeof layout !== "string" && layout.depth === 1 && !isFloat(layout.dataType) &&
+    canDecode(layout.compression);
   const external = hint === "UseExternal"
     ? image.fileName
     : hint === "WriteOut" && fitsPng && writeOut(writer, image);

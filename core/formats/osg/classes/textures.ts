@@ -2,6 +2,7 @@ import { Camera } from "../../../scene/camera.ts";
 import { descendants } from "../../../scene/node_visitor.ts";
 import type { Image } from "../../../state/image.ts";
 import {
+  type InternalFormat,
   type Texture,
   Texture1D,
   Texture2D,
@@ -118,6 +119,16 @@ const MAG_FILTER = enumeration(
   ),
 );
 
+/** OpenGL's numbers for the float formats that a Camera can draw into. */
+const FLOAT_FORMATS: Partial<Record<InternalFormat, number>> = {
+  R16F: 0x822d,
+  R32F: 0x822e,
+  RG16F: 0x822f,
+  RG32F: 0x8230,
+  RGBA16F: 0x881a,
+  RGBA32F: 0x8814,
+};
+
 function isTarget({ images, width }: Texture): boolean {
   return images.length === 0 && width > 0;
 }
@@ -129,7 +140,16 @@ function targetFormat(texture: Texture, writer: SceneWriter): string | number | 
     const cameras = descendants(writer.root).filter((node) => node instanceof Camera);
     return new Set(cameras.map((camera) => camera.depthTexture));
   });
-  return depthTextures.has(texture) ? DEPTH_COMPONENT : "GL_RGBA";
+  return depthTextures.has(texture)
+    ? DEPTH_COMPONENT
+    : FLOAT_FORMATS[texture.internalFormat] ?? "GL_RGBA";
+}
+
+function readTargetFormat(texture: Texture, format: string | number | undefined): void {
+  const name = (Object.keys(FLOAT_FORMATS) as InternalFormat[]).find((each) =>
+    FLOAT_FORMATS[each] === Number(format) || String(format).replace(/_ARB$/, "") === `GL_${each}`
+  );
+  if (name) texture.internalFormat = name;
 }
 
 const TEXTURE: readonly Field<Texture>[] = [
@@ -149,7 +169,7 @@ const TEXTURE: readonly Field<Texture>[] = [
     () => {},
     (texture) => isTarget(texture) ? "USE_USER_DEFINED_FORMAT" : undefined,
   ),
-  optional(computed("InternalFormat", SYMBOL, () => {}, targetFormat)),
+  optional(computed("InternalFormat", SYMBOL, readTargetFormat, targetFormat)),
   ...ignoredIfThere("SourceFormat SourceType", SYMBOL),
   ...ignored("ShadowComparison", BOOL),
   ...ignored("ShadowCompareFunc ShadowTextureMode", SYMBOL),

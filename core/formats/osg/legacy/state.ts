@@ -6,6 +6,7 @@ import { StateAttribute } from "../../../state/state_attribute.ts";
 import { StateSet } from "../../../state/state_set.ts";
 import { Texture } from "../../../state/texture.ts";
 import { TexMat } from "../../../state/texturing.ts";
+import { KEEP_FORMAT } from "../../reader_writer.ts";
 import { BLEND_OPERATION, FACE, POLYGON_MODE } from "../classes/attributes.ts";
 import { PendingImage } from "../classes/images.ts";
 import { noteBack } from "../classes/lighting.ts";
@@ -96,7 +97,7 @@ export const IMAGE_SEQUENCE = osgClass("osg::ImageSequence", () => new Frames(),
     new PendingImage(async () => {
       const frames: Image[] = [];
       for (const name of fileNames) {
-        const frame = await context.readImage(name);
+        const frame = await context.readImage(name, KEEP_FORMAT);
         if (frame) frames.push(frame);
       }
       if (frames.length === 0) return undefined;
@@ -115,7 +116,12 @@ const CUBE_FACE = enumeration(
 
 function readImageName(reader: LegacyReader, texture: Texture, index?: number): void {
   const name = reader.input.string();
-  noteImage(reader, texture, new PendingImage(() => reader.context.readImage(name)), index);
+  noteImage(
+    reader,
+    texture,
+    new PendingImage(() => reader.context.readImage(name, KEEP_FORMAT)),
+    index,
+  );
 }
 
 const TEXTURE = dialect(Texture, {
