@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import * as T from "tessera";
 import { decodeImage, encodePng, pictureOf } from "../../../core/formats/images/mod.ts";
 import { flipImage } from "../../../core/formats/images/pixels.ts";
+import { packScene, unpackScene } from "../../../core/paging/transfer.ts";
 import { CHANNEL_COUNTS } from "../../../core/pixels/layout.ts";
 import { osgviewerScreenshot, stillCameraPath } from "../../support/osgviewer.ts";
 import { assertSimilar, crop, paint, readPng } from "../../support/pictures.ts";
@@ -185,5 +186,13 @@ Deno.test("a float texture that is drawn into keeps its format in .osgt", async 
   for (const name of ["a.osgt", "a.osgb"]) {
     const { stateSet } = await T.readNodeFile(folder.file(name));
     assert.equal(stateSet.getAttribute(T.Texture2D).internalFormat, "RG32F");
+  }
+});
+
+Deno.test("the images of a paged tile reach the main thread as they are", () => {
+  for (const format of ["BC7", "RG float16", "LUMINANCE uint16"]) {
+    const image = noise(format, [8, 8], { mipmaps: [noise(format, [4, 4]).data] });
+    const { scene } = packScene(sheetOf(image));
+    assert.deepEqual(pixelsOf(imageIn(unpackScene(structuredClone(scene)))), pixelsOf(image));
   }
 });

@@ -202,6 +202,10 @@ Deno.test("a GPU without optional features has stencil, float images and depth t
   const image = new T.Image({ width: 2, data: new Float32Array([2, 1, 0, 1, 2, 1, 0, 1]) });
   const screen = unlit(quad(WHITE), new T.Texture2D({ image }), [1, depthTexture], new T.Stencil());
   const nodes = [offscreen({ depthTexture }, quad(RED, undefined, 0.5)), screen];
-  assertColor(await shoot(nodes, { gpu: { ...gpu, device } }), [0, 0], [0.5, 0.25, 0]);
+  {
+    using studio = new Studio(nodes, { gpu: { ...gpu, device } });
+    assertColor(await studio.shoot(), [0, 0], [0.5, 0.25, 0]);
+    assert.match(studio.warnings.pop(), /is kept as half floats/);
+  }
   device.destroy();
 });
