@@ -7,6 +7,8 @@ import { DrawOrder } from "./draw_order.ts";
 import { allPlanes, classify, OUTSIDE, sidePlanes } from "./frustum.ts";
 import { Conditions } from "./conditions.ts";
 import { OcclusionVolume } from "./occluders.ts";
+import { marginOf, withMargin } from "../flat/picture_margin.ts";
+import { RedrawCuller } from "./redraw.ts";
 import { SceneIndex } from "./scene_index.ts";
 import type { StagePlace } from "./stages.ts";
 import type { PassView, Viewpoint } from "../flat/viewpoint.ts";
@@ -41,6 +43,7 @@ class Culler {
   readonly #index: SceneIndex;
   readonly #conditions: Conditions;
   readonly #order: DrawOrder;
+  readonly #redraws: RedrawCuller;
   /** A bit for each item. */
   #found = new Int32Array(0);
   readonly #openStages = new Set<StagePlace>();
@@ -49,6 +52,7 @@ class Culler {
     this.#index = new SceneIndex(scene);
     this.#conditions = new Conditions(scene);
     this.#order = new DrawOrder(scene, this.#index);
+    this.#redraws = new RedrawCuller(scene, this.#index);
   }
 
   cull(viewpoint: Viewpoint, passes: readonly PassView[], cullMask: number): DrawList {
@@ -71,11 +75,15 @@ class Culler {
       fixtures: Int32Array.from(fixtures).sort(),
       ...this.#clippingRange(viewpoint, head),
     };
+    const margin = marginOf(this.scene.records.stages, list.stages);
+    if (margin) passes = passes.map((pass) => withMargin(pass, margin, viewpoint.settings));
     this.#findInTree(viewpoint, passes, head);
     this.#findLoose(viewpoint);
     this.#closeConditions();
     this.#occlude(list.fixtures, viewpoint, passes);
-    return { ...list, ...this.#order.arrange(this.#found, viewpoint, head) };
+    const own = this.#order.arrange(this.#found, viewpoint, head);
+    const isOpen = this.#isOpen.bind(this);
+    return { ...list, ...this.#redraws.addTo(own, { viewpoint, passes, isOpen }) };
   }
 
   #isOpen(condition: number, place: StagePlace | undefined): boolean {

@@ -9,7 +9,10 @@ export const RUN_COLUMNS = 3;
  * arrays never change, and later lists may share them.
  */
 export interface DrawList {
-  /** Item ids. Inside a run they ascend, unless the bin is sorted by depth or traversal order. */
+  /**
+   * Item ids. Inside a run they ascend, unless the bin is sorted by depth or traversal order. An item
+   * comes again for each stage that redraws it, so its run has the stage and state to draw it with.
+   */
   readonly items: Int32Array;
   /** Rows that divide `items` into stretches with one stage and one state. */
   readonly runs: Int32Array;

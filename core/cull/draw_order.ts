@@ -11,7 +11,8 @@ import type { DrawList } from "./draw_list.ts";
 import { RUN_COLUMNS } from "./draw_list.ts";
 import { RUN } from "./draw_list.ts";
 
-type Arrangement = Pick<DrawList, "items" | "runs" | "triangles">;
+/** Items in drawing order. */
+export type Arrangement = Pick<DrawList, "items" | "runs" | "triangles">;
 
 /** Puts visible items into drawing order. Ties go to the lower id, so all tiles agree. */
 export class DrawOrder {
@@ -92,7 +93,7 @@ export class DrawOrder {
     const { tree: { boxes }, stages } = this.index;
     const at = item * ITEM_BOX;
     const place = stages.places.get(this.scene.items[item * ITEM_COLUMNS + ITEM.stage])!;
-    if (settings.surround && place.followsPasses) {
+    if (settings.surround && place.record?.space !== "eye" && !place.record?.projection) {
       return Math.sqrt(distanceSquared(boxes, at, headInWorld));
     }
     const z = (boxes[at + 2] + boxes[at + 5]) / 2;
@@ -103,7 +104,7 @@ export class DrawOrder {
 }
 
 /** The numbers of the set bits, in ascending order, as the start of `out`. */
-function listBits(words: Int32Array, out: Int32Array): Int32Array {
+export function listBits(words: Int32Array, out: Int32Array): Int32Array {
   let count = 0;
   for (let word = 0; word < words.length; word++) {
     for (let bits = words[word]; bits !== 0; bits &= bits - 1) {

@@ -1,3 +1,4 @@
+import { type Mat4, multiply } from "../base/math.ts";
 import { MAIN_STAGE, NONE, type StageRecord } from "../flat/records.ts";
 import { ALL_BITS } from "../scene/node.ts";
 
@@ -12,6 +13,13 @@ export interface StagePlace {
   readonly masker?: StageRecord;
   /** Whether it is seen as the main stage is, so that the passes' frusta apply to it. */
   readonly followsPasses: boolean;
+  /** Whether it draws on the whole of each pass with that one's projection, from wherever. */
+  readonly fillsPasses: boolean;
+}
+
+/** From the world to the eye of a stage that redraws. */
+export function redrawView({ space, redraw }: StageRecord, masterView: Mat4): Mat4 {
+  return space === "world" ? multiply(masterView, redraw!.view) : redraw!.view;
 }
 
 /** The stages that hang from the main one, and the order in which they draw. */
@@ -20,6 +28,8 @@ export class StageTree {
   readonly places = new Map<number, StagePlace>();
   /** The hosts, in drawing order. */
   readonly order: number[];
+  /** The stages that draw their parent's items again. */
+  readonly redrawing: number[] = [];
 
   constructor(records: ReadonlyMap<number, StageRecord>) {
     const byParent = Map.groupBy(
@@ -27,19 +37,22 @@ export class StageTree {
       ([, record]) => record.parent,
     );
     const hosted = new Map<number, [number, StageRecord][]>();
-    this.places.set(MAIN_STAGE, { host: MAIN_STAGE, followsPasses: true });
+    this.places.set(MAIN_STAGE, { host: MAIN_STAGE, followsPasses: true, fillsPasses: true });
     for (const [parentId, parent] of this.places) {
       for (const [id, record] of byParent.get(parentId) ?? []) {
         if (this.places.has(id)) continue;
         const isHost = record.renderOrder !== "NESTED_RENDER";
         if (isHost) hosted.getOrInsert(parent.host, []).push([id, record]);
+        if (record.redraw) this.redrawing.push(id);
+        const fillsPasses = parent.fillsPasses && !record.projection && !record.viewport &&
+          record.colorTexture === NONE && record.depthTexture === NONE;
         this.places.set(id, {
           record,
           parent,
           host: isHost ? id : parent.host,
           masker: record.cullMask === ALL_BITS ? parent.masker : record,
-          followsPasses: parent.followsPasses && record.space === "world" && !record.projection &&
-            !record.viewport && record.colorTexture === NONE && record.depthTexture === NONE,
+          followsPasses: parent.followsPasses && fillsPasses && record.space === "world",
+          fillsPasses,
         });
       }
     }
@@ -52,5 +65,17 @@ export class StageTree {
       return [...those("PRE_RENDER"), host, ...those("POST_RENDER")];
     };
     this.order = inOrder(MAIN_STAGE);
+  }
+
+  /** The stages whose items a stage redraws: its parent, and those nested in that, in the world. */
+  redrawnBy(id: number): Set<number> {
+    const { parent } = this.places.get(id)!.record!;
+    const sources = new Set<number>();
+    for (const [other, { record }] of this.places) {
+      const isNested = record?.renderOrder === "NESTED_RENDER" && sources.has(record.parent) &&
+        !record.redraw && !record.projection;
+      if ((other === parent || isNested) && record?.space !== "eye") sources.add(other);
+    }
+    return sources;
   }
 }

@@ -131,6 +131,15 @@ export interface StageRecord {
   readonly depthTexture: number;
   readonly textureLayer: number;
   readonly cullMask: number;
+  /**
+   * It draws its parent's items again, in place of its own. `view` takes the world to its eye in
+   * `eye` space, and in `world` space comes before the master's view matrix.
+   */
+  readonly redraw?: { readonly view: Mat4 };
+  /** It is a full-screen pass by that kit, which reads up to `margin` pixels around each pixel. */
+  readonly pass?: { readonly kit: string; readonly margin: number; readonly data?: unknown };
+  /** The state that its pass gets, or that replaces the states of the items that it redraws. */
+  readonly state?: number;
 }
 
 /** A condition on drawing. It is open when its own test passes and its `parent` condition is open. */

@@ -67,4 +67,6 @@ export interface PassView {
   /** The picture's size in pixels. */
   readonly width: number;
   readonly height: number;
+  /** Whether it is a face of a cube around the eye, or part of one, and not a screen. */
+  readonly isCubeFace?: boolean;
 }

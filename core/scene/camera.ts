@@ -1,6 +1,6 @@
 import { type BoundingSphere, EMPTY_SPHERE } from "../base/bounds.ts";
 import { identity, type Mat4, type Vec4 } from "../base/math.ts";
-import { type Options, tracked } from "../base/scene_object.ts";
+import { type EditKind, type Options, tracked } from "../base/scene_object.ts";
 import type { Texture } from "../state/texture.ts";
 import { Group } from "./group.ts";
 import { ALL_BITS } from "./node.ts";
@@ -51,10 +51,25 @@ export class Camera extends Transform {
   /** Nodes whose mask shares no bit with this one are not drawn. */
   @tracked()
   accessor cullMask: number = ALL_BITS;
+  /**
+   * Draws, in place of children, all that the camera above it draws in the world, with no second
+   * copy of it. `viewMatrix` then applies to world coordinates. Lights stay as they are.
+   */
+  @tracked("structure")
+  accessor redrawsParent: boolean = false;
+  /** With `redrawsParent`, draws everything with this camera's state in place of its own. */
+  @tracked("structure")
+  accessor overridesState: boolean = false;
 
   constructor(options?: Options<Camera>) {
     super();
     Object.assign(this, options);
+  }
+
+  override dirty(kind: EditKind = "content"): void {
+    super.dirty(kind);
+    // The matrix of a redraw is in its stage.
+    if (kind === "matrix" && this.redrawsParent) super.dirty("content");
   }
 
   computeMatrix(out: Mat4): Mat4 {

@@ -192,13 +192,14 @@ function planarEyeView(
   frustum: Frustum,
   canvasToClip: Mat4,
   size: Vec2,
+  isCubeFace = false,
 ): PlanarEyeView {
   return {
     kind: "planar",
     lens: FLAT_LENS,
     frustum,
     toRoom: multiply(clipToRoom(frustum), UV_TO_CLIP),
-    faces: () => [{ id, pass: passOf(frustum, canvasToClip, size) }],
+    faces: () => [{ id, pass: { ...passOf(frustum, canvasToClip, size), isCubeFace } }],
   };
 }
 
@@ -254,7 +255,7 @@ function faceEyeView(
   // A picture with no screen of its own is infinitely far away, and so are its HUDs.
   const hudEye = physical ? eye : viewing.layout.head.position;
   const canvasToClip = multiply(local.projection, from(hudEye), canvasToRoom(viewing));
-  return planarEyeView(id, { ...local, roomToEye: from(eye) }, canvasToClip, [width, height]);
+  return planarEyeView(id, { ...local, roomToEye: from(eye) }, canvasToClip, [width, height], true);
 }
 
 /** The latest probe of each projection, and the latest crops for each eye. */

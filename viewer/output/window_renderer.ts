@@ -213,7 +213,9 @@ export class WindowRenderer implements Disposable {
     const list = job.lists[cull];
     if (!list) throw new RangeError("Cannot draw a viewport: it was culled for another frame");
     const { viewpoint } = job.plan.view;
-    return { viewpoint, stamp: this.#replica.frame.stamp, list, pass, samples, maxTextureSize };
+    const { stamp } = this.#replica.frame;
+    const isStereo = job.plan.eyes[0].slot.eye !== undefined;
+    return { viewpoint, stamp, list, pass, samples, maxTextureSize, isStereo };
   }
 
   /** A texture that is this window's until the next one is drawn. */

@@ -1,11 +1,11 @@
 import type { FrameStamp } from "../../core/base/frame_stamp.ts";
-import { clamp, multiply, type Vec4 } from "../../core/base/math.ts";
+import { multiply } from "../../core/base/math.ts";
 import type { Viewpoint } from "../../core/flat/viewpoint.ts";
-import type { DrawList } from "../../core/cull/draw_list.ts";
 import { RUN_COLUMNS } from "../../core/cull/draw_list.ts";
 import { RUN } from "../../core/cull/draw_list.ts";
 import { IdSet } from "../../core/flat/id_set.ts";
-import { MAIN_STAGE, NONE } from "../../core/flat/records.ts";
+import { NONE } from "../../core/flat/records.ts";
+import { marginOf, withMargin } from "../../core/flat/picture_margin.ts";
 import type { RenderScene, SceneDamage } from "../../core/flat/render_scene.ts";
 import type { Motion } from "./draw/back_faces.ts";
 import type { DrawPlan } from "./draw/draw_plan.ts";
@@ -18,9 +18,11 @@ import { Pipelines } from "./materials/pipelines.ts";
 import { traitsOf } from "./draw/run_traits.ts";
 import { type DrawStatistics, RunWriter } from "./draw/run_writer.ts";
 import { Attachments } from "./stages/attachments.ts";
-import { type Clearing, clears, type PassWriter } from "./stages/pass_writer.ts";
+import type { PassWriter } from "./stages/pass_writer.ts";
 import { RectangleClearer } from "./stages/rectangle_clearer.ts";
-import { type PlacedStage, StageBinder, StageBuffers } from "./stages/stage_binder.ts";
+import { StageBinder } from "./stages/stage_binder.ts";
+import { StageBuffers } from "./stages/stage_buffers.ts";
+import { PictureWriter } from "./stages/picture_writer.ts";
 import type { Times } from "./stages/stage_block.ts";
 import { nearSphere } from "./stages/stage_view.ts";
 import { hidesWhatIsBehind } from "./state/traits.ts";
@@ -46,6 +48,7 @@ export class SceneRenderer implements Disposable {
   readonly #textures: TextureStore;
   readonly #materials: MaterialStore;
   readonly #attachments: Attachments;
+  readonly #pictures: Attachments;
   readonly #buffers: StageBuffers;
   readonly #clearer: RectangleClearer;
   readonly #plans: PlanCache;
@@ -74,6 +77,7 @@ export class SceneRenderer implements Disposable {
       new MaterialStore(device, scene, this.#textures, this.#pipelines, this.#geometry.buffers),
     );
     this.#attachments = owned.use(new Attachments(device));
+    this.#pictures = owned.use(new Attachments(device, true));
     this.#buffers = owned.use(new StageBuffers(device, this.#pipelines.stageLayout));
     this.#clearer = owned.use(new RectangleClearer(device));
     this.#plans = owned.use(new PlanCache(device, scene, this.#geometry));
@@ -97,13 +101,22 @@ export class SceneRenderer implements Disposable {
     };
     const runs = new RunWriter(passes, plan, context);
     this.#clearer.reset();
-    binders.forEach((stages, index) => {
-      if (index === 0 || !requests[index].rect) {
-        return this.#write(requests[0], materials, stages, passes, runs);
-      }
-      // The first picture's pass has cleared for all.
-      runs.forget();
-      this.#writeRuns(requests[0].list, materials, stages, runs, 0, materials.length);
+    const writer = new PictureWriter({
+      passes,
+      drawRun: (run, bind) => {
+        const stage = plan.starts[run] < plan.starts[run + 1] && bind();
+        if (stage) runs.write(run, stage, materials[run]!);
+      },
+      forget: () => runs.forget(),
+      materialOf: (state) => this.#materials.get(state),
+      drawPass: (_kit, _pass) => {},
+      clearer: this.#clearer,
+      blitter: this.#blitter,
+      finished: this.#finished,
+    });
+    requests.forEach((request, index) => {
+      if (index === 0 || !request.rect) writer.write(request, binders[index]);
+      else writer.writeBeside(request, binders[index]);
     });
     return runs.statistics;
   }
@@ -115,25 +128,38 @@ export class SceneRenderer implements Disposable {
   #plan(
     requests: readonly DrawRequest[],
   ): { materials: (GpuMaterial | undefined)[]; binders: StageBinder[]; plan: DrawPlan } {
-    const [request] = requests, { list } = request;
+    const [{ list }] = requests, { stages } = this.#scene.records;
+    const margin = marginOf(stages, list.stages);
+    if (margin) {
+      requests = requests.map((each) => ({
+        ...each,
+        pass: withMargin(each.pass, margin, each.viewpoint.settings),
+      }));
+    }
+    const [request] = requests;
     this.#catchUp(request);
     const materials: (GpuMaterial | undefined)[] = [];
     for (let row = 0; row < list.runs.length; row += RUN_COLUMNS) {
       materials.push(this.#materials.get(list.runs[row + RUN.state]));
     }
+    for (const id of list.stages) this.#materials.get(stages.get(id)?.state ?? NONE);
     this.#materials.flush();
     this.#buffers.reset();
     const context = {
       scene: this.#scene,
       textures: this.#textures,
+      device: this.#device,
       attachments: this.#attachments,
+      pictures: this.#pictures,
       pipelines: this.#pipelines,
       buffers: this.#buffers,
       matrices: this.#matrices.view,
       depthFormat: this.#depthFormat(materials),
       times: this.#times,
     };
-    const binders = requests.map((each) => new StageBinder(each, context));
+    const binders = requests.map((each) =>
+      new StageBinder(each, context, materials, margin !== undefined)
+    );
     const traits = traitsOf(request, materials, binders[0]);
     // All have the head for their centre.
     const sphere = requests.map(nearSphere).reduce((a, b) => b.radius > a.radius ? b : a);
@@ -182,6 +208,7 @@ export class SceneRenderer implements Disposable {
     this.#frame++;
     this.#finished.clear();
     this.#attachments.advance();
+    this.#pictures.advance();
     this.#geometry.analyze();
     this.#plans.evict(this.#frame);
   }
@@ -191,96 +218,4 @@ export class SceneRenderer implements Disposable {
     const isPrecise = this.#device.features.has("depth32float-stencil8");
     return isPrecise ? "depth32float-stencil8" : "depth24plus-stencil8";
   }
-
-  #write(
-    { list, viewpoint }: DrawRequest,
-    materials: readonly (GpuMaterial | undefined)[],
-    stages: StageBinder,
-    passes: PassWriter,
-    runs: RunWriter,
-  ): void {
-    const { screen } = stages;
-    const onScreen = list.stages.filter((id) => stages.place(id)?.surface === screen);
-    const background = { color: viewpoint.settings.clearColor, depth: true, stencil: true };
-    if (onScreen.length === 0) passes.begin(screen, onOpaque(background), true);
-
-    let run = 0;
-    for (const id of list.stages) {
-      const first = run;
-      for (; run < materials.length; run++) {
-        const host = stages.place(list.runs[run * RUN_COLUMNS + RUN.stage])?.lineage.host;
-        if (host !== undefined && host !== id) break;
-      }
-      const placed = stages.place(id);
-      if (!placed || this.#finished.has(id)) continue;
-      const { surface, lineage: { viewport } } = placed;
-      const own = clearingOf(placed, stages, background);
-      const isPartial = viewport !== undefined &&
-        `${viewport}` !== `0,0,${surface.mapping.canvasPixels}`;
-      const whole = { ...id === onScreen[0] && background, ...!isPartial && own };
-      if (first === run && !clears(own) && !clears(whole) && !surface.resolved) continue;
-      passes.begin(surface, surface === screen ? onOpaque(whole) : whole, id === onScreen.at(-1));
-      if (isPartial && clears(own)) {
-        this.#clearer.clear(
-          passes.pass,
-          surface,
-          viewport,
-          surface === screen ? onOpaque(own) : own,
-        );
-        runs.forget();
-      }
-      this.#writeRuns(list, materials, stages, runs, first, run);
-      if (surface !== screen) this.#finishTextures(id, placed, passes);
-    }
-  }
-
-  #writeRuns(
-    list: DrawList,
-    materials: readonly (GpuMaterial | undefined)[],
-    stages: StageBinder,
-    runs: RunWriter,
-    first: number,
-    end: number,
-  ): void {
-    const { starts } = runs.plan;
-    for (let n = first; n < end; n++) {
-      if (starts[n] === starts[n + 1]) continue;
-      const stage = stages.bind(list.runs[n * RUN_COLUMNS + RUN.stage]);
-      if (stage) runs.write(n, stage, materials[n]!);
-    }
-  }
-
-  /** Makes what a stage drew readable. Other pictures of the same frame need not draw it again. */
-  #finishTextures(id: number, { surface, lineage }: PlacedStage, passes: PassWriter): void {
-    const { depthTexture, textureLayer } = lineage.target!;
-    const { textures, depth } = surface;
-    if (depthTexture !== NONE) {
-      this.#blitter.copyDepth(passes.encoder, depth.texture, textures.at(-1)!, textureLayer);
-    }
-    for (const texture of textures) {
-      this.#blitter.makeMipmaps(passes.encoder, texture, textureLayer);
-    }
-    this.#finished.add(id);
-  }
-}
-
-/** What a stage clears. Buffers that it leaves alone are absent. */
-function clearingOf({ lineage }: PlacedStage, stages: StageBinder, main: Clearing): Clearing {
-  const { record, host } = lineage;
-  const mask = Array.isArray(record?.clearMask) ? record.clearMask : [];
-  const has = (buffer: string): boolean => host === MAIN_STAGE || mask.includes(buffer);
-  const { clear } = stages.fixturesOf(host);
-  const color = clear?.color ?? record?.clearColor ?? main.color;
-  const parts = [0, 1, 2, 3].map((i) => clamp(Number(color?.[i]) || 0, 0, 1));
-  return {
-    ...(clear ? clear.requiresClear : has("COLOR")) && { color: parts as unknown as Vec4 },
-    ...has("DEPTH") && { depth: true },
-    ...has("STENCIL") && { stencil: true },
-  };
-}
-
-/** A screen has no alpha. */
-function onOpaque(clearing: Clearing): Clearing {
-  const { color } = clearing;
-  return color ? { ...clearing, color: [color[0], color[1], color[2], 1] } : clearing;
 }

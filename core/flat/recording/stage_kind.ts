@@ -2,6 +2,8 @@
 import { Camera, Projection } from "../../scene/camera.ts";
 import { ALL_BITS } from "../../scene/node.ts";
 import type { Mat4 } from "../../base/math.ts";
+import { warnOnce } from "../../base/notify.ts";
+import type { StateSet } from "../../state/state_set.ts";
 import type { Texture } from "../../state/texture.ts";
 import { NONE, type StageRecord } from "../records.ts";
 import { defineNodeKind } from "./node_kind.ts";
@@ -12,7 +14,7 @@ import { NEW_BINS } from "./state_recorder.ts";
 /** The part of a stage's record that does not follow from its place. */
 export type StageSettings = Omit<
   StageRecord,
-  "parent" | "condition" | "space" | "projection" | "colorTexture" | "depthTexture"
+  "parent" | "condition" | "space" | "projection" | "colorTexture" | "depthTexture" | "state"
 >;
 
 /** What a stage is made from. The functions are called again after each edit of the node's content. */
@@ -22,6 +24,8 @@ export interface StageSource {
   projection?(): Mat4 | undefined;
   readonly colorTexture?: Texture;
   readonly depthTexture?: Texture;
+  /** Gives the stage a `state`: that of its place, with these applied. */
+  readonly stateSets?: readonly (StateSet | undefined)[];
 }
 
 const NESTED: StageSettings = {
@@ -46,20 +50,35 @@ export function addStage(place: NodePlace, source: StageSource = {}): void {
   const targets = [source.colorTexture, source.depthTexture];
   const [colorTexture, depthTexture] = targets.map((each) => each ? textures.acquire(each) : NONE);
   const where = { parent, condition: instance.condition, space, colorTexture, depthTexture };
-  place.keepWritten(
-    () =>
-      log.set(
-        "stages",
-        stage,
-        copied({ ...settings(), ...where, projection: projector?.projection() }),
-      ),
-    projector?.node,
-  );
+  const write = (): void => {
+    const record = { ...settings(), ...where, projection: projector?.projection() };
+    log.set("stages", stage, copied({ ...record, state: stateId?.() }));
+  };
+  const stateId = source.stateSets && holdState(place, source.stateSets, write);
+  place.keepWritten(write, projector?.node);
   place.onLeave(() => {
     log.remove("stages", stage);
     for (const target of targets) if (target) textures.release(target);
   });
   if (settings().renderOrder !== "NESTED_RENDER") place.addState(NEW_BINS);
+}
+
+/** Keeps a state in the table while the node stays. `restate` hears when it gets another id. */
+function holdState(
+  place: NodePlace,
+  stateSets: readonly (StateSet | undefined)[],
+  restate: () => void,
+): () => number {
+  const { states } = place.recording, above = place.instance.state;
+  let branch = above;
+  for (const stateSet of stateSets) if (stateSet) branch = states.enter(branch, stateSet);
+  const user = { userIndex: NONE, restate };
+  states.enlist(branch, user);
+  place.onLeave(() => {
+    states.dismiss(branch, user);
+    for (let each = branch; each !== above; each = each.parent!) states.leave(each);
+  });
+  return () => states.idOf(branch);
 }
 
 defineNodeKind(Camera, {
@@ -69,6 +88,7 @@ defineNodeKind(Camera, {
       projection: () => node.projectionMatrix,
       colorTexture: node.colorTexture,
       depthTexture: node.depthTexture,
+      stateSets: node.redrawsParent && node.overridesState ? [node.stateSet] : undefined,
     }),
 });
 
@@ -82,5 +102,10 @@ function cameraSettings(node: Camera): StageSettings {
   const renderOrder = drawsToTexture && node.renderOrder === "NESTED_RENDER"
     ? "PRE_RENDER"
     : node.renderOrder;
-  return { renderOrder, renderOrderNum, clearMask, clearColor, viewport, textureLayer, cullMask };
+  if (node.overridesState && !node.redrawsParent) {
+    warnOnce("A Camera's overridesState has no effect without redrawsParent");
+  }
+  const redraw = node.redrawsParent ? { view: node.viewMatrix } : undefined;
+  const settings = { renderOrderNum, clearMask, clearColor, viewport, textureLayer, cullMask };
+  return { ...settings, renderOrder, redraw };
 }

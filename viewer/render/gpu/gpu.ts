@@ -15,6 +15,7 @@ export interface Gpu extends Disposable {
 /** Taken where the adapter has them. */
 const OPTIONAL_FEATURES: GPUFeatureName[] = [
   "depth32float-stencil8",
+  "float32-blendable" as GPUFeatureName,
   "float32-filterable",
   "texture-compression-bc",
   "texture-compression-bc-sliced-3d",

@@ -157,9 +157,14 @@ export class Pipelines {
     const { shape, invocations, topology } = assemblyOf(shading, source.corners, face.mode);
     const isFilled = shape === "FILL";
     const isCounterClockwise = raster.counterClockwise !== stageKey.flipped;
-    const blend = raster.blend && !stageKey.keepsAlpha
+    let blend = raster.blend && !stageKey.keepsAlpha
       ? { ...raster.blend, alpha: KEEP_ALPHA }
       : raster.blend;
+    const isFloat32 = stageKey.colorFormat?.endsWith("32float");
+    if (blend && isFloat32 && !device.features.has("float32-blendable" as GPUFeatureName)) {
+      warnOnce("This GPU cannot blend in a texture of 32-bit floats, so blending is off there");
+      blend = undefined;
+    }
     const fixed = {
       primitive: {
         topology,

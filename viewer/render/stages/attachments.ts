@@ -8,6 +8,8 @@ export interface Attachment {
 const IDLE_FRAMES = 4;
 /** The most that are kept for the screen. A window can take many sizes while one frame stands. */
 const MOST_FOR_SCREEN = 48;
+/** The same for pictures with full-screen passes, which take up to five each. */
+const MOST_FOR_PASSES = 4 * MOST_FOR_SCREEN;
 
 /** The depth and multisample textures that a renderer draws with, kept from frame to frame. */
 export class Attachments implements Disposable {
@@ -16,7 +18,8 @@ export class Attachments implements Disposable {
   readonly #forScreen = new Set<string>();
   #frame = 0;
 
-  constructor(private readonly device: GPUDevice) {}
+  /** With `forPasses` all are the screen's, whatever their owner, and can be read. */
+  constructor(private readonly device: GPUDevice, private readonly forPasses = false) {}
 
   /** Starts another frame, and frees what has lain idle. */
   advance(): void {
@@ -27,7 +30,12 @@ export class Attachments implements Disposable {
   }
 
   /** An attachment of the size of `like`. Each `owner` has its own; the screen is `""`. */
-  get(owner: string, like: GPUTexture, format: GPUTextureFormat, samples: number): Attachment {
+  get(
+    owner: string,
+    like: Pick<GPUTexture, "width" | "height">,
+    format: GPUTextureFormat,
+    samples: number,
+  ): Attachment {
     const key = `${owner} ${like.width} ${like.height} ${format} ${samples}`;
     const attachment = this.#kept.getOrInsertComputed(key, () => {
       const texture = this.device.createTexture({
@@ -39,7 +47,7 @@ export class Attachments implements Disposable {
       return { texture, view: texture.createView(), frame: 0 };
     });
     attachment.frame = this.#frame;
-    if (!owner) this.#touch(key);
+    if (!owner || this.forPasses) this.#touch(key);
     return attachment;
   }
 
@@ -51,7 +59,9 @@ export class Attachments implements Disposable {
     this.#forScreen.delete(key);
     this.#forScreen.add(key);
     const [oldest] = this.#forScreen;
-    if (this.#forScreen.size > MOST_FOR_SCREEN) this.#free(oldest);
+    if (this.#forScreen.size > (this.forPasses ? MOST_FOR_PASSES : MOST_FOR_SCREEN)) {
+      this.#free(oldest);
+    }
   }
 
   #free(key: string): void {

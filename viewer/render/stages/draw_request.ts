@@ -19,6 +19,8 @@ export interface DrawRequest {
   readonly rect?: Vec4;
   /** More than 1 gives four samples a pixel. */
   readonly samples?: number;
+  /** Whether the picture is for one eye of two. */
+  readonly isStereo?: boolean;
   /** Larger images are shrunk to this. */
   readonly maxTextureSize?: number;
 }

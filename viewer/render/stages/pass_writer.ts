@@ -68,6 +68,13 @@ export class PassWriter {
     if (suspect) this.device.pushErrorScope("validation");
   }
 
+  /** Submits what `write` encodes on its own, so that if the GPU refuses it, nothing else is lost. */
+  apart(write: (encoder: GPUCommandEncoder) => void): void {
+    this.isolate(write);
+    write(this.#encoder = this.device.createCommandEncoder());
+    this.submit();
+  }
+
   submit(): void {
     this.#close();
     if (this.#encoder) this.device.queue.submit([this.#encoder.finish()]);

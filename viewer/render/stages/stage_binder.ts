@@ -1,9 +1,7 @@
-import type { Vec4 } from "../../../core/base/math.ts";
 import type { StageKey } from "../shaders/variant.ts";
 import { messageOf } from "../../../core/base/errors.ts";
-import { scaling } from "../../../core/base/math.ts";
+import { invert, scaling, type Vec4 } from "../../../core/base/math.ts";
 import { warnOnce } from "../../../core/base/notify.ts";
-import { areEqual } from "../../../core/flat/id_set.ts";
 import {
   type FixtureRecord,
   MAIN_STAGE,
@@ -15,62 +13,24 @@ import type { Pipelines } from "../materials/pipelines.ts";
 import type { DrawRequest } from "./draw_request.ts";
 import { layerView } from "../textures/blitter.ts";
 import type { TextureStore } from "../textures/texture_store.ts";
-import { upload } from "../gpu/upload.ts";
+import type { GpuMaterial } from "../materials/material_store.ts";
 import type { Attachments } from "./attachments.ts";
 import { type Fixtures, viewFixtures, withFixtures } from "./fixtures.ts";
 import type { RenderTarget } from "./pass_writer.ts";
-import { packStage, STAGE_FLOATS, type Times } from "./stage_block.ts";
+import { PictureBuffers } from "./picture_buffers.ts";
+import { findPostProcess, type PostProcess } from "./post_process.ts";
+import { packStage, type Times } from "./stage_block.ts";
+import type { StageBuffers } from "./stage_buffers.ts";
 import { CanvasMapping, type Lineage, lineageOf, type StageView, stageView } from "./stage_view.ts";
-
-/** The uniform buffers of stages. */
-export class StageBuffers implements Disposable {
-  readonly #slots: {
-    buffer: GPUBuffer;
-    words: Uint32Array;
-    group?: GPUBindGroup;
-    matrices?: GPUTextureView;
-  }[] = [];
-  #used = 0;
-
-  constructor(private readonly device: GPUDevice, private readonly layout: GPUBindGroupLayout) {}
-
-  /** Takes them from the first on again. All that uses them must have been submitted. */
-  reset(): void {
-    this.#used = 0;
-  }
-
-  /** Uploads a block unless its buffer has it, and returns the group that has it and the transforms. */
-  write(block: Float32Array, matrices: GPUTextureView): GPUBindGroup {
-    const { device, layout } = this;
-    const usage = GPUBufferUsage.UNIFORM | GPUBufferUsage.COPY_DST;
-    const slot = this.#slots[this.#used++] ??= {
-      buffer: device.createBuffer({ size: 4 * STAGE_FLOATS, usage }),
-      words: new Uint32Array(STAGE_FLOATS),
-    };
-    const words = new Uint32Array(block.buffer, block.byteOffset, block.length);
-    if (!areEqual(slot.words, words)) {
-      slot.words.set(words);
-      upload(device.queue, slot.buffer, 0, block);
-    }
-    if (slot.matrices !== matrices) {
-      slot.matrices = matrices;
-      const entries = [{ buffer: slot.buffer }, matrices]
-        .map((resource, binding) => ({ binding, resource }));
-      slot.group = device.createBindGroup({ layout, entries });
-    }
-    return slot.group!;
-  }
-
-  [Symbol.dispose](): void {
-    for (const { buffer } of this.#slots) buffer.destroy();
-  }
-}
 
 /** What a StageBinder works with. */
 export interface StageContext {
   readonly scene: RenderScene;
   readonly textures: TextureStore;
+  readonly device: GPUDevice;
   readonly attachments: Attachments;
+  /** Those of pictures with full-screen passes. */
+  readonly pictures: Attachments;
   readonly pipelines: Pipelines;
   readonly buffers: StageBuffers;
   readonly matrices: GPUTextureView;
@@ -90,28 +50,47 @@ const UPSIDE_DOWN = scaling([1, -1, 1]);
 /** Works out, for one picture, where each stage draws and with what matrices and fixtures. */
 export class StageBinder {
   readonly screen: RenderTarget;
+  /** What `screen` belongs to, if full-screen passes come between it and the target. */
+  readonly picture: PictureBuffers | undefined;
+  readonly #postProcess: PostProcess | undefined;
   readonly #placed = new Map<number, PlacedStage | undefined>();
   readonly #bound = new Map<number, BoundStage | undefined>();
   readonly #surfaces = new Map<StageRecord, RenderTarget | undefined>();
   readonly #fixtures = new Map<number, Fixtures>();
   readonly #fixturesByHost = new Map<number, FixtureRecord[]>();
 
-  constructor(private readonly request: DrawRequest, private readonly context: StageContext) {
+  /** `materials` are those of the list's runs. With `hasPasses`, the request has its margin. */
+  constructor(
+    private readonly request: DrawRequest,
+    private readonly context: StageContext,
+    materials: readonly (GpuMaterial | undefined)[],
+    hasPasses: boolean,
+  ) {
     const { target, pass, viewpoint, list } = request;
-    const { attachments, depthFormat, scene } = context;
+    const { device, attachments, pictures, depthFormat, scene } = context;
     const samples = (request.samples ?? 1) > 1 ? 4 : 1;
-    const view = target.createView();
     const { canvasPixels } = viewpoint.settings;
-    const [x, y, width, height] = request.rect ?? [0, 0, target.width, target.height];
-    this.screen = {
-      color: samples > 1 ? attachments.get("", target, target.format, samples).view : view,
-      colorFormat: target.format,
-      resolved: samples > 1 ? view : undefined,
-      depth: attachments.get("", target, depthFormat, samples),
-      samples,
-      mapping: new CanvasMapping(pass.canvasToClip, canvasPixels, width, height, [x, y]),
-      textures: [],
-    };
+    const size = hasPasses ? pass : target;
+    const [x, y, width, height] = request.rect ?? [0, 0, size.width, size.height];
+    const mapping = new CanvasMapping(pass.canvasToClip, canvasPixels, width, height, [x, y]);
+    if (hasPasses) {
+      this.picture = new PictureBuffers(device, pictures, mapping, depthFormat, samples);
+      this.screen = this.picture.surface;
+    } else {
+      const view = target.createView();
+      this.screen = {
+        color: samples > 1 ? attachments.get("", target, target.format, samples).view : view,
+        colorFormat: target.format,
+        resolved: samples > 1 ? view : undefined,
+        depth: attachments.get("", target, depthFormat, samples),
+        samples,
+        mapping,
+        textures: [],
+      };
+    }
+    this.#postProcess = list.stages.length > 1
+      ? findPostProcess(request, materials, scene, (id) => this.place(id))
+      : undefined;
     for (const id of list.fixtures) {
       const record = scene.records.fixtures.get(id);
       const host = record && this.place(record.stage)?.lineage.host;
@@ -131,13 +110,31 @@ export class StageBinder {
     });
   }
 
-  /** Uploads a stage's block, the first time that it is asked for. */
-  bind(id: number): BoundStage | undefined {
-    return this.#bound.get(id) ?? remembered(this.#bound, id, () => {
-      const { lineage, surface } = this.place(id)!;
+  /** Whether what a stage draws into its textures holds for this picture alone. */
+  isForPicture({ target }: Lineage): boolean {
+    return !!target && !!this.#postProcess?.targets.has(target);
+  }
+
+  /** Uploads a stage's block, the first time that it is asked for. `run` is what it is to draw. */
+  bind(id: number, run = NONE): BoundStage | undefined {
+    const isQuad = this.#postProcess?.quads.has(run);
+    const key = isQuad ? ~id : id;
+    return this.#bound.get(key) ?? remembered(this.#bound, key, () => {
+      let { lineage, surface: { mapping, colorFormat, samples } } = this.place(id)!;
       const { pipelines, buffers, matrices, depthFormat, times } = this.context;
-      const { mapping, colorFormat, samples } = surface;
-      const view = stageView(lineage, mapping, this.request);
+      const clipToTexture = this.#postProcess?.clipToTexture;
+      if (isQuad) {
+        const { canvasPixels, width, height } = mapping;
+        mapping = new CanvasMapping(invert(clipToTexture!), canvasPixels, width, height);
+        lineage = { ...lineage, viewport: undefined };
+      }
+      const isForPicture = this.isForPicture(lineage);
+      const view = stageView(
+        lineage,
+        mapping,
+        this.request,
+        isForPicture ? clipToTexture : undefined,
+      );
       const fixtures = this.fixturesOf(lineage.host);
       const stageKey = {
         lights: fixtures.lights.map((light) => light?.kind),
@@ -145,7 +142,7 @@ export class StageBinder {
         askew: mapping.askew,
         bounded: view.rectangle !== undefined,
         flipped: view.flipped,
-        keepsAlpha: surface !== this.screen,
+        keepsAlpha: lineage.target !== undefined,
         colorFormat,
         depthFormat,
         samples,

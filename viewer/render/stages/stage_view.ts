@@ -15,6 +15,8 @@ import {
 } from "../../../core/base/math.ts";
 import type { PassView, Viewpoint } from "../../../core/flat/viewpoint.ts";
 import type { DrawList } from "../../../core/cull/draw_list.ts";
+import { redrawView } from "../../../core/cull/stages.ts";
+import { pixelSteps } from "../../../core/flat/picture_margin.ts";
 import { MAIN_STAGE, NONE, type StageRecord } from "../../../core/flat/records.ts";
 import type { NearSphere } from "../../../core/cull/near_sphere.ts";
 import { finite, four } from "../gpu/checks.ts";
@@ -149,41 +151,75 @@ export interface StageView {
   readonly flipped: boolean;
   /** Whether it is seen as the main stage is. */
   readonly followsPass: boolean;
+  /** For a full-screen pass: the picture's `pixelSteps`, and on a cube face the angle of a step. */
+  readonly steps?: Vec4;
+  readonly stepAngle?: number;
 }
 
-/** Finds a stage's matrices. Throws a RangeError on a malformed record. */
+/**
+ * Finds a stage's matrices. Throws a RangeError on a malformed record. With `clipToTexture`, a stage
+ * that draws into a texture and has no projection takes the picture's.
+ */
 export function stageView(
   lineage: Lineage,
   mapping: CanvasMapping,
   request: PictureRequest,
+  clipToTexture?: Mat4,
 ): StageView {
-  const { record, target, viewport } = lineage;
-  const { viewpoint: { viewMatrix, head, settings }, pass, list } = request;
+  const { record } = lineage;
+  const { viewpoint: { viewMatrix, head, settings }, pass } = request;
+  const own = projected(lineage, mapping, request, clipToTexture);
+  if (record?.pass) {
+    const stepAngle = pass.isCubeFace ? 2 / (pass.projection[0] * pass.width) : 0;
+    return { ...own, steps: pixelSteps(pass, settings), stepAngle };
+  }
+  if (!record?.redraw) return own;
+  // Items stay in the room, with its lights and clip planes. Only the eye moves.
+  checkedMatrix(record.redraw.view, "Camera.viewMatrix");
+  const roomToEye = multiply(redrawView(record, viewMatrix), invert(viewMatrix));
+  return {
+    ...own,
+    view: viewMatrix,
+    roomToClip: multiply(own.roomToClip, roomToEye),
+    head: transformPoint(invert(roomToEye), record.space === "world" ? head : own.head),
+    flipped: own.flipped !== mat4.determinant(roomToEye) < 0,
+    followsPass: false,
+  };
+}
+
+function projected(
+  { record, target, viewport }: Lineage,
+  mapping: CanvasMapping,
+  { viewpoint: { viewMatrix, head, settings }, pass, list }: PictureRequest,
+  clipToTexture?: Mat4,
+): StageView {
   const isInWorld = record?.space !== "eye";
   const view = isInWorld ? viewMatrix : identity();
+  const ofPass = (): Mat4 =>
+    multiply(withDepth(pass.projection, list, settings.nearFar), pass.roomToEye);
   if (!record?.projection && !target && !viewport) {
-    const projection = withDepth(pass.projection, list, settings.nearFar);
-    const roomToClip = multiply(projection, pass.roomToEye);
+    const roomToClip = ofPass();
     const flipped = mat4.determinant(roomToClip) < 0;
     return { view, roomToClip, head, mapping, flipped, followsPass: isInWorld };
   }
   const rectangle = viewport ?? [0, 0, ...mapping.canvasPixels];
-  const spanning = mapping.spanning(rectangle);
+  const seen = !record?.projection && clipToTexture && multiply(clipToTexture, ofPass());
   const projection = record?.projection
-    ? Float64Array.from(
-      { length: 16 },
-      (_, i) => finite(record.projection![i], "Camera.projectionMatrix"),
-    )
-    : toOpenGl(withDepth(settings.projection, list, settings.nearFar));
+    ? checkedMatrix(record.projection, "Camera.projectionMatrix")
+    : toOpenGl(seen || withDepth(settings.projection, list, settings.nearFar));
   return {
     view,
-    roomToClip: multiply(spanning, projection),
+    roomToClip: multiply(mapping.spanning(rectangle), projection),
     head: isInWorld || !record?.projection ? head : [0, 0, 0],
     mapping,
     rectangle,
-    flipped: mat3.determinant(mapping.pixelToCanvas) > 0,
+    flipped: mat3.determinant(mapping.pixelToCanvas) > 0 !== (!!seen && mat4.determinant(seen) < 0),
     followsPass: false,
   };
+}
+
+function checkedMatrix(matrix: Mat4, name: string): Mat4 {
+  return Float64Array.from({ length: 16 }, (_, i) => finite(matrix?.[i], name));
 }
 
 /** The near sphere of a picture; infinite if front faces may not be what its rays meet first. */
