@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { identity, multiply, rotation, translation } from "../../../core/base/math.ts";
+import { ITEM, ITEM_COLUMNS } from "../../../core/flat/records.ts";
 import { RenderScene } from "../../../core/flat/render_scene.ts";
 import { Camera } from "../../../core/scene/camera.ts";
 import { Geometry } from "../../../core/scene/geometry.ts";
@@ -12,23 +13,33 @@ import { MatrixTransform, Transform } from "../../../core/scene/transform.ts";
 import { Image } from "../../../core/state/image.ts";
 import { Material } from "../../../core/state/lighting.ts";
 import { ON, OVERRIDE, PROTECTED, StateSet } from "../../../core/state/state_set.ts";
+import { StorageBuffer } from "../../../core/state/storage_buffer.ts";
 import { Texture2D } from "../../../core/state/texture.ts";
 import { large, Rig, SlowCourier, tagged, tagOf } from "./support.ts";
 
 const MASK = 1;
 
 /** What a plain walk of the graph would draw, worked out without the recorder. */
-function walk(node, matrix = identity(), material = undefined, out = []) {
+function walk(node, matrix = identity(), material = undefined, buffer = undefined, out = []) {
   if (!(node.nodeMask & MASK)) return out;
   const own = node.stateSet?.entries.find((entry) => entry.attribute instanceof Material);
   if (own && !(material?.value & OVERRIDE && !(own.value & PROTECTED))) material = own;
+  buffer = node.stateSet?.getBuffer("values") ?? buffer;
   if (node instanceof Transform) matrix = multiply(matrix, node.computeMatrix(identity()));
   if (node instanceof Geometry) {
-    out.push(describe(tagOf(node), matrix, material?.attribute.shininess));
+    const { count } = node.primitiveSets[0], { instanceCount, vertexAttribs: [offsets] } = node;
+    const arrays = [
+      count,
+      node.vertices[3 * count - 1],
+      instanceCount,
+      digest(instanceCount === undefined ? undefined : offsets?.data),
+      digest(buffer?.data),
+    ];
+    out.push(`${describe(tagOf(node), matrix, material?.attribute.shininess)} ${arrays}`);
   }
   node.children?.forEach((child, index) => {
     const isOn = node instanceof LOD ? node.visibleRange(index)[1] > 0 : node.isChildActive(index);
-    if (isOn) walk(child, matrix, material, out);
+    if (isOn) walk(child, matrix, material, buffer, out);
   });
   return out;
 }
@@ -37,7 +48,26 @@ function describe(tag, matrix, shininess) {
   return `${tag} ${shininess} ${[...matrix].map((part) => Math.round(part * 16) + 0)}`;
 }
 
+/** Edits stay in the first 64 numbers of an array. */
+const digest = (floats) => floats && `${floats.length}:${floats.subarray(0, 64).join(" ")}`;
+
+/** The replica's side of `arrays` in `walk`. */
+function arraysOf(scene, item) {
+  const { records, items } = scene;
+  const mesh = items[item * ITEM_COLUMNS + ITEM.mesh];
+  const { vertices, indices } = scene.mesh(mesh);
+  const instancing = records.instancing.get(mesh);
+  const state = records.states.get(items[item * ITEM_COLUMNS + ITEM.state]);
+  const contents = [instancing?.attributes[0], state.buffers?.[0]].map((use) => {
+    const blob = use && records.blobs.get(records.buffers.get(use.buffer).blob);
+    return digest(blob && new Float32Array(blob.buffer, blob.byteOffset, blob.length / 4));
+  });
+  // A vertex is a position and two texture coordinates, and a triangle starts with its last corner.
+  return [indices.length, vertices[5 * indices.at(-3) + 2], instancing?.count, ...contents];
+}
+
 function editor(root) {
+  const buffers = [];
   const nodes = [root], materials = [new Material()], stateSets = [new StateSet()], images = [];
   const pick = (list, index) => list[index % list.length];
   const of = (type, index) => pick(nodes.filter((node) => node instanceof type), index);
@@ -92,6 +122,30 @@ function editor(root) {
       pick(stateSets, a).setTextureAttributeAndModes(0, new Texture2D({ image: images.at(-1) }));
     },
     (a) => pick(images, a)?.dirty(),
+    add((b) => Object.assign(b % 4 ? tagged(b) : large(b), { dataVariance: "DYNAMIC" })),
+    (a, b) => {
+      const geometry = of(Geometry, a), count = 3 * (1 + b % 9);
+      if (!geometry) return;
+      geometry.vertices = Float32Array.from({ length: 3 * count }, (_, i) => Math.sin(i + b % 2));
+      geometry.primitiveSets = [{ mode: "TRIANGLES", first: 0, count }];
+    },
+    (a, b) => {
+      const geometry = of(Geometry, a);
+      if (!geometry) return;
+      geometry.instanceCount = b % 4 ? b % 7 : undefined;
+      const data = new Float32Array(b % 8 === 1 ? 300_000 : 4 + b % 9).fill(b % 3);
+      geometry.vertexAttribs = b % 4 > 0 && b % 5 > 0 ? [{ size: 1, data, divisor: 1 }] : [];
+    },
+    (a, b) => {
+      buffers.push(new StorageBuffer("values", new Float32Array(b % 3 ? 64 : 300_000).fill(a)));
+      if (b % 2) buffers.at(-1).dataVariance = "STATIC";
+      pick(stateSets, a).addBuffer(buffers.at(-1));
+      of(Group, b).stateSet = pick(stateSets, a);
+    },
+    (a, b) => buffers.length && pick(stateSets, a).addBuffer(pick(buffers, b)),
+    (a) => pick(stateSets, a).removeBuffer("values"),
+    (a, b) => pick(buffers, a)?.set([a, b], b % 31),
+    (a, b) => buffers.length && (pick(buffers, a).data = new Float32Array(32 + b % 64).fill(b % 2)),
   ];
 }
 
@@ -112,8 +166,12 @@ function play(rig, script, afterFrame) {
 }
 
 function assertDrawsGraph(rig) {
-  const drawn = [...rig.cull({ mask: MASK }).items].map((id) => rig.item(id))
-    .map(({ tag, matrix, state }) => describe(tag, matrix, state.attributes.Material?.shininess));
+  const drawn = [...rig.cull({ mask: MASK }).items].map((id) => {
+    const { tag, matrix, state } = rig.item(id);
+    return `${describe(tag, matrix, state.attributes.Material?.shininess)} ${
+      arraysOf(rig.scene, id)
+    }`;
+  });
   assert.deepEqual(drawn.sort(), walk(rig.root).sort());
 }
 

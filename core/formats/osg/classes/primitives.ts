@@ -88,7 +88,7 @@ export function readBarePrimitives(reader: SceneReader): Primitives {
   const [kind, type] = form;
   const set = new Primitives(kind);
   set.mode = PRIMITIVE_MODE.read(input) ?? "OTHER";
-  if (input.version > 96) input.int();
+  if (input.version > 96) set.numInstances = input.int();
   if (kind !== "elements") set.first = input.int();
   if (type) set.numbers = input.array(type, 1, "always");
   else set.count = input.int();
