@@ -1,6 +1,7 @@
 /** The `tessera` command. */
 import { describeError, InputError } from "./core/base/errors.ts";
 import project from "./deno.json" with { type: "json" };
+import "./kits/list.ts";
 
 interface Command {
   readonly usage: string;

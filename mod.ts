@@ -7,6 +7,8 @@
  * @module
  */
 
+import "./kits/list.ts";
+
 // Running
 export { createViewer } from "./app/commands/create_viewer.ts";
 export { CompositeViewer, Viewer } from "./viewer/view/viewer.ts";

@@ -23,7 +23,7 @@ let listUrl: string | undefined;
 const loaded = { drawing: new Map<string, object>(), files: new Map<string, object>() };
 
 /** Hands in the list. `url` is that of the module that calls this, for other threads to import. */
-export function installKits(kits: Readonly<Record<string, KitEntry>>, url: string): void {
+export function installKits(url: string, kits: Readonly<Record<string, KitEntry>>): void {
   list = new Map(Object.entries(kits));
   listUrl = url;
 }
@@ -47,10 +47,7 @@ export function loadedKit<Module>(name: string, part: KitPart): Module | undefin
 export async function loadKit<Module>(name: string, part: KitPart): Promise<Module> {
   const load = list.get(name)?.[part];
   if (!load) {
-    throw new RunError(
-      `Cannot load the ${part} module of the kit ${quote(name)}: kits/list.ts has none here. ` +
-        "Install the same Tessera on every machine",
-    );
+    throw new RunError(`Cannot load the kit ${quote(name)}: kits/list.ts gives it no ${part}`);
   }
   try {
     const module = loaded[part].get(name) ?? await load();

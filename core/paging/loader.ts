@@ -1,4 +1,5 @@
 import { InputError } from "../base/errors.ts";
+import { kitListUrl } from "../base/kits.ts";
 import { warnOnce } from "../base/notify.ts";
 import type { Registry, RegistryOptions } from "../formats/registry.ts";
 import type { Node } from "../scene/node.ts";
@@ -9,6 +10,8 @@ export interface LoadRequest {
   readonly id: number;
   readonly location: string;
   readonly settings: RegistryOptions;
+  /** The module that lists this process's kits. */
+  readonly kits?: string;
 }
 
 /** A worker's answer. With neither `scene` nor `error`, the file must be read by the asker. */
@@ -65,6 +68,7 @@ export class Loader implements Disposable {
       const settings = { filePath, proxyHost, proxyPort, httpTimeout, maxBytes };
       const { scene, error, warnings } = await this.#thread(threads).ask({
         id: this.#nextId++,
+        kits: kitListUrl(),
         location,
         settings: { ...settings, options: { optionString, databasePaths } },
       });

@@ -6,11 +6,12 @@ import { NotTransferable, packScene } from "./transfer.ts";
 
 const port = self as unknown as Worker;
 
-port.onmessage = async ({ data: { id, location, settings } }: MessageEvent<LoadRequest>) => {
+port.onmessage = async ({ data: { id, location, settings, kits } }: MessageEvent<LoadRequest>) => {
   const warnings: string[] = [];
   const reply = (result: Partial<LoadReply>, buffers: ArrayBuffer[] = []): void =>
     port.postMessage({ id, warnings, ...result }, buffers);
   try {
+    if (kits) await import(kits);
     const node = await Object.assign(Registry.instance, settings)
       .readNode(location, { onWarning: (message) => warnings.push(message) });
     const { scene, buffers } = packScene(node);

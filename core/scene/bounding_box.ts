@@ -5,6 +5,7 @@ import { Projection } from "./camera.ts";
 import { AutoTransform, Billboard } from "./facing.ts";
 import { Geometry } from "./geometry.ts";
 import { Group } from "./group.ts";
+import { KitDrawable } from "./kit_drawable.ts";
 import { PagedLOD, ProxyNode } from "./lod.ts";
 import type { Node } from "./node.ts";
 import { Transform } from "./transform.ts";
@@ -35,13 +36,13 @@ export function computeBoundingBox(root: Node): BoundingBox {
 
   function visit(node: Node, depth: number): void {
     if (node.nodeMask === 0) return;
-    if (node instanceof Geometry && node.initialBound.radius < 0) {
+    if ((node instanceof Geometry || node instanceof KitDrawable) && node.initialBound.radius < 0) {
       const box = node.boundingBox;
       return include(stack[depth], box.min, box.max);
     }
     if (node instanceof Transform && node.referenceFrame === "ABSOLUTE_RF") return;
     if (
-      node.initialBound.radius >= 0 ||
+      node.initialBound.radius >= 0 || !(node instanceof Group) ||
       countsBySphere.getOrInsertComputed(node.constructor, isBySphere)
     ) {
       const { center, radius } = node.bound;
@@ -52,7 +53,7 @@ export function computeBoundingBox(root: Node): BoundingBox {
       const own = node.computeMatrix(stack[++depth] ??= identity());
       if (depth > 1) mat4.multiply(own, stack[depth - 1], own);
     }
-    const children = node instanceof Group ? node.children : [];
+    const { children } = node;
     for (let i = 0; i < children.length; i++) visit(children[i], depth);
   }
 

@@ -16,6 +16,10 @@ interface EffectPipeline {
   status: "sound" | "unproven" | "broken";
 }
 
+export function createRenderer({ device }: { device: GPUDevice }): EffectRenderer {
+  return new EffectRenderer(device);
+}
+
 /** Runs effects on pictures. */
 export class EffectRenderer {
   /** By margin and samples. */

@@ -14,6 +14,7 @@ import { GeometryStore } from "./geometry/geometry_store.ts";
 import type { Gpu } from "./gpu/gpu.ts";
 import { MatrixTable } from "./geometry/matrix_table.ts";
 import { OcclusionCuller } from "../../core/cull/occlusion.ts";
+import { KitHost } from "./kits/kit_host.ts";
 import { Pipelines } from "./materials/pipelines.ts";
 import { traitsOf } from "./draw/run_traits.ts";
 import { type DrawStatistics, RunWriter } from "./draw/run_writer.ts";
@@ -52,6 +53,7 @@ export class SceneRenderer implements Disposable {
   readonly #buffers: StageBuffers;
   readonly #clearer: RectangleClearer;
   readonly #plans: PlanCache;
+  readonly #kits: KitHost;
   #stamp: FrameStamp | undefined;
   #times: Times = { frameNumber: 0, seconds: [] };
   /** Counts the frames drawn. */
@@ -81,6 +83,7 @@ export class SceneRenderer implements Disposable {
     this.#buffers = owned.use(new StageBuffers(device, this.#pipelines.stageLayout));
     this.#clearer = owned.use(new RectangleClearer(device));
     this.#plans = owned.use(new PlanCache(device, scene, this.#geometry));
+    this.#kits = owned.use(new KitHost(device, scene, this.#matrices));
   }
 
   /** Whether coming frames will spend time on analysing meshes, to draw them faster afterwards. */
@@ -104,12 +107,15 @@ export class SceneRenderer implements Disposable {
     const writer = new PictureWriter({
       passes,
       drawRun: (run, bind) => {
-        const stage = plan.starts[run] < plan.starts[run + 1] && bind();
-        if (stage) runs.write(run, stage, materials[run]!);
+        const hasMeshes = plan.starts[run] < plan.starts[run + 1];
+        const stage = (hasMeshes || this.#kits.has(run)) && bind();
+        if (!stage) return;
+        if (hasMeshes) runs.write(run, stage, materials[run]!);
+        else this.#kits.drawRun(run, stage, materials[run]!, runs);
       },
       forget: () => runs.forget(),
       materialOf: (state) => this.#materials.get(state),
-      drawPass: (_kit, _pass) => {},
+      drawPass: (kit, pass) => this.#kits.drawPass(kit, pass),
       clearer: this.#clearer,
       blitter: this.#blitter,
       finished: this.#finished,
@@ -161,6 +167,7 @@ export class SceneRenderer implements Disposable {
       new StageBinder(each, context, materials, margin !== undefined)
     );
     const traits = traitsOf(request, materials, binders[0]);
+    this.#kits.prepare(request, traits);
     // All have the head for their centre.
     const sphere = requests.map(nearSphere).reduce((a, b) => b.radius > a.radius ? b : a);
     const { pass, viewpoint: { viewMatrix, settings } } = request;
@@ -187,6 +194,7 @@ export class SceneRenderer implements Disposable {
       damage.transforms.clear();
     }
     this.#geometry.update(damage);
+    this.#kits.update(damage);
     this.#occlusion.forget(damage.meshes.ids);
     const maxSize = maxTextureSize! >= 1 ? maxTextureSize! : Infinity;
     this.#textures.update(damage, maxSize, (id) => this.#materials.textureChanged(id));

@@ -8,6 +8,7 @@ import { ContextRenderer } from "./context_renderer.ts";
 import { ListMailbox } from "./list_mailbox.ts";
 import { type FrameJob, GpuLostError, type Report } from "./frame_runner.ts";
 import type { ContextHandle } from "../window/window_set.ts";
+import { loadDrawings } from "./needed_kits.ts";
 import { Rendezvous } from "./rendezvous.ts";
 import { reportFailure, serve } from "./thread.ts";
 
@@ -38,6 +39,12 @@ const service = {
       renderer = new ContextRenderer(gpu, replica);
     }
     renderer.configure([setup.context]);
+  },
+
+  /** `list` is this process's own list of kits. */
+  async loadKits(list: string, names: readonly string[]): Promise<void> {
+    await import(list);
+    await loadDrawings(names);
   },
 
   skip(frame: Frame): void {

@@ -33,6 +33,8 @@ export interface FrameRunner extends AsyncDisposable {
   readonly lost: boolean;
   /** Once it resolves, nothing uses the contexts that were left out. */
   configure(contexts: readonly ContextHandle[]): void | Promise<void>;
+  /** Loads the GPU code of kits wherever it draws. Call it again after `configure`. */
+  loadKits(names: readonly string[]): Promise<void>;
   skip(frame: Frame): void | Promise<void>;
   /** Without a frame it draws the latest one again. */
   draw(frame: Frame | undefined, job: FrameJob): Promise<Report>;

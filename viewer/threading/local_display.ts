@@ -11,6 +11,7 @@ import { Replica } from "../frame/replica.ts";
 import { chooseModel, type ConcreteModel } from "./choose_model.ts";
 import { type FrameRunner, GpuLostError } from "./frame_runner.ts";
 import type { ContextHandle } from "../window/window_set.ts";
+import { NeededKits } from "./needed_kits.ts";
 import { SingleThreaded } from "./single_threaded.ts";
 import { timesOf, type Work } from "./work.ts";
 import type { GraphicsContext } from "./graphics_context.ts";
@@ -47,6 +48,9 @@ export class LocalDisplay implements Display {
   readonly #options: LocalDisplayOptions;
   readonly #replica = new Replica();
   readonly #windows = new WindowSet();
+  readonly #kits = new NeededKits();
+  /** Whether all the runner's threads have those kits. */
+  #hasKits = true;
   /** The device that `open` made, until a runner needs one. */
   #spareGpu: Gpu | undefined;
   #layout: Layout | undefined;
@@ -122,6 +126,7 @@ export class LocalDisplay implements Display {
   /** Takes a frame without drawing it. */
   skip(frame: Frame): Promise<void> {
     return this.#inTurn(async () => {
+      if (this.#kits.note(frame)) this.#hasKits = false;
       const runner = await this.#prepare(frame.layout);
       await Promise.try(() => runner.skip(frame)).catch((error) => this.#recoverFrom(error));
     });
@@ -178,6 +183,7 @@ export class LocalDisplay implements Display {
   }
 
   async #draw(frame: Frame | undefined, swap: boolean): Promise<void> {
+    if (frame && this.#kits.note(frame)) this.#hasKits = false;
     // No await here in the usual case: the caller's next update must find the frame already gone.
     const runner = this.#readyPipeline(frame?.layout) ?? await this.#prepare(frame?.layout);
     const { phases, operations } = takeSchedule(this.#openContexts);
@@ -197,10 +203,10 @@ export class LocalDisplay implements Display {
     }
   }
 
-  /** The runner, if it is up to date with the layout and the windows. */
+  /** The runner, if it is up to date with the layout, the windows and the kits. */
   #readyPipeline(layout = this.#layout): FrameRunner | undefined {
     const ready = layout === this.#layout && this.#configured === this.#windows.contexts;
-    return ready && !this.#runner?.lost ? this.#runner : undefined;
+    return ready && this.#hasKits && !this.#runner?.lost ? this.#runner : undefined;
   }
 
   /** Brings windows and threads up to date. */
@@ -218,7 +224,10 @@ export class LocalDisplay implements Display {
       await this.#runner.configure(contexts);
       this.#configured = contexts;
       this.#windows.closeRetired();
+      this.#hasKits = this.#kits.names.length === 0;
     }
+    if (!this.#hasKits) await this.#runner.loadKits(this.#kits.names);
+    this.#hasKits = true;
     return this.#runner;
   }
 

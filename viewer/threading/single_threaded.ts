@@ -4,6 +4,7 @@ import type { Gpu } from "../render/gpu/gpu.ts";
 import type { Replica } from "../frame/replica.ts";
 import { ContextRenderer } from "./context_renderer.ts";
 import type { FrameJob, FrameRunner, Report } from "./frame_runner.ts";
+import { loadDrawings } from "./needed_kits.ts";
 import type { ContextHandle } from "../window/window_set.ts";
 
 /** Culls and draws every window on the calling thread, with one device and one upload for all. */
@@ -23,6 +24,10 @@ export class SingleThreaded implements FrameRunner {
 
   configure(contexts: readonly ContextHandle[]): void {
     this.#renderer.configure(contexts);
+  }
+
+  loadKits(names: readonly string[]): Promise<void> {
+    return loadDrawings(names);
   }
 
   skip(frame: Frame): void {

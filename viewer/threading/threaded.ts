@@ -1,3 +1,4 @@
+import { kitListUrl } from "../../core/base/kits.ts";
 import type { WindowPicture } from "../frame/display.ts";
 import type { Frame } from "../frame/frame.ts";
 import { cullViewport } from "../output/cull_viewport.ts";
@@ -100,6 +101,11 @@ export class Threaded implements FrameRunner {
       return lane;
     });
     await this.#all([...calls, ...before.filter((lane) => !this.#lanes.includes(lane)).map(close)]);
+  }
+
+  /** Cull threads need none: a kit's bounds are data. */
+  async loadKits(names: readonly string[]): Promise<void> {
+    await this.#all(this.#lanes.map(({ thread }) => thread.call("loadKits", kitListUrl()!, names)));
   }
 
   async skip(frame: Frame): Promise<void> {

@@ -1,8 +1,9 @@
 /** How a KitDrawable becomes an item that the cull treats like any other. */
 import { Geometry } from "../../scene/geometry.ts";
 import { KitDrawable } from "../../scene/kit_drawable.ts";
+import { Program } from "../../state/program.ts";
 import { StateAttribute } from "../../state/state_attribute.ts";
-import { StateSet } from "../../state/state_set.ts";
+import { OVERRIDE, PROTECTED, StateSet } from "../../state/state_set.ts";
 import type { ChangeLog } from "./change_log.ts";
 import { boundItems } from "./explicit_bounds.ts";
 import { defineNodeKind } from "./node_kind.ts";
@@ -32,9 +33,13 @@ const blobsByLog = new WeakMap<ChangeLog, Map<ArrayBufferView, { id: number; use
 
 defineNodeKind(KitDrawable, {
   enter({ kit }, place): void {
-    place.addState(
-      markers.getOrInsertComputed(kit, () => new StateSet().setAttribute(new DrawnBy(kit))),
-    );
+    // The kit's shaders take the place of any Program.
+    const mark = (): StateSet =>
+      new StateSet().setAttribute(new DrawnBy(kit)).setAttribute(
+        new Program(),
+        OVERRIDE | PROTECTED,
+      );
+    place.addState(markers.getOrInsertComputed(kit, mark));
   },
   draw(node, place): void {
     const { log } = place.recording;

@@ -3,21 +3,27 @@ import type { Node } from "../../scene/node.ts";
 import type { ReadContext, ReaderWriter } from "../reader_writer.ts";
 import { BinaryInput, isBinaryFile } from "./binary_input.ts";
 import { CLASSES } from "./classes/mod.ts";
+import { loadAllKitFiles, readWithKits, withKitClasses } from "./kit_files.ts";
 import { SceneReader } from "./scene_reader.ts";
 import { SceneWriter } from "./scene_writer.ts";
 import { TextInput } from "./text_input.ts";
 
 /** Reads any of the three formats. They are told apart by their contents, as files get renamed. */
-async function readNode(bytes: Uint8Array, context: ReadContext): Promise<Node> {
+async function readScene(bytes: Uint8Array, context: ReadContext): Promise<Node> {
+  const classes = withKitClasses(CLASSES);
   if (isBinaryFile(bytes)) {
     const input = new BinaryInput(bytes, context);
     await input.readHeader();
-    return await new SceneReader(input, context, CLASSES).scene();
+    return await new SceneReader(input, context, classes).scene();
   }
   const input = new TextInput(narrowText(bytes), context);
-  if (input.readHeader()) return await new SceneReader(input, context, CLASSES).scene();
+  if (input.readHeader()) return await new SceneReader(input, context, classes).scene();
   const { LegacyReader } = await import("./legacy/reader.ts");
-  return await new LegacyReader(input, context).scene();
+  return await new LegacyReader(input, context, classes).scene();
+}
+
+function readNode(bytes: Uint8Array, context: ReadContext): Promise<Node> {
+  return readWithKits(() => readScene(bytes, context));
 }
 
 /** OpenSceneGraph's own formats. */
@@ -27,7 +33,10 @@ export const readerWriters: readonly ReaderWriter[] = [
     extensions: ["osgt"],
     keepsNoBytes: true,
     readNode,
-    writeNode: (node, context) => new SceneWriter(node, context, CLASSES).scene(),
+    async writeNode(node, context): Promise<Uint8Array> {
+      await loadAllKitFiles();
+      return await new SceneWriter(node, context, withKitClasses(CLASSES)).scene();
+    },
   },
   { name: "OpenSceneGraph binary", extensions: ["osgb"], keepsNoBytes: true, readNode },
   { name: "OpenSceneGraph 2 text", extensions: ["osg"], keepsNoBytes: true, readNode },

@@ -5,6 +5,7 @@ import type { ReadContext } from "../reader_writer.ts";
 import type { BinaryInput } from "./binary_input.ts";
 import type { AnyClass, Field } from "./fields.ts";
 import type { Input } from "./input.ts";
+import { requireKitOf } from "./kit_files.ts";
 import type { TextInput } from "./text_input.ts";
 
 /** How deep objects may nest, counting through shared nodes. */
@@ -223,6 +224,7 @@ export class SceneReader {
   #layoutOf(className: string): ClassLayout | undefined {
     let layout = this.#layouts.get(className);
     const description = layout ? undefined : this.classes.get(className);
+    if (!layout) requireKitOf(description?.name ?? className, this.classes);
     if (description) {
       const { version } = this.input;
       const fields = description.fields.filter(({ since, until }) =>

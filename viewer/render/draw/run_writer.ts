@@ -76,6 +76,20 @@ export class RunWriter {
     }
   }
 
+  /** Sets up the pass for another's draws, unless their pipeline is broken. Call `forget` after them. */
+  begin(
+    pipeline: Pipeline,
+    stage: BoundStage,
+    material: GpuMaterial,
+  ): GPURenderPassEncoder | undefined {
+    if (pipeline.status === "broken") return undefined;
+    this.passes.isolate(pipeline.status === "unproven" ? pipeline : undefined);
+    const { pass } = this.passes;
+    pass.setPipeline(pipeline.handle);
+    this.#bind({ pass }, stage, material);
+    return pass;
+  }
+
   #draw(
     draw: Draw,
     pipeline: Pipeline,

@@ -155,34 +155,10 @@ export class Pipelines {
     const { shading, stageKey, source, face } = variant;
     const { vertex, fragment, attributes } = assemble(variant);
     const { shape, invocations, topology } = assemblyOf(shading, source.corners, face.mode);
-    const isFilled = shape === "FILL";
-    const isCounterClockwise = raster.counterClockwise !== stageKey.flipped;
-    let blend = raster.blend && !stageKey.keepsAlpha
-      ? { ...raster.blend, alpha: KEEP_ALPHA }
-      : raster.blend;
-    const isFloat32 = stageKey.colorFormat?.endsWith("32float");
-    if (blend && isFloat32 && !device.features.has("float32-blendable" as GPUFeatureName)) {
-      warnOnce("This GPU cannot blend in a texture of 32-bit floats, so blending is off there");
-      blend = undefined;
-    }
-    const fixed = {
-      primitive: {
-        topology,
-        frontFace: isCounterClockwise ? "ccw" : "cw",
-        cullMode: isFilled ? face.cull : "none",
-      },
-      depthStencil: {
-        format: stageKey.depthFormat,
-        ...raster.depth,
-        ...raster.stencil,
-        ...isFilled && raster.bias,
-      },
-      multisample: { count: stageKey.samples },
-    } as const;
+    const cull = shape === "FILL" && face.cull;
+    const { targets, ...fixed } = fixedFunction(device, raster, stageKey, topology, cull);
+    const isCounterClockwise = fixed.primitive.frontFace === "ccw";
     const buffers = vertexBuffers(variant, invocations > 0 ? undefined : attributes);
-    const targets = stageKey.colorFormat
-      ? [{ format: stageKey.colorFormat, blend, writeMask: raster.writeMask }]
-      : [];
     const key = JSON.stringify([fixed, buffers, targets]) + vertex + fragment;
     return cached(this.#pipelines, key, () => {
       if (shading.program) device.pushErrorScope("validation");
@@ -213,6 +189,42 @@ export class Pipelines {
       return pipeline;
     });
   }
+}
+
+/** What a state and a stage decide of a pipeline. `cull` is false for all but filled triangles. */
+export function fixedFunction(
+  device: GPUDevice,
+  raster: Raster,
+  stageKey: StageKey,
+  topology: GPUPrimitiveTopology,
+  cull: GPUCullMode | false,
+) {
+  let blend = raster.blend && !stageKey.keepsAlpha
+    ? { ...raster.blend, alpha: KEEP_ALPHA }
+    : raster.blend;
+  const isFloat32 = stageKey.colorFormat?.endsWith("32float");
+  if (blend && isFloat32 && !device.features.has("float32-blendable" as GPUFeatureName)) {
+    warnOnce("This GPU cannot blend in a texture of 32-bit floats, so blending is off there");
+    blend = undefined;
+  }
+  const targets: GPUColorTargetState[] = stageKey.colorFormat
+    ? [{ format: stageKey.colorFormat, blend, writeMask: raster.writeMask }]
+    : [];
+  return {
+    primitive: {
+      topology,
+      frontFace: raster.counterClockwise !== stageKey.flipped ? "ccw" : "cw",
+      cullMode: cull || "none",
+    },
+    depthStencil: {
+      format: stageKey.depthFormat,
+      ...raster.depth,
+      ...raster.stencil,
+      ...cull && raster.bias,
+    },
+    multisample: { count: stageKey.samples },
+    targets,
+  } as const;
 }
 
 /** Buffer 0 has the transforms' slots, and buffer 1 the mesh's `attributes` unless the shader fetches. */

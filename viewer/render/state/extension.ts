@@ -60,6 +60,11 @@ export function readExtensions(
   { attributes }: StateRecord,
   context: ExtensionContext,
 ): (ShadingExtension & { readonly slot: string })[] {
+  if (attributes.DrawnBy) {
+    // A kit that draws by itself has whole shaders, which are bound as an extension's are.
+    const { wgsl } = loadedKit<{ wgsl?: string }>(attributes.DrawnBy.renderer, "drawing") ?? {};
+    return [{ slot: "DrawnBy", vertex: wgsl, fragment: wgsl }];
+  }
   const extensions = [];
   for (const [slot, attribute] of Object.entries(attributes)) {
     const kit: unknown = attribute?.kit;

@@ -5,6 +5,7 @@ import type { ReadContext } from "../../reader_writer.ts";
 import { CLASSES } from "../classes/mod.ts";
 import { holdPlace } from "../classes/node.ts";
 import type { AnyClass } from "../fields.ts";
+import { loadedKitFiles } from "../kit_files.ts";
 import { type ClassLayout, SceneReader } from "../scene_reader.ts";
 import type { TextInput } from "../text_input.ts";
 import type { AnyDialect, Handler } from "./dialect.ts";
@@ -27,14 +28,21 @@ const FORMER_NAMES = {
 };
 
 /** The classes under their full names, and without their library's. */
-const LEGACY_CLASSES = new Map<string, AnyClass>([
-  ...CLASSES,
-  ...[...CLASSES].map(([name, each]) => [name.replace(/.*::/, ""), each] as const),
-  ...Object.entries(FORMER_NAMES).map(([old, name]) =>
-    [old, CLASSES.get(`osg::${name}`)!] as const
-  ),
-  ["ImageSequence", IMAGE_SEQUENCE],
-]);
+function legacyClasses(classes: ReadonlyMap<string, AnyClass>): ReadonlyMap<string, AnyClass> {
+  const short = (name: string): string => name.replace(/.*::/, "");
+  return new Map<string, AnyClass>([
+    ...classes,
+    ...[...classes].map(([name, each]) => [short(name), each] as const),
+    // A kit's class never takes a short name from a built-in one of another library.
+    ...[...CLASSES.keys()].map((name) => [short(name), classes.get(name)!] as const),
+    ...Object.entries(FORMER_NAMES).map(([old, name]) =>
+      [old, classes.get(`osg::${name}`)!] as const
+    ),
+    ["ImageSequence", IMAGE_SEQUENCE],
+  ]);
+}
+
+const legacyTables = new WeakMap<ReadonlyMap<string, AnyClass>, ReadonlyMap<string, AnyClass>>();
 
 /** All the dialects that apply to one class. */
 interface Grammar {
@@ -50,7 +58,8 @@ function fold(keyword: string): string {
 }
 
 function grammarOf({ description }: ClassLayout, sample: unknown): Grammar {
-  const dialects = DIALECTS.filter(({ type }) => sample instanceof type);
+  const ofKits = loadedKitFiles<AnyDialect>().flatMap((files) => files.dialects ?? []);
+  const dialects = [...DIALECTS, ...ofKits].filter(({ type }) => sample instanceof type);
   const plain = description.fields.filter((field) => field.plain);
   const handlers = new Map<string, Handler<unknown>>(
     plain.map(({ name, read }) => [fold(name), read]),
@@ -69,8 +78,8 @@ export class LegacyReader extends SceneReader {
   declare readonly input: TextInput;
   #grammars = new Map<ClassLayout, Grammar>();
 
-  constructor(input: TextInput, context: ReadContext) {
-    super(input, context, LEGACY_CLASSES);
+  constructor(input: TextInput, context: ReadContext, classes: ReadonlyMap<string, AnyClass>) {
+    super(input, context, legacyTables.getOrInsertComputed(classes, legacyClasses));
     input.version = VERSION;
   }
 

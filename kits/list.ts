@@ -1,0 +1,9 @@
+/**
+ * The kits that have GPU code or file wrappers: all that a frame or a file can make a process load.
+ * `docs/kits.md` says how to add one.
+ */
+import { installKits } from "../core/base/kits.ts";
+
+installKits(import.meta.url, {
+  effects: { drawing: () => import("./effects/effect_renderer.ts") },
+});
