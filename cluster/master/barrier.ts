@@ -1,8 +1,7 @@
 import { type AwakeClock, now } from "../protocol/clock.ts";
 import { concatenate, encode } from "../protocol/codec.ts";
-import type { EncodedFrame } from "../protocol/frame_encoder.ts";
 import { holdsUp, MOST_SLOW_FRAMES, overdue, type Pace } from "./pace.ts";
-import type { FrameReport, Peer } from "./peer.ts";
+import type { FrameReport, OutgoingFrame, Peer } from "./peer.ts";
 
 /** What a barrier works with. */
 export interface SwapBarrierOptions {
@@ -63,7 +62,7 @@ export class Barrier {
   }
 
   /** Sends a frame to every member. */
-  broadcast(frame: EncodedFrame): void {
+  broadcast(frame: OutgoingFrame): void {
     const { bytes } = frame;
     this.#framesFollowClosely = performance.now() - this.#openedAt < SHARED_WRITE.milliseconds;
     let combined: Uint8Array | undefined;

@@ -1,4 +1,4 @@
-import type { NodeStatistics, WindowPicture } from "../../viewer/frame/display.ts";
+import type { NodeStatistics, PiecePlan, WindowPicture } from "../../viewer/frame/display.ts";
 import type { InputEvent } from "../../viewer/frame/events.ts";
 import { type AwakeClock, ClockOffset, now } from "../protocol/clock.ts";
 import type { Payload } from "../protocol/payload.ts";
@@ -13,6 +13,7 @@ import {
   TO_MASTER,
   type TO_SLAVE,
 } from "../protocol/messages.ts";
+import { PeerPieces } from "./peer_pieces.ts";
 import { PeerSide } from "./peer_side.ts";
 
 /** What a slave says of a frame that it has drawn. Durations are in milliseconds. */
@@ -47,6 +48,11 @@ export const BACKLOG = { bytes: 16 * 2 ** 20, frames: 2048 } as const;
 /** The most bytes that it keeps for a slave which is still fetching what is no longer needed. */
 const MOST_ABANDONED_BYTES = 2 ** 30;
 
+/** A frame, and the pieces that each node should hold for it. */
+export interface OutgoingFrame extends EncodedFrame {
+  readonly plan: PiecePlan;
+}
+
 interface InFlight {
   readonly sequence: number;
   readonly payloads: readonly Payload[];
@@ -62,6 +68,7 @@ export class Peer {
   readonly identity: Identity;
   readonly channel: Channel;
   readonly side: PeerSide;
+  readonly pieces: PeerPieces;
   readonly clock: ClockOffset = new ClockOffset();
   /** Whether the barrier waits for it. */
   member = false;
@@ -99,6 +106,7 @@ export class Peer {
     this.heardAt = awake.read();
     const onBytes = () => void (this.heardAt = awake.read());
     this.side = new PeerSide(onBytes, (reason) => this.close(reason));
+    this.pieces = new PeerPieces(this.side);
     const onMessage = (message: Message<typeof TO_MASTER>) => this.#take(message);
     channel.listen({ vocabulary: TO_MASTER, limit: LIMITS.toMaster, onMessage, onBytes });
     channel.closed.then((reason) => this.side.close(reason));
@@ -130,7 +138,8 @@ export class Peer {
 
   /** Whether it is so far behind that a snapshot should replace further frames. */
   get overflowing(): boolean {
-    return this.#weight > BACKLOG.bytes || this.#inFlight.length > BACKLOG.frames;
+    return this.#weight > BACKLOG.bytes || this.#inFlight.length > BACKLOG.frames ||
+      this.#inFlight.length > 1 && this.pieces.bytesUnderWay > MOST_ABANDONED_BYTES;
   }
 
   send(message: Message<typeof TO_SLAVE>): void {
@@ -154,7 +163,7 @@ export class Peer {
   /**
    * Sends a frame. `combined`, if given, is the same message led by others, which saves a write.
    */
-  sendFrame(frame: EncodedFrame, isSnapshot = false, combined?: Uint8Array): void {
+  sendFrame(frame: OutgoingFrame, isSnapshot = false, combined?: Uint8Array): void {
     const { sequence, payloads, bytes } = frame;
     const entry = { sequence, payloads, isSnapshot, sentAt: 0, sentTime: 0, weight: 0 };
     this.#inFlight.push(entry);
@@ -162,13 +171,18 @@ export class Peer {
       this.#prefetches.delete(payload.id);
       this.#weigh(entry, payload.bytes.length);
     }
-    if (bytes instanceof Uint8Array && !this.#preparing) {
-      return this.#transmit(entry, combined ?? bytes);
+    const orders = this.pieces.follow(frame.plan.get(this.name));
+    if (bytes instanceof Uint8Array && !(orders instanceof Promise) && !this.#preparing) {
+      return this.#transmit(entry, combined ?? bytes, orders);
     }
-    const preparing = this.#preparing = Promise.all([bytes, this.#preparing]).then(([bytes]) => {
-      if (this.#preparing === preparing) this.#preparing = undefined;
-      this.#transmit(entry, bytes);
-    });
+    // The order to swap does not wait for hashes.
+    if (combined) this.channel.write(combined.subarray(0, -(bytes as Uint8Array).length));
+    const preparing = this.#preparing = Promise.all([bytes, orders, this.#preparing]).then(
+      ([bytes, orders]) => {
+        if (this.#preparing === preparing) this.#preparing = undefined;
+        this.#transmit(entry, bytes, orders);
+      },
+    );
   }
 
   /** Notes that it has been told to swap. */
@@ -219,11 +233,12 @@ export class Peer {
     this.#weight += bytes;
   }
 
-  #transmit(entry: InFlight, bytes: Uint8Array): void {
+  #transmit(entry: InFlight, bytes: Uint8Array, orders?: Uint8Array): void {
     for (const payload of entry.payloads) this.side.offer(payload);
     this.#weigh(entry, bytes.length);
     this.askedAt = entry.sentAt = this.#awake.read();
     entry.sentTime = now();
+    if (orders) this.channel.write(orders);
     this.channel.write(bytes);
   }
 
@@ -257,6 +272,8 @@ export class Peer {
         if (asked.length === 1) this.#fetching.delete(message[1]);
         return this.side.withdraw(asked.pop()!);
       }
+      case "holding":
+        return this.pieces.confirm(message[1]);
       case "input":
         return this.#listener.onInput(this, message[1]);
       case "pong":

@@ -64,8 +64,8 @@ export class PeerSide {
 
   withdraw(payload: Payload): void {
     for (const [hash, bytes] of payload.chunks) {
-      const offer = this.#offers.get(hash)!;
-      if (--offer.count > 0) continue;
+      const offer = this.#offers.get(hash);
+      if (!offer || --offer.count > 0) continue;
       this.#offers.delete(hash);
       if (!offer.sent) this.transfer.sent += bytes.length;
     }

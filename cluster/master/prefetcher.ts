@@ -1,3 +1,4 @@
+import { Piece } from "../../core/flat/piece.ts";
 import type { BlobCourier } from "../../core/flat/records.ts";
 import { Payload } from "../protocol/payload.ts";
 import type { Peer } from "./peer.ts";
@@ -16,6 +17,7 @@ export class Prefetcher implements BlobCourier {
   }
 
   ship(bytes: Uint8Array): void {
+    if (Piece.of(bytes)) return;
     // With no slave in the barrier there is no frame to keep out of the way of.
     if (bytes.length < LEAST_SHIPMENT || !this.#peers.values().some((peer) => peer.member)) return;
     const payload = Payload.of(bytes);

@@ -1,13 +1,14 @@
 import { notify } from "../../core/base/notify.ts";
+import type { PiecePlan } from "../../viewer/frame/display.ts";
 import type { Frame } from "../../viewer/frame/frame.ts";
 import { Replica } from "../../viewer/frame/replica.ts";
 import { type AwakeClock, now, sleep } from "../protocol/clock.ts";
-import { contentBytes, type EncodedFrame, encodeFrame } from "../protocol/frame_encoder.ts";
+import { contentBytes, encodeFrame } from "../protocol/frame_encoder.ts";
 import type { TraceEvent } from "./trace.ts";
 import { Barrier } from "./barrier.ts";
 import { Prefetcher } from "./prefetcher.ts";
 import { keepsPace, MOST_MISSES, SLOW_BAN } from "./pace.ts";
-import type { FrameReport, Peer } from "./peer.ts";
+import type { FrameReport, OutgoingFrame, Peer } from "./peer.ts";
 
 /** What a roster works with. */
 export interface RosterOptions {
@@ -50,7 +51,8 @@ export class Roster {
   readonly #missed = new Set<string>();
   #sequence = 0;
   #contentSequence = -Infinity;
-  #snapshot: EncodedFrame | undefined;
+  #snapshot: OutgoingFrame | undefined;
+  #plan: PiecePlan = new Map();
 
   constructor(options: RosterOptions) {
     const { clock, peers, lockstep } = this.#options = options;
@@ -87,24 +89,26 @@ export class Roster {
   }
 
   /** Sends a frame to all, and resolves when those in the barrier have been told to swap. */
-  show(frame: Frame): Promise<void> {
+  show(frame: Frame, plan: PiecePlan = new Map()): Promise<void> {
     const { barrier, prefetcher, replica } = this;
     const { isShipped } = prefetcher;
     const isFirst = !replica.ready;
     replica.apply(frame);
     const sequence = ++this.#sequence;
     this.#snapshot = undefined;
+    this.#plan = plan;
     let heavy = true;
     if (isFirst) {
       for (const [peer, follower] of this.#followers) this.#resume(peer, follower, true);
     } else {
       const content = contentBytes(frame, isShipped);
       const cacheable = this.#isWorthCaching(content);
-      const encoded = encodeFrame(sequence, frame, { cacheable, isShipped });
+      const encoded = { ...encodeFrame(sequence, frame, { cacheable, isShipped }), plan };
       barrier.broadcast(encoded);
       for (const [peer, follower] of this.#followers) this.#feed(peer, follower, encoded);
       for (const payload of encoded.payloads) prefetcher.delivered(payload);
-      heavy = encoded.payloads.length > 0 || frame.layout !== undefined;
+      heavy = encoded.payloads.length > 0 || frame.layout !== undefined ||
+        barrier.members.values().some((peer) => !this.#hasPieces(peer));
     }
     if (barrier.members.size === 0 && !this.#options.lockstep) return sleep(EMPTY_FRAME);
     return barrier.wait(sequence, heavy);
@@ -146,6 +150,10 @@ export class Roster {
     peer.send(["alone", true]);
   }
 
+  #hasPieces(peer: Peer): boolean {
+    return peer.pieces.canShow(this.#plan.get(peer.name));
+  }
+
   #isWorthCaching(content: number): boolean {
     if (content < CACHED_CONTENT.bytes) return false;
     const quiet = this.#sequence - this.#contentSequence > CACHED_CONTENT.quietFrames;
@@ -153,11 +161,14 @@ export class Roster {
     return quiet || content >= CACHED_CONTENT.always;
   }
 
-  #feed(peer: Peer, follower: Follower, frame: EncodedFrame): void {
+  #feed(peer: Peer, follower: Follower, frame: OutgoingFrame): void {
     if (!peer.streaming) {
       // Frames outran it twice while it loaded, so the others wait for it once.
       if (peer.caughtUp) this.#resume(peer, follower, true);
-    } else if (this.#options.lockstep || follower.fit && this.prefetcher.isSupplied(peer)) {
+    } else if (
+      this.#options.lockstep ||
+      follower.fit && this.prefetcher.isSupplied(peer) && this.#hasPieces(peer)
+    ) {
       this.#admit(peer, follower);
       peer.sendFrame(frame);
     } else if (peer.overflowing) peer.streaming = follower.fit = false;
@@ -172,7 +183,10 @@ export class Roster {
     const isFirst = this.#sequence === 1 && !this.started;
     if (inFrame && (this.#options.lockstep || isFirst || outrun)) this.#admit(peer, follower);
     const policy = { cacheable: true, isShipped: () => false };
-    this.#snapshot ??= encodeFrame(this.#sequence, this.replica.snapshot(), policy);
+    this.#snapshot ??= {
+      ...encodeFrame(this.#sequence, this.replica.snapshot(), policy),
+      plan: this.#plan,
+    };
     peer.streaming = true;
     peer.sendFrame(this.#snapshot, true);
     this.prefetcher.include(peer);

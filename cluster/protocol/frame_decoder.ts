@@ -1,5 +1,6 @@
 import { RECORD_TABLES } from "../../core/flat/records.ts";
 import type { Frame } from "../../viewer/frame/frame.ts";
+import { MESH_BOX_WORDS } from "../../viewer/pieces/installer.ts";
 import * as is from "./checks.ts";
 import { ProtocolError, unpack } from "./codec.ts";
 import {
@@ -11,6 +12,8 @@ import {
 
 const nothing = (value: unknown): value is null => value === null;
 const integers = is.optional((value): value is Int32Array => value instanceof Int32Array);
+const meshBoxes = (value: unknown): value is Uint32Array =>
+  value instanceof Uint32Array && value.length % MESH_BOX_WORDS === 0;
 const table = (row: is.Check<unknown>) =>
   is.optional(is.listOf(is.tuple(is.count, is.either(nothing, row))));
 
@@ -22,6 +25,7 @@ const isChanges = is.shape({
   matrices: is.optional(is.bytes()),
   meshes: integers,
   items: integers,
+  pieces: is.optional(is.listOf(is.tuple(is.count, is.count, meshBoxes))),
   liveRanges: integers,
   liveBytes: is.optional(is.bytes()),
 });

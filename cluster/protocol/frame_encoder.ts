@@ -1,5 +1,7 @@
+import { Piece } from "../../core/flat/piece.ts";
 import type { SceneChanges } from "../../core/flat/records.ts";
 import type { Frame } from "../../viewer/frame/frame.ts";
+import { withoutPieces } from "../../viewer/pieces/installer.ts";
 import { Payload } from "./payload.ts";
 import { record } from "./checks.ts";
 import { encode, pack } from "./codec.ts";
@@ -32,8 +34,9 @@ const LEAST_PAYLOAD = 512;
 /** Live data is out of date by the next frame, so it is never hashed or cached. */
 const LIVE: ReadonlySet<string> = new Set(["liveRanges", "liveBytes"]);
 
-/** Encodes a frame once for all slaves. */
+/** Encodes a frame once for all slaves. It only names the blobs of pieces. */
 export function encodeFrame(sequence: number, frame: Frame, policy: PayloadPolicy): EncodedFrame {
+  frame = withoutPieces(frame, (blob) => Payload.of(blob).id);
   const { stamp, head: { position: p, orientation: q }, eye, layout } = frame;
   const packer = new PayloadPacker(policy);
   const message: unknown[] = [
@@ -69,7 +72,7 @@ export function encodeFrame(sequence: number, frame: Frame, policy: PayloadPolic
   return { sequence, payloads, bytes };
 }
 
-/** How many bytes of new content, as opposed to motion, a frame has besides its shipped blobs. */
+/** How many bytes of new content, as opposed to motion, a frame has besides shipped blobs and pieces. */
 export function contentBytes(frame: Frame, isShipped: PayloadPolicy["isShipped"]): number {
   let bytes = 0;
   for (const { changes } of frame.views) {
@@ -77,7 +80,9 @@ export function contentBytes(frame: Frame, isShipped: PayloadPolicy["isShipped"]
     for (const table of [changes.items, changes.meshes, changes.transforms]) {
       bytes += table?.byteLength ?? 0;
     }
-    for (const [, blob] of changes.blobs ?? []) if (blob && !isShipped(blob)) bytes += blob.length;
+    for (const [, blob] of changes.blobs ?? []) {
+      if (blob && !isShipped(blob) && !Piece.of(blob)) bytes += blob.length;
+    }
   }
   return bytes;
 }

@@ -90,10 +90,12 @@ const identity = is.shape({
   pid: is.count,
   host: name,
   gpu: name,
+  /** Its own setting, in megabytes, if it has one. */
+  pieceBudget: is.optional(is.finite),
 });
 
 /** Who a slave says it is. */
-export type Identity = is.Checked<typeof identity>;
+export type Identity = Omit<is.Checked<typeof identity>, "pieceBudget"> & { pieceBudget?: number };
 
 /** What the master says during the handshake. */
 export const FROM_ACCEPTOR = {
@@ -107,7 +109,7 @@ export const FROM_ACCEPTOR = {
 /** What a slave says during the handshake. */
 export const TO_ACCEPTOR = {
   /** Protocol version, nonce, the slave's proof, identity. */
-  hello: [is.count, hash, hash, identity],
+  hello: [is.count, hash, hash, identity as is.Check<Identity>],
   refused: [reason],
 } as const;
 
@@ -158,6 +160,8 @@ export const TO_SLAVE = {
   prefetch: [manifest],
   /** The id of a prefetched payload that no frame will use. */
   drop: [is.count],
+  /** With the next frame: pieces to fetch, the ids of those that it must wait for, and ids to drop. */
+  pieces: [is.listOf(manifest), is.listOf(is.count), is.listOf(is.count)],
   /** The master's clock. */
   ping: [is.finite],
   /** Request id, longest side. */
@@ -172,6 +176,8 @@ export const TO_MASTER = {
   /** Sequence number, frame number, simulation time, time, ms waited in the barrier. */
   swapped: [is.count, is.count, number, is.finite, is.finite],
   prefetched: [is.count],
+  /** The id of a piece that it has fetched. */
+  holding: [is.count],
   input: [is.listOf(inputEvent, MOST_EVENTS)],
   /** The time in the ping, and the slave's. */
   pong: [is.finite, is.finite],

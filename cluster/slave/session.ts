@@ -4,6 +4,7 @@ import type { NodeStatistics, WindowPicture } from "../../viewer/frame/display.t
 import type { InputEvent } from "../../viewer/frame/events.ts";
 import type { Frame } from "../../viewer/frame/frame.ts";
 import { now } from "../protocol/clock.ts";
+import { PieceStore } from "./piece_store.ts";
 import type { SideLink } from "./side_link.ts";
 import type { Channel } from "../protocol/channel.ts";
 import { encode, ProtocolError } from "../protocol/codec.ts";
@@ -56,6 +57,7 @@ export class SlaveSession {
   readonly #options: SessionOptions;
   readonly #decoder: FrameDecoder;
   readonly #prefetches = new Map<number, Promise<Uint8Array>>();
+  readonly #pieces = new PieceStore((manifest, urgent) => this.#fetchPiece(manifest, urgent));
   readonly #orders: Order[] = [];
   /** Messages that wait to share a write with the next. */
   readonly #outbox: Message<typeof TO_MASTER>[] = [];
@@ -129,10 +131,22 @@ export class SlaveSession {
       return void bytes.then(() => this.#send(["prefetched", order[1][0]]), (e) => channel.fail(e));
     }
     if (order[0] === "drop") return void this.#prefetches.delete(order[1]);
+    if (order[0] === "pieces") return this.#pieces.order(order[1], order[2], order[3]);
+    if (order[0] === "frame") this.#pieces.frameReceived();
     // The master may hang up before the orders ahead of this one are done.
     if (order[0] === "quit") this.quit = true;
     this.#orders.push(order);
     this.#working ??= this.#work();
+  }
+
+  async #fetchPiece(manifest: Manifest, urgent: boolean): Promise<Uint8Array | undefined> {
+    try {
+      const bytes = await this.#options.side.fetch(manifest, urgent);
+      this.#send(["holding", manifest[0]]);
+      return bytes;
+    } catch (error) {
+      this.#options.channel.fail(error);
+    }
   }
 
   #take(manifest: Manifest): Promise<Uint8Array> {
@@ -155,15 +169,18 @@ export class SlaveSession {
         began ??= performance.now();
         const frame = await this.#decode(order);
         if (!frame) break;
+        this.#pieces.beginFrame();
         // A slave that is behind would never catch up if it drew between every two reads.
         while (this.#orders.length === 0 && channel.receiving && channel.open) {
           await new Promise<void>((resolve) => this.#onBytes = resolve);
         }
         if (this.#orders[0]?.[0] === "frame") {
-          await display.skip(frame);
+          await display.skip(this.#pieces.install(frame));
           continue;
         }
-        await display.draw(frame);
+        const arrival = this.#pieces.arrival();
+        if (arrival && !await arrival.then(() => channel.open)) break;
+        await display.draw(this.#pieces.install(frame));
         this.#announce(order[1], frame.stamp, performance.now() - began);
         began = undefined;
         if (this.#alone) await this.#swapAlone();

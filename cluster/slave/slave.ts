@@ -19,6 +19,8 @@ export interface SlaveOptions extends Route {
   /** Called at the start, and again after the display has failed, as when the GPU is reset. */
   openDisplay(): SlaveDisplay | Promise<SlaveDisplay>;
   readonly cache?: CacheOptions;
+  /** The megabytes of pieces that it may hold, in place of the master's setting. */
+  readonly pieceBudget?: number;
   /**
    * For a launched slave: the seconds that it outlives its master. It also ends when the master
    * quits. Unset, it waits for the next master for ever.
@@ -128,6 +130,7 @@ class Slave {
       pid: Deno.pid,
       host: Deno.hostname().slice(0, 256),
       gpu: display.gpuName?.slice(0, 256) ?? "",
+      pieceBudget: this.#options.pieceBudget,
     };
     const channel = await this.#connect(identity);
     if (!channel) return undefined;

@@ -75,6 +75,8 @@ export interface DisplaySettings {
   readonly proxyPort: number;
   /** The pager's memory budget in megabytes. */
   readonly pagerBudget: number;
+  /** The megabytes of pieces, such as paged meshes and textures, that a node may hold. */
+  readonly pieceBudget: number;
   readonly databasePagerPriority: "DEFAULT" | "MIN" | "LOW" | "NOMINAL" | "HIGH" | "MAX";
   readonly maximumObjectsToCompilePerFrame: number;
 }

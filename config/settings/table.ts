@@ -321,6 +321,12 @@ export const SETTINGS: { readonly [K in SettingKey]-?: Setting<DisplaySettings[K
     masterOnly: true,
     summary: "Megabytes of paged models that stay loaded.",
   },
+  pieceBudget: {
+    variables: ["TESSERA_PIECE_BUDGET"],
+    type: POSITIVE,
+    default: 1024,
+    summary: "Megabytes of paged meshes and textures that each node holds.",
+  },
   databasePagerPriority: {
     variables: ["OSG_DATABASE_PAGER_PRIORITY"],
     type: choice("DEFAULT", "MIN", "LOW", "NOMINAL", "HIGH", "MAX"),

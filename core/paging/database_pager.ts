@@ -2,6 +2,7 @@ import { messageOf } from "../base/errors.ts";
 import { formatBytes, userPath } from "../base/files.ts";
 import type { FrameStamp } from "../base/frame_stamp.ts";
 import { warnOnce } from "../base/notify.ts";
+import type { PieceRequests } from "../flat/piece.ts";
 import type { Viewpoint } from "../flat/viewpoint.ts";
 import { isUrl, joinLocation } from "../formats/locations.ts";
 import { MAX_FILE_NESTING } from "../formats/reading.ts";
@@ -9,6 +10,8 @@ import { Registry } from "../formats/registry.ts";
 import { Group } from "../scene/group.ts";
 import { ProxyNode } from "../scene/lod.ts";
 import type { Node } from "../scene/node.ts";
+import { LevelSelector } from "./level_selection.ts";
+import { divideIntoPieces } from "./tile_pieces.ts";
 import { Loader } from "./loader.ts";
 import { type Need, selectTiles } from "./tile_selection.ts";
 import { sizeOf, type Tile, TileSet } from "./tiles.ts";
@@ -67,6 +70,7 @@ export class DatabasePager implements Disposable {
   settings: Partial<PagerSettings>;
   readonly #loader: Loader;
   readonly #tiles = new TileSet();
+  readonly #levels = new LevelSelector();
   readonly #jobs = new Map<Tile, PendingLoad>();
   #unsettled = false;
   #disposed = false;
@@ -109,6 +113,11 @@ export class DatabasePager implements Disposable {
       if (!wait || !this.busy) break;
       await Promise.all(this.#jobs.values().map((job) => job.finished));
     }
+  }
+
+  /** Asks for the pieces of what is loaded, and shows the finest levels that the slaves hold. */
+  selectLevels(root: Group, viewpoint: Viewpoint, requests: PieceRequests): void {
+    this.#levels.select(root, viewpoint, requests);
   }
 
   /** Unloads every paged model, as when the scene is replaced. */
@@ -214,6 +223,7 @@ export class DatabasePager implements Disposable {
     const model = "model" in result ? result.model : hasOthers ? new Group() : undefined;
     if (model) {
       tile.bytes = sizeOf(model);
+      divideIntoPieces(model);
       if (this.#tiles.add(tile, model, budget) || !this.#tiles.canFit(tile, budget)) return;
     }
     const delay = Math.min(LAST_RETRY_SECONDS, FIRST_RETRY_SECONDS * 2 ** tile.failures++);

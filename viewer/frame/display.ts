@@ -25,6 +25,19 @@ export interface NodeStatistics {
   readonly triangles: number;
 }
 
+/** The blobs of pieces that one node should have in a frame. Each set includes the one before. */
+export interface NodePieces {
+  /** It cannot draw the frame without these. */
+  readonly shown: ReadonlySet<Uint8Array>;
+  /** It fetches these, in this order. */
+  readonly wanted: ReadonlySet<Uint8Array>;
+  /** It drops all but these. */
+  readonly kept: ReadonlySet<Uint8Array>;
+}
+
+/** By node; one that is left out holds nothing. */
+export type PiecePlan = ReadonlyMap<string, NodePieces>;
+
 /** Whatever shows a Viewer's frames: this process's own windows, or a cluster of slaves. */
 export interface Display extends AsyncDisposable {
   /** Carries large data ahead of frames; unset where it can simply go with them. */
@@ -37,7 +50,20 @@ export interface Display extends AsyncDisposable {
   readonly wantsFrame: boolean;
 
   /** Draws the frame in every window, then swaps them together. One call is pending at a time. */
-  show(frame: Frame): Promise<void>;
+  show(frame: Frame, pieces?: PiecePlan): Promise<void>;
+
+  /**
+   * Whether a frame could show a piece's blob without waiting for this node. A display without this
+   * method is given no plan, and finds the pieces that it needs in its frames.
+   * @internal
+   */
+  holdsPiece?(node: string, blob: Uint8Array): boolean;
+
+  /**
+   * The megabytes for pieces that a node has set for itself.
+   * @internal
+   */
+  pieceBudgetOf?(node: string): number | undefined;
 
   /** The input since the last call. The viewer calls it often, also while it draws no frames. */
   takeEvents(): InputEvent[];

@@ -6,11 +6,14 @@ import { SceneRecorder } from "../../core/flat/recorder.ts";
 import type { Viewpoint } from "../../core/flat/viewpoint.ts";
 import type { DatabasePager } from "../../core/paging/database_pager.ts";
 import type { ViewFrame } from "../frame/frame.ts";
+import { PieceCatalog } from "../pieces/catalog.ts";
+import type { PieceScheduler } from "../pieces/scheduler.ts";
 import type { View } from "./view.ts";
 
 /** Turns one view into its share of each frame: what has changed since the frame before. */
 export class ViewFeed implements Disposable {
   readonly #recorder: SceneRecorder;
+  readonly #catalog = new PieceCatalog();
   #pager: DatabasePager | undefined;
   #settingsKey = "";
   #viewMatrix: Mat4 | undefined;
@@ -29,10 +32,14 @@ export class ViewFeed implements Disposable {
   }
 
   /** Records the view as it is after the update. */
-  async next(stamp: FrameStamp, head: Pose): Promise<ViewFrame> {
+  async next(stamp: FrameStamp, head: Pose, pieces: PieceScheduler): Promise<ViewFrame> {
     const { settings, camera, fusionDistance } = this.view;
-    await this.#page(stamp, { viewMatrix: camera.viewMatrix, head: head.position, settings });
+    const viewpoint = { viewMatrix: camera.viewMatrix, head: head.position, settings };
+    this.#recorder.step(stamp, viewpoint);
+    await this.#page(stamp, viewpoint);
+    this.#selectPieces(stamp, viewpoint, pieces);
     const changes = this.#recorder.commit(stamp);
+    this.#catalog.follow(changes, this.#recorder.pending);
     const key = JSON.stringify(settings);
     const isNew = key !== this.#settingsKey;
     this.#settingsKey = key;
@@ -43,6 +50,21 @@ export class ViewFeed implements Disposable {
   [Symbol.dispose](): void {
     this.#pager?.[Symbol.dispose]();
     this.#recorder[Symbol.dispose]();
+  }
+
+  #selectPieces(stamp: FrameStamp, viewpoint: Viewpoint, scheduler: PieceScheduler): void {
+    const { pieceSelectors } = this.#recorder;
+    if (!this.#pager && pieceSelectors.size === 0) return;
+    const { root, viewer, fusionDistance } = this.view;
+    const requests = scheduler.requestsFor({
+      index: viewer.views.indexOf(this.view),
+      catalog: this.#catalog,
+      viewpoint,
+      previousViewMatrix: this.#viewMatrix,
+      fusionDistance,
+    });
+    this.#pager?.selectLevels(root, viewpoint, requests);
+    for (const select of pieceSelectors) select(requests, viewpoint, stamp);
   }
 
   /** The pager is loaded with the first scene that needs it, and dropped with the last. */

@@ -6,10 +6,12 @@ import type { Pose, Vec2 } from "../../core/base/math.ts";
 import { notify, warnOnce } from "../../core/base/notify.ts";
 import type { Camera } from "../../core/scene/camera.ts";
 import type { Node } from "../../core/scene/node.ts";
-import type { Display, NodeStatistics, WindowPicture } from "../frame/display.ts";
+import type { Display, NodeStatistics, PiecePlan, WindowPicture } from "../frame/display.ts";
 import { EventRouter } from "../input/event_router.ts";
 import type { InputEvent } from "../frame/events.ts";
 import type { Frame } from "../frame/frame.ts";
+import { LocalPieces } from "../pieces/local_pieces.ts";
+import { PieceScheduler } from "../pieces/scheduler.ts";
 import { FrameClock } from "./frame_clock.ts";
 import { openOwnWindows, provisionalLayout, resolveOwnLayout } from "./own_windows.ts";
 import { PendingFrame } from "./pending_frame.ts";
@@ -60,6 +62,8 @@ export class CompositeViewer implements AsyncDisposable {
   readonly #router = new EventRouter();
   readonly #windowSizes = new Map<string, Vec2>();
   readonly #failed = new WeakSet<object>();
+  readonly #localPieces = new LocalPieces();
+  #pieces: PieceScheduler | undefined;
   #errorCount = 0;
   #layout: Layout | undefined;
   #head: Pose | undefined;
@@ -170,22 +174,22 @@ export class CompositeViewer implements AsyncDisposable {
     this.#takeEvents();
     for (const event of this.#events.splice(0)) this.#dispatch(event);
     const handled = performance.now();
-    const frame = await this.#update(stamp);
+    const { frame, plan } = await this.#update(stamp);
     this.#times = {
       start,
       frame: stamp.frameNumber > 0 ? start - this.#times.start : 0,
       event: handled - start,
       update: performance.now() - handled,
     };
-    if (!isFrameSequential(this.#sent.layout!)) await this.#show(frame);
+    if (!isFrameSequential(this.#sent.layout!)) await this.#show(frame, plan);
     else {
       warnOnce(FRAME_SEQUENTIAL_NOTICE);
-      await this.#show({ ...frame, eye: "left" });
+      await this.#show({ ...frame, eye: "left" }, plan);
       const views = frame.views.map(({ viewMatrix, fusionDistance }) => ({
         viewMatrix,
         fusionDistance,
       }));
-      await this.#show({ stamp, head: frame.head, eye: "right", views });
+      await this.#show({ stamp, head: frame.head, eye: "right", views }, plan);
     }
     // A frame may involve no waiting at all; signals, sockets and timers still need their turn.
     await setImmediate();
@@ -281,7 +285,7 @@ export class CompositeViewer implements AsyncDisposable {
 
   #needsFrame(): boolean {
     this.#takeEvents();
-    return this.#events.length > 0 || this.#display!.wantsFrame ||
+    return this.#events.length > 0 || this.#display!.wantsFrame || this.#pieces?.isWaiting ||
       this.layout !== this.#sent.layout || this.head !== this.#sent.head ||
       this.#feeds.length < this.#views.length || this.#feeds.some((feed) => feed.hasNews) ||
       isFrameSequential(this.layout);
@@ -300,23 +304,32 @@ export class CompositeViewer implements AsyncDisposable {
     if (quits && kept.length === 0) this.done = true;
   }
 
-  async #update(stamp: FrameStamp): Promise<Frame> {
+  async #update(stamp: FrameStamp): Promise<{ frame: Frame; plan: PiecePlan }> {
     for (const view of this.#views) view.update(stamp);
     for (const view of this.#views.slice(this.#feeds.length)) {
       this.#feeds.push(new ViewFeed(view, this.#display!.courier));
     }
     const { head, layout } = this;
+    const pieces = this.#pieces ??= new PieceScheduler(
+      this.#display!,
+      (name) => this.windowSize(name),
+    );
+    pieces.begin(layout, head);
     const views = [];
-    for (const feed of this.#feeds) views.push(await feed.next(stamp, head));
+    for (const feed of this.#feeds) views.push(await feed.next(stamp, head, pieces));
     const isNewLayout = layout !== this.#sent.layout;
     this.#sent = { layout, head };
-    return { stamp, head, views, ...isNewLayout && { layout } };
+    return { frame: { stamp, head, views, ...isNewLayout && { layout } }, plan: pieces.finish() };
   }
 
-  async #show(frame: Frame): Promise<void> {
+  async #show(frame: Frame, plan: PiecePlan): Promise<void> {
     const display = this.#display!;
     if (!await this.#showing.finish()) return;
-    this.#showing.start(display.show(frame));
+    this.#showing.start(
+      display.holdsPiece
+        ? display.show(frame, plan)
+        : display.show(this.#localPieces.install(frame, plan)),
+    );
     if (!display.overlapsUpdate) await this.#showing.finish();
   }
 

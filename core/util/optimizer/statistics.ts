@@ -61,7 +61,8 @@ export function stateSetsOf(root: Node): Set<StateSet> {
   return stateSets;
 }
 
-function imagesOf(stateSets: Iterable<StateSet>): Set<Image> {
+/** The images of the textures in some StateSets. */
+export function imagesOf(stateSets: Iterable<StateSet>): Set<Image> {
   const images = new Set<Image>();
   for (const { entries } of stateSets) {
     for (const entry of entries) {

@@ -5,6 +5,9 @@ import { Geometry } from "../../../core/scene/geometry.ts";
 import { Group } from "../../../core/scene/group.ts";
 import { PagedLOD } from "../../../core/scene/lod.ts";
 import type { Node } from "../../../core/scene/node.ts";
+import { Image } from "../../../core/state/image.ts";
+import { StateSet } from "../../../core/state/state_set.ts";
+import { Texture2D } from "../../../core/state/texture.ts";
 import { smooth } from "../../../core/util/mesh/smoothing.ts";
 import { sizeOf } from "../../../core/paging/tiles.ts";
 
@@ -33,12 +36,38 @@ function patch(level: number, x: number, y: number, size: number, cells: number)
   return geometry;
 }
 
-/** Writes the files. Returns the top one, and the memory that all the others take when loaded. */
-export async function writeTerrain(folder: string, levels: number, cells = 8) {
+/** A chequer in shades of grey that no other tile has. */
+function textured(x: number, y: number, size: number, side: number): StateSet {
+  const data = new Uint8Array(4 * side * side).map((_, at) => {
+    const [column, row] = [(at >> 2) % side, Math.floor((at >> 2) / side)];
+    const square = Math.floor(4 * column / side) + Math.floor(4 * row / side) & 1;
+    return at % 4 === 3 ? 255 : 110 + 90 * square + 20 * Math.sin(x + 7 * y + size + column * row);
+  });
+  const image = new Image({ width: side, height: side, data });
+  return new StateSet().setTextureAttributeAndModes(0, new Texture2D({ images: [image] }));
+}
+
+/**
+ * Writes the files. Returns the top one, and the memory that all the others take when loaded. A tile
+ * is refined from `reach` times its side, and has a texture of `texels` square if that is given.
+ */
+export async function writeTerrain(
+  folder: string,
+  levels: number,
+  cells = 8,
+  { reach = 1, texels = 0 } = {},
+) {
   let bytes = 0;
   const tile = async (level: number, x: number, y: number): Promise<Node> => {
     const size = EXTENT / 2 ** level;
     const own = patch(level, x, y, size, cells);
+    if (texels) {
+      own.stateSet = textured(x, y, size, texels);
+      const data = own.vertices.filter((_, i) => i % 3 < 2).map((at, i) =>
+        (at - (i % 2 ? y : x)) / size
+      );
+      own.texCoords = [{ size: 2, data }];
+    }
     if (level === levels) return own;
     const name = `${level}_${x}_${y}.osgt`;
     const children = [0, 1, 2, 3].map((i) =>
@@ -47,7 +76,7 @@ export async function writeTerrain(folder: string, levels: number, cells = 8) {
     const finer = new Group({ children: await Promise.all(children) });
     bytes += sizeOf(finer);
     await writeNodeFile(finer, join(folder, name));
-    const ranges = [[size, 1e9], [0, size]] as const;
+    const ranges = [[reach * size, 1e9], [0, reach * size]] as const;
     return new PagedLOD({ children: [own], ranges, fileNames: ["", name], ...own.bound });
   };
   const file = join(folder, "terrain.osgt");
