@@ -175,6 +175,9 @@ export {
 } from "./core/state/texture.ts";
 export { TexEnv, TexEnvCombine, TexGen, TexMat } from "./core/state/texturing.ts";
 
+// Effects
+export { Effect, EffectChain, type EffectOptions } from "./kits/effects/effect.ts";
+
 // Files
 export {
   readImageFile,

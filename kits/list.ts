@@ -5,5 +5,5 @@
 import { installKits } from "../core/base/kits.ts";
 
 installKits(import.meta.url, {
-  effects: { drawing: () => import("./effects/effect_renderer.ts") },
+  effects: { drawing: () => import("./effects/drawing.ts") },
 });

@@ -9,15 +9,21 @@ const MAX_MARGIN = 1024;
 /** The most pixels that a step of one, across and up, covers on a cube face: at its corner. */
 const CORNER_STRETCH = 3.5;
 
-/** How far the full-screen passes of these stages read between them. Unset if there is none. */
+/** How far around a pixel a stage reads the picture. Unset if it does not. */
+export function ownMargin(record: StageRecord | undefined): number | undefined {
+  const margin = record?.pass ? record.pass.margin : record?.pictureMargin;
+  return record?.pass || margin !== undefined ? Math.max(0, Number(margin) || 0) : undefined;
+}
+
+/** How far these stages read between them. Unset if none reads the picture. */
 export function marginOf(
   records: ReadonlyMap<number, StageRecord>,
   stages: Int32Array,
 ): number | undefined {
   let margin: number | undefined;
   for (const id of stages) {
-    const pass = records.get(id)?.pass;
-    if (pass) margin = (margin ?? 0) + Math.max(0, Number(pass.margin) || 0);
+    const own = ownMargin(records.get(id));
+    if (own !== undefined) margin = (margin ?? 0) + own;
   }
   return margin;
 }

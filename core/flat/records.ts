@@ -138,6 +138,8 @@ export interface StageRecord {
   readonly redraw?: { readonly view: Mat4 };
   /** It is a full-screen pass by that kit, which reads up to `margin` pixels around each pixel. */
   readonly pass?: { readonly kit: string; readonly margin: number; readonly data?: unknown };
+  /** Its items' shaders can read the picture so far, up to this many pixels around each pixel. */
+  readonly pictureMargin?: number;
   /** The state that its pass gets, or that replaces the states of the items that it redraws. */
   readonly state?: number;
 }

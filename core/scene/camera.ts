@@ -60,6 +60,12 @@ export class Camera extends Transform {
   /** With `redrawsParent`, draws everything with this camera's state in place of its own. */
   @tracked("structure")
   accessor overridesState: boolean = false;
+  /**
+   * Lets Programs below it read what was drawn before it, with `osg_pictureAt`, up to this many
+   * pixels away. It must be `POST_RENDER`, and draw on the screen.
+   */
+  @tracked()
+  accessor pictureMargin: number | undefined = undefined;
 
   constructor(options?: Options<Camera>) {
     super();

@@ -6,7 +6,7 @@ import {
 import { STAGE_STRUCT } from "../../viewer/render/shaders/stage_struct.ts";
 import { declareUnit } from "../../viewer/render/shaders/texturing.ts";
 import { lines } from "../../viewer/render/shaders/variant.ts";
-import { PICTURE_FUNCTIONS } from "../../viewer/render/stages/kit_pass.ts";
+import { PICTURE_FUNCTIONS } from "../../viewer/render/shaders/picture.ts";
 import { LIGHT_STRUCT } from "../../viewer/render/state/block.ts";
 import type { Shading } from "../../viewer/render/state/shading.ts";
 
@@ -14,7 +14,7 @@ import type { Shading } from "../../viewer/render/state/shading.ts";
 export const EFFECT_SIGNATURE = "fn effect(in: Pixel) -> vec4f";
 
 /** The module of an effect. It begins with the user's text, so that line numbers hold. */
-export function effectShader({ program, units }: Shading, margin: number, samples: number): string {
+export function effectShader({ program, units }: Shading, samples: number): string {
   const standard = standardUniforms(program!.fragment, "fragment");
   return lines(
     program!.fragment,
@@ -29,7 +29,6 @@ export function effectShader({ program, units }: Shading, margin: number, sample
     @group(2) @binding(0) var osg_color: texture_2d<f32>;
     @group(2) @binding(1) var osg_original: texture_2d<f32>;
     @group(2) @binding(2) var osg_depth: texture_depth_${samples > 1 ? "multisampled_" : ""}2d;
-    @group(2) @binding(3) var osg_linear: sampler;
     var<private> osg_pixel: vec2f;
     var<private> osg_steps: mat2x3f;
     var<private> osg_CanvasCoord: vec2f;
@@ -37,12 +36,7 @@ export function effectShader({ program, units }: Shading, margin: number, sample
     struct Pixel { color: vec4f, position: vec3f, distance: f32, direction: vec3f }
     const BACKGROUND_DISTANCE = 1e15f;
 
-    fn osg_at(offset: vec2f) -> vec2f {
-      return osg_stepped(osg_pixel, osg_steps, clamp(offset, vec2f(-${margin}), vec2f(${margin})));
-    }
-    fn osg_read(picture: texture_2d<f32>, offset: vec2f) -> vec4f {
-      return textureSampleLevel(picture, osg_linear, osg_at(offset) * osg_stage.pixel.xy / 2, 0);
-    }
+    fn osg_at(offset: vec2f) -> vec2f { return osg_stepped(osg_pixel, osg_steps, offset); }
     /** The point in xyz, and its distance in w. */
     fn osg_surface(pixel: vec2f) -> vec4f {
       let texel = clamp(floor(pixel), vec2f(), vec2f(textureDimensions(osg_depth)) - 1);
@@ -51,8 +45,8 @@ export function effectShader({ program, units }: Shading, margin: number, sample
       let point = osg_unproject(texel + 0.5, depth);
       return vec4f(point, length(point - osg_stage.head.xyz));
     }
-    fn colorAt(offset: vec2f) -> vec4f { return osg_read(osg_color, offset); }
-    fn originalAt(offset: vec2f) -> vec4f { return osg_read(osg_original, offset); }
+    fn colorAt(offset: vec2f) -> vec4f { return osg_sampled(osg_color, osg_at(offset)); }
+    fn originalAt(offset: vec2f) -> vec4f { return osg_sampled(osg_original, osg_at(offset)); }
     fn positionAt(offset: vec2f) -> vec3f { return osg_surface(osg_at(offset)).xyz; }
     fn distanceAt(offset: vec2f) -> f32 { return osg_surface(osg_at(offset)).w; }
 

@@ -107,5 +107,10 @@ function cameraSettings(node: Camera): StageSettings {
   }
   const redraw = node.redrawsParent ? { view: node.viewMatrix } : undefined;
   const settings = { renderOrderNum, clearMask, clearColor, viewport, textureLayer, cullMask };
-  return { ...settings, renderOrder, redraw };
+  let { pictureMargin } = node;
+  if (pictureMargin !== undefined && (drawsToTexture || renderOrder !== "POST_RENDER")) {
+    warnOnce("A Camera's pictureMargin has no effect unless it is POST_RENDER and has no texture");
+    pictureMargin = undefined;
+  }
+  return { ...settings, renderOrder, redraw, pictureMargin };
 }

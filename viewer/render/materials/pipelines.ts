@@ -69,6 +69,8 @@ export class Pipelines {
       entries: [
         { binding: 0, visibility: BOTH_STAGES, buffer: {} },
         { binding: 1, visibility, texture },
+        { binding: 2, visibility: GPUShaderStage.FRAGMENT, texture: {} },
+        { binding: 3, visibility: GPUShaderStage.FRAGMENT, sampler: {} },
       ],
     });
     const buffer = { type: "read-only-storage" } as const;

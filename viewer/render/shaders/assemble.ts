@@ -8,6 +8,7 @@ import { fixedFragment, fragmentBody } from "./fragment.ts";
 import { placeInstance, readInstance } from "./instancing.ts";
 import { isLitPerPixel, MATERIAL_STRUCT, SURFACE_STRUCT } from "./lighting.ts";
 import { PBR_FUNCTIONS } from "./pbr.ts";
+import { PICTURE_AT } from "./picture.ts";
 import { declareBindings, declareUniforms, standardUniforms } from "./program.ts";
 import { declareUnit } from "./texturing.ts";
 import { assemblyOf, lines, type Variant } from "./variant.ts";
@@ -131,6 +132,7 @@ export function assemble(variant: Variant): ShaderPair {
     joined(pixelSources),
     shared,
     program && declareBindings(program, "fragment"),
+    mentions(pixelSources, "osg_pictureAt") && PICTURE_AT,
     SURFACE_STRUCT,
     pixelStandard.declarations,
     "var<private> osg_FrontFacing: bool; var<private> osg_CanvasCoord: vec2f;",

@@ -8,7 +8,7 @@ export interface Attachment {
 const IDLE_FRAMES = 4;
 /** The most that are kept for the screen. A window can take many sizes while one frame stands. */
 const MOST_FOR_SCREEN = 48;
-/** The same for pictures with full-screen passes, which take up to five each. */
+/** The same for pictures with full-screen passes, which take up to six each. */
 const MOST_FOR_PASSES = 4 * MOST_FOR_SCREEN;
 
 /** The depth and multisample textures that a renderer draws with, kept from frame to frame. */

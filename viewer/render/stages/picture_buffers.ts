@@ -54,6 +54,11 @@ export class PictureBuffers {
     return this.surface.depth.texture.createView({ aspect: "depth-only" });
   }
 
+  /** The copy of the picture that items read, since they cannot read what they draw on. */
+  get backdrop(): Attachment {
+    return this.attachments.get("backdrop", this.surface.mapping, PICTURE_FORMAT, 1);
+  }
+
   /** A texture like `color` to draw into, which is neither that nor one of `kept`. */
   spare(...kept: Attachment[]): Attachment {
     this.#isAway = true;

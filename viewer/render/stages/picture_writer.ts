@@ -36,9 +36,9 @@ export class PictureWriter {
     const { passes, clearer, finished } = this.context;
     const { screen, picture } = stages;
     const onScreen = list.stages.filter((id) => stages.place(id)?.surface === screen);
-    const isPass = (id: number): boolean => !!stages.place(id)!.lineage.record?.pass;
+    const readsPicture = (id: number): boolean => stages.place(id)!.lineage.margin !== undefined;
     const background = { color: viewpoint.settings.clearColor, depth: true, stencil: true };
-    if (onScreen.length === 0 || isPass(onScreen[0])) {
+    if (onScreen.length === 0 || readsPicture(onScreen[0])) {
       passes.begin(screen, onOpaque(background), true);
     }
 
@@ -51,7 +51,7 @@ export class PictureWriter {
       }
       const placed = stages.place(id);
       if (!placed || finished.has(id) && !stages.isForPicture(placed.lineage)) continue;
-      if (isPass(id)) {
+      if (placed.lineage.record?.pass) {
         this.#writePass(id, placed, stages);
         continue;
       }
@@ -63,8 +63,9 @@ export class PictureWriter {
       if (first === run && !clears(own) && !clears(whole) && !surface.resolved) continue;
       const shown = (clearing: Clearing) => surface === screen ? onOpaque(clearing) : clearing;
       const next = onScreen[onScreen.indexOf(id) + 1];
+      if (readsPicture(id)) picture!.copyTo(passes.encoder, picture!.backdrop.texture);
       if (surface === screen) picture?.resume(() => passes.encoder);
-      passes.begin(surface, shown(whole), next === undefined || isPass(next));
+      passes.begin(surface, shown(whole), next === undefined || readsPicture(next));
       if (isPartial && clears(own)) {
         clearer.clear(passes.pass, surface, viewport, shown(own));
         this.context.forget();
@@ -98,10 +99,9 @@ export class PictureWriter {
     const { passes, materialOf, drawPass } = this.context;
     const stage = stages.bind(id);
     if (!stage) return;
-    const { kit, data, margin } = pass!;
+    const { kit, data } = pass!;
     drawPass(kit, {
       data,
-      margin: Math.max(0, Number(margin) || 0),
       stage,
       material: materialOf(state),
       picture: stages.picture!,

@@ -136,6 +136,8 @@ export class StageBinder {
         isForPicture ? clipToTexture : undefined,
       );
       const fixtures = this.fixturesOf(lineage.host);
+      const hasBackdrop = lineage.margin !== undefined && !lineage.record?.pass;
+      const backdrop = hasBackdrop ? this.picture?.backdrop.view : undefined;
       const stageKey = {
         lights: fixtures.lights.map((light) => light?.kind),
         texGens: fixtures.texGens.map((texGen) => texGen?.mode),
@@ -151,7 +153,7 @@ export class StageBinder {
         view,
         stageKey,
         stageKeyId: pipelines.idOf(stageKey),
-        group: buffers.write(packStage(view, fixtures, times), matrices),
+        group: buffers.write(packStage(view, fixtures, times), matrices, backdrop),
         scissor: mapping.scissor(view.rectangle),
       };
     });

@@ -55,7 +55,7 @@ export function packStage(stage: StageView, fixtures: Fixtures, times: Times): F
   put(4);
   put(16, stage.steps && invert(stage.roomToClip));
   put(4, stage.steps);
-  put(4, [stage.stepAngle ?? 0]);
+  put(4, stage.reach);
   for (let i = 0; i < LIGHTS; i++) put(LIGHT_FLOATS, fixtures.lights[i]?.values);
   for (let i = 0; i < CLIP_PLANES; i++) put(4, fixtures.clipPlanes[i]);
   for (let i = 0; i < TEXTURE_UNITS; i++) put(16, fixtures.texGens[i]?.planes.flat() ?? IDENTITY);

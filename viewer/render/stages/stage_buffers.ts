@@ -9,18 +9,26 @@ export class StageBuffers implements Disposable {
     words: Uint32Array;
     group?: GPUBindGroup;
     matrices?: GPUTextureView;
+    backdrop?: GPUTextureView;
   }[] = [];
   #used = 0;
+  /** Stands in for the backdrop of a stage that has none. */
+  readonly #black: GPUTexture;
+  readonly #sampler: GPUSampler;
 
-  constructor(private readonly device: GPUDevice, private readonly layout: GPUBindGroupLayout) {}
+  constructor(private readonly device: GPUDevice, private readonly layout: GPUBindGroupLayout) {
+    const usage = GPUTextureUsage.TEXTURE_BINDING;
+    this.#black = device.createTexture({ size: [1, 1], format: "rgba8unorm", usage });
+    this.#sampler = device.createSampler({ minFilter: "linear", magFilter: "linear" });
+  }
 
   /** Takes them from the first on again. All that uses them must have been submitted. */
   reset(): void {
     this.#used = 0;
   }
 
-  /** Uploads a block unless its buffer has it, and returns the group that has it and the transforms. */
-  write(block: Float32Array, matrices: GPUTextureView): GPUBindGroup {
+  /** Uploads a block unless its buffer has it, and returns the group that has it and the textures. */
+  write(block: Float32Array, matrices: GPUTextureView, backdrop?: GPUTextureView): GPUBindGroup {
     const { device, layout } = this;
     const usage = GPUBufferUsage.UNIFORM | GPUBufferUsage.COPY_DST;
     const slot = this.#slots[this.#used++] ??= {
@@ -32,9 +40,14 @@ export class StageBuffers implements Disposable {
       slot.words.set(words);
       upload(device.queue, slot.buffer, 0, block);
     }
-    if (slot.matrices !== matrices) {
-      slot.matrices = matrices;
-      const entries = [{ buffer: slot.buffer }, matrices]
+    if (slot.matrices !== matrices || slot.backdrop !== backdrop) {
+      Object.assign(slot, { matrices, backdrop });
+      const entries = [
+        { buffer: slot.buffer },
+        matrices,
+        backdrop ?? this.#black.createView(),
+        this.#sampler,
+      ]
         .map((resource, binding) => ({ binding, resource }));
       slot.group = device.createBindGroup({ layout, entries });
     }
@@ -43,5 +56,6 @@ export class StageBuffers implements Disposable {
 
   [Symbol.dispose](): void {
     for (const { buffer } of this.#slots) buffer.destroy();
+    this.#black.destroy();
   }
 }

@@ -16,7 +16,7 @@ import {
 import type { PassView, Viewpoint } from "../../../core/flat/viewpoint.ts";
 import type { DrawList } from "../../../core/cull/draw_list.ts";
 import { redrawView } from "../../../core/cull/stages.ts";
-import { pixelSteps } from "../../../core/flat/picture_margin.ts";
+import { ownMargin, pixelSteps } from "../../../core/flat/picture_margin.ts";
 import { MAIN_STAGE, NONE, type StageRecord } from "../../../core/flat/records.ts";
 import type { NearSphere } from "../../../core/cull/near_sphere.ts";
 import { finite, four } from "../gpu/checks.ts";
@@ -34,6 +34,8 @@ export interface Lineage {
   /** The stage that names the textures that it draws into, if any. */
   readonly target?: StageRecord;
   readonly viewport?: Vec4;
+  /** How far around a pixel its host reads the picture, if it does. */
+  readonly margin?: number;
 }
 
 /** Follows a stage up to the main one. Throws a RangeError if it does not get there. */
@@ -53,7 +55,9 @@ export function lineageOf(stages: ReadonlyMap<number, StageRecord>, id: number):
     at = record.parent;
   }
   const record = stages.get(id);
-  return { ids: [...ids, MAIN_STAGE], host: host ?? MAIN_STAGE, record, target, viewport };
+  host ??= MAIN_STAGE;
+  const margin = target ? undefined : ownMargin(stages.get(host));
+  return { ids: [...ids, MAIN_STAGE], host, record, target, viewport, margin };
 }
 
 /** Where a picture lies on its canvas: the whole display, or a texture that is drawn into. */
@@ -151,9 +155,9 @@ export interface StageView {
   readonly flipped: boolean;
   /** Whether it is seen as the main stage is. */
   readonly followsPass: boolean;
-  /** For a full-screen pass: the picture's `pixelSteps`, and on a cube face the angle of a step. */
+  /** If it reads the picture: its `pixelSteps`; then a step's angle on a cube face, and the margin. */
   readonly steps?: Vec4;
-  readonly stepAngle?: number;
+  readonly reach?: Vec2;
 }
 
 /**
@@ -168,10 +172,10 @@ export function stageView(
 ): StageView {
   const { record } = lineage;
   const { viewpoint: { viewMatrix, head, settings }, pass } = request;
-  const own = projected(lineage, mapping, request, clipToTexture);
-  if (record?.pass) {
-    const stepAngle = pass.isCubeFace ? 2 / (pass.projection[0] * pass.width) : 0;
-    return { ...own, steps: pixelSteps(pass, settings), stepAngle };
+  let own = projected(lineage, mapping, request, clipToTexture);
+  if (lineage.margin !== undefined) {
+    const angle = pass.isCubeFace && !own.rectangle ? 2 / (pass.projection[0] * pass.width) : 0;
+    own = { ...own, steps: pixelSteps(pass, settings), reach: [angle, lineage.margin] };
   }
   if (!record?.redraw) return own;
   // Items stay in the room, with its lights and clip planes. Only the eye moves.

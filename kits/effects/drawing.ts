@@ -22,15 +22,12 @@ export function createRenderer({ device }: { device: GPUDevice }): EffectRendere
 
 /** Runs effects on pictures. */
 export class EffectRenderer {
-  /** By margin and samples. */
-  readonly #pipelines = new WeakMap<Technique, Map<string, EffectPipeline>>();
+  /** By samples. */
+  readonly #pipelines = new WeakMap<Technique, Map<number, EffectPipeline>>();
   /** What each picture was when its current chain began. */
   readonly #originals = new WeakMap<PictureBuffers, Attachment>();
-  readonly #sampler: GPUSampler;
 
-  constructor(private readonly device: GPUDevice) {
-    this.#sampler = device.createSampler({ minFilter: "linear", magFilter: "linear" });
-  }
+  constructor(private readonly device: GPUDevice) {}
 
   drawPass(turn: KitPass): void {
     const { device } = this;
@@ -44,7 +41,7 @@ export class EffectRenderer {
 
     const output = picture.spare(original);
     const write = (encoder: GPUCommandEncoder, loadOp: GPULoadOp): void => {
-      const entries = [picture.color.view, original.view, picture.depth, this.#sampler]
+      const entries = [picture.color.view, original.view, picture.depth]
         .map((resource, binding) => ({ binding, resource }));
       const pass = encoder.beginRenderPass({
         colorAttachments: [{ view: output.view, loadOp, storeOp: "store" }],
@@ -66,19 +63,18 @@ export class EffectRenderer {
 
   #pipelineFor(
     technique: Technique,
-    { margin, picture: { surface: { samples } } }: KitPass,
+    { picture: { surface: { samples } } }: KitPass,
     { name, index }: Partial<EffectData>,
   ): EffectPipeline {
     const { device } = this;
     const variants = this.#pipelines.getOrInsertComputed(technique, () => new Map());
-    return variants.getOrInsertComputed(`${margin} ${samples}`, () => {
+    return variants.getOrInsertComputed(samples, () => {
       const { shading } = technique;
       const layout = device.createBindGroupLayout({
         entries: ([
           { texture: {} },
           { texture: {} },
           { texture: { sampleType: "depth", multisampled: samples > 1 } },
-          { sampler: {} },
         ] as const).map((kind, binding) => ({
           ...kind,
           binding,
@@ -87,7 +83,7 @@ export class EffectRenderer {
       });
       const bindGroupLayouts = [Pipelines.of(device).stageLayout, technique.layout, layout];
       device.pushErrorScope("validation");
-      const module = device.createShaderModule({ code: effectShader(shading, margin, samples) });
+      const module = device.createShaderModule({ code: effectShader(shading, samples) });
       const handle = device.createRenderPipeline({
         layout: device.createPipelineLayout({ bindGroupLayouts }),
         vertex: { module, entryPoint: "osg_corner" },
