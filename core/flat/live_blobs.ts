@@ -7,31 +7,45 @@ export type LiveChanges = Pick<SceneChanges, "liveRanges" | "liveBytes">;
 /** Collects edits of live blobs, and packs them as `SceneChanges` has them. */
 export class LiveWriter {
   #rows: number[] = [];
-  #parts: Uint8Array[] = [];
+  #blobs: Uint32Array[] = [];
+  #wordCount = 0;
 
   /**
-   * Notes that blob `id` is now as long as `blob`, and has its bytes from `start` to `end`. They are
+   * Notes that blob `id` is now as long as `blob`, and has its words from `start` to `end`. They are
    * read in `take`.
    */
-  write(id: number, blob: Uint8Array, start: number, end: number): void {
-    this.#rows.push(id, blob.length, start, end - start);
-    this.#parts.push(blob.subarray(start, end));
+  write(id: number, blob: Uint32Array, start: number, end: number): void {
+    this.#rows.push(id, blob.byteLength, 4 * start, 4 * (end - start));
+    this.#blobs.push(blob);
+    this.#wordCount += end - start;
   }
 
   /** A copy of what was written since the last call. */
   take(): LiveChanges | undefined {
     if (this.#rows.length === 0) return undefined;
-    const liveBytes = new Uint8Array(this.#parts.reduce((sum, part) => sum + part.length, 0));
+    const rows = new Int32Array(this.#rows), words = new Uint32Array(this.#wordCount);
     let end = 0;
-    for (const part of this.#parts) {
-      liveBytes.set(part, end);
-      end += part.length;
-    }
-    const liveRanges = Int32Array.from(this.#rows);
-    this.#rows = [];
-    this.#parts = [];
-    return { liveRanges, liveBytes };
+    this.#blobs.forEach((blob, index) => {
+      const row = index * LIVE_RANGE_COLUMNS;
+      const start = rows[row + LIVE_RANGE.offset] / 4, count = rows[row + LIVE_RANGE.length] / 4;
+      copyWords(blob, start, start + count, words, end);
+      end += count;
+    });
+    [this.#rows, this.#blobs, this.#wordCount] = [[], [], 0];
+    return { liveRanges: rows, liveBytes: new Uint8Array(words.buffer) };
   }
+}
+
+/** Copies words to `to[at]` and on. For a few, a loop costs less than the view that `set` needs. */
+export function copyWords(
+  from: Uint32Array,
+  start: number,
+  end: number,
+  to: Uint32Array,
+  at: number,
+): void {
+  if (end - start > 64) to.set(from.subarray(start, end), at);
+  else for (let i = start; i < end; i++) to[at++] = from[i];
 }
 
 /** Calls `edit` for each range. Throws a RangeError, part of the way through, on a malformed one. */

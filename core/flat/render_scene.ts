@@ -142,7 +142,9 @@ export class RenderScene {
     for (const id of transformIds) writer.write(id, local, id * AFFINE, Infinity, 0);
     const blobs = [...this.records.blobs].sort(([a], [b]) => a - b);
     const live = new LiveWriter();
-    for (const [id, blob] of blobs) if (this.#live.has(id)) live.write(id, blob, 0, blob.length);
+    for (const [id, blob] of blobs) {
+      if (this.#live.has(id)) live.write(id, wordsOf(blob), 0, blob.length / 4);
+    }
     return {
       reset: true,
       ...Object.fromEntries(RECORD_TABLES.map((table) => [

@@ -25,6 +25,8 @@ const SETTLE_INTERVAL = 64;
 /** With a courier, one commit builds about this many coordinates and leaves the rest to the next. */
 const COMMIT_COORDINATES = 1 << 19;
 
+const liveRow = new Int32Array(3);
+
 /** A blob of meshes. */
 interface Pack {
   readonly id: number;
@@ -181,7 +183,9 @@ export class MeshRecorder {
     }
     mesh.isStale = false;
     if (mesh.live.update(mesh.geometry, mesh.corners)) {
-      this.log.setRowNow("meshes", Int32Array.of(mesh.id, mesh.live.blob.id, 0));
+      liveRow[0] = mesh.id;
+      liveRow[1] = mesh.live.blob.id;
+      this.log.setRowNow("meshes", liveRow);
     }
     this.#writeInstancing(mesh);
   }

@@ -149,15 +149,26 @@ function editor(root) {
   ];
 }
 
-const edit = fc.tuple(fc.nat(1000), fc.nat(1000), fc.nat(1000));
-const frames = fc.array(fc.array(edit, { maxLength: 8 }), { minLength: 8, maxLength: 30 });
+const scripts = (kind, target) =>
+  fc.array(fc.array(fc.tuple(kind, target, fc.nat(1000)), { maxLength: 8 }), {
+    minLength: 8,
+    maxLength: 30,
+  });
+/** The last eight kinds edit arrays. Aimed at a few objects, they make those live. */
+const arrayEdits = fc.oneof(
+  fc.nat(1000),
+  fc.integer({ min: -8, max: -1 }),
+  fc.constant(1),
+  fc.integer({ min: -7, max: -5 }),
+);
+const frames = fc.oneof(scripts(fc.nat(1000), fc.nat(1000)), scripts(arrayEdits, fc.nat(3)));
 
 function play(rig, script, afterFrame) {
   const edits = editor(rig.root);
   rig.settings = { frustumCulling: false, smallFeaturePixels: 0 };
   script.forEach((frame, index) => {
     for (const [kind, a, b] of frame) {
-      edits[kind % edits.length](a, b);
+      edits.at(kind % edits.length)(a, b);
       if (b % 5 === 0) rig.recorder.record();
     }
     rig.commit();
@@ -194,7 +205,7 @@ Deno.test("after any edits a replica draws what a walk of the graph would", asyn
       assert.deepEqual(rig.cull({ scene: joiner }), rig.cull());
       assertAllIsFreed(rig);
     }),
-    { seed: 7, numRuns: 150 },
+    { seed: 7, numRuns: 250 },
   );
 });
 
@@ -215,6 +226,6 @@ Deno.test("however late the data arrives, a replica stays drawable and ends up r
       assertDrawsGraph(rig);
       assertAllIsFreed(rig);
     }),
-    { seed: 8, numRuns: 150 },
+    { seed: 8, numRuns: 250 },
   );
 });

@@ -101,7 +101,8 @@ Deno.test("edits to a shape, a part of one, the hints or the colour are recorded
   for (const edit of edits) {
     assert.equal(recorder.commit(STAMP), undefined);
     edit();
-    assert(recorder.commit(STAMP)?.blobs, `${edit}`);
+    const changes = recorder.commit(STAMP);
+    assert(changes?.blobs?.some(([, blob]) => blob) || changes?.liveBytes?.length, `${edit}`);
   }
   assert.equal(root.bound.radius, Math.sqrt(48));
   assert.deepEqual([...drawable.colors!], [1, 0, 0, 1]);

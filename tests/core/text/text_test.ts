@@ -72,9 +72,9 @@ Deno.test("an edit sends only the label's quads, and an assignment of the same s
   using recorder = new SceneRecorder(new Group({ children: [text, new Text({ text: "still" })] }));
   assert.equal(recorder.commit(STAMP)!.images!.length, 1, "labels share one atlas");
   text.text = "främe ½";
-  const { images, textures, states, blobs } = recorder.commit(STAMP)!;
+  const { images, textures, states, blobs = [], liveBytes } = recorder.commit(STAMP)!;
   assert.deepEqual([images, textures, states], [undefined, undefined, undefined]);
-  const bytes = blobs!.reduce((sum, [, blob]) => sum + (blob?.length ?? 0), 0);
+  const bytes = blobs.reduce((sum, [, blob]) => sum + (blob?.length ?? 0), liveBytes?.length ?? 0);
   assert(bytes > 0 && bytes < 200 * text.text.length, `${bytes} bytes`);
   text.text = "främe ½";
   assert.equal(recorder.commit(STAMP), undefined);

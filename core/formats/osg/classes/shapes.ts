@@ -27,6 +27,7 @@ import {
 } from "../fields.ts";
 import type { SceneReader } from "../scene_reader.ts";
 import { readBareArray, writeBareArray } from "./arrays.ts";
+import { GEOMETRY_CLASS } from "./geometry.ts";
 import { drawableFields } from "./node.ts";
 import { OBJECT } from "./object.ts";
 
@@ -103,7 +104,11 @@ export const SHAPE_CLASSES: readonly AnyClass[] = [
       (drawable, hints) => drawable.tessellationHints = hints,
       (drawable) => drawable.tessellationHints,
     ),
-  ]),
+  ], {
+    // OSG's ShapeDrawable has no instances.
+    instead: ({ instanceCount }: ShapeDrawable) =>
+      instanceCount === undefined ? undefined : GEOMETRY_CLASS,
+  }),
   sceneClass("TessellationHints", TessellationHints, [
     ...OBJECT,
     ...ignored("TessellationMode", SYMBOL),

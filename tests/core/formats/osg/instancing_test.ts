@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { Group, StorageBuffer, writeNodeFile } from "../../../../mod.ts";
+import { Box, Group, ShapeDrawable, StorageBuffer, writeNodeFile } from "../../../../mod.ts";
 import { TempFolder } from "../../../support/process.ts";
 import { tagged } from "../../flat/support.ts";
 import { load, osgconv, osgt, parse } from "./support.ts";
@@ -24,6 +24,15 @@ Deno.test("instance counts and divisors survive OSG's own reading and writing", 
     assert.deepEqual(instanced.vertexAttribs, vertexAttribs);
     assert.deepEqual(instanced.stateSet.entries, []);
   }
+});
+
+Deno.test("an instanced shape is written as the geometry that it draws", async () => {
+  using folder = new TempFolder();
+  const vertexAttribs = [{ size: 1, data: Float32Array.of(0, 5), divisor: 1 }];
+  const boxes = new ShapeDrawable({ shape: new Box({ size: 1 }), instanceCount: 2, vertexAttribs });
+  await writeNodeFile(boxes, folder.file("boxes.osgt"));
+  const { root } = await load(folder.file("boxes.osgt"));
+  assert.deepEqual([root.instanceCount, root.boundingBox.max], [2, [5.5, 0.5, 0.5]]);
 });
 
 const file = (...counts) =>
