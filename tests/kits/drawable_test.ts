@@ -175,6 +175,9 @@ Deno.test("a frame can name only the kits of the list", () => {
   const naming = (kit) => ({ views: [{ changes: { drawables: [[0, { kit }]] } }] });
   const names = ["tinted", "tinted", "../../main.ts", "constructor"];
   assert.deepEqual(names.map((name) => kits.note(naming(name))), [true, false, false, false]);
-  assert.deepEqual(kits.names, ["tinted"]);
+  const states = [[0, { attributes: { Skin: { kit: "reading" } } }], [1, null]];
+  const stages = [[1, { pass: { kit: "effects" } }]];
+  assert.ok(kits.note({ views: [{}, { changes: { states, stages } }] }));
+  assert.deepEqual(kits.names, ["tinted", "effects", "reading"]);
   assert.equal(warnings.length, 2);
 });

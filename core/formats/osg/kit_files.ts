@@ -30,7 +30,12 @@ export function withKitClasses(
 ): ReadonlyMap<string, AnyClass> {
   const added = loadedKitFiles().flatMap((files) => files.classes);
   if (added.length === 0) return classes;
-  return new Map([...classes, ...added.map((each) => [each.name, each] as const)]);
+  const byName = new Map<string, AnyClass>();
+  for (const each of added) {
+    if (byName.has(each.name)) throw new Error(`Cannot give ${each.name} two wrappers in kits`);
+    byName.set(each.name, each);
+  }
+  return new Map([...classes, ...byName]);
 }
 
 /** Has `readWithKits` load the kit of a class and start again, unless `known` has all of that kit. */
@@ -39,7 +44,7 @@ export function requireKitOf(className: string, known: ReadonlyMap<string, AnyCl
     if (!libraries.some((library) => className.startsWith(`${library}::`))) continue;
     // Another file may have had it loaded since this reader took its classes.
     const files = loadedKit<KitFiles>(name, "files");
-    if (!files?.classes.every((each) => known.has(each.name))) throw new KitNeeded(name);
+    if (!files?.classes.every((each) => known.get(each.name) === each)) throw new KitNeeded(name);
   }
 }
 

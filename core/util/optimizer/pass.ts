@@ -21,7 +21,9 @@ export const LIGHTING_ON = 8;
 
 function traitsOf(entry: StateEntry): number {
   if (entry.kind === "bin") return /FRONT$|TRAVERSAL/.test(entry.bin.sortMode ?? "") ? ORDERED : 0;
-  if (entry.kind === "attribute") return entry.attribute.type === "Program" ? READS_COORDINATES : 0;
+  if (entry.kind === "attribute") {
+    return entry.attribute.type === "Program" || "kit" in entry.attribute ? READS_COORDINATES : 0;
+  }
   if (entry.kind === "uniform" || entry.kind === "buffer") return 0;
   const isOn = (entry.value & ON) !== 0;
   if (entry.mode === "LIGHTING") return isOn ? LIGHTING_ON : LIGHTING_OFF;
