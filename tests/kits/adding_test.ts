@@ -9,7 +9,7 @@ import { ROOT, Running, runOk, TempFolder } from "../support/process.ts";
 const SOURCES = "app cluster config core kits viewer main.ts mod.ts deno.json deno.lock".split(" ");
 const [width, height] = [120, 80];
 
-/** Rings behind and before other things, blended, in fog. Time stops after they are edited. */
+/** Rings behind and before other things, blended. Time stops after they are edited. */
 const APPLICATION = `
 import * as t from "./mod.ts";
 import { Rings } from "./kits/rings/nodes.ts";
