@@ -4,13 +4,14 @@ import { warnOnce } from "../base/notify.ts";
 import { grown } from "../flat/id_set.ts";
 import { ITEM, ITEM_COLUMNS, NONE } from "../flat/records.ts";
 import type { RenderScene } from "../flat/render_scene.ts";
+import { redrawView } from "../flat/stage_reach.ts";
 import type { PassView, Viewpoint } from "../flat/viewpoint.ts";
 import { ITEM_BOX } from "./box_tree.ts";
 import { RUN, RUN_COLUMNS } from "./draw_list.ts";
 import { type Arrangement, DrawOrder, listBits } from "./draw_order.ts";
 import { allPlanes, classify, OUTSIDE, sidePlanes } from "./frustum.ts";
 import type { SceneIndex } from "./scene_index.ts";
-import { redrawView, type StagePlace } from "./stages.ts";
+import type { StagePlace } from "./stages.ts";
 
 /** What one cull knows. */
 export interface RedrawRequest {

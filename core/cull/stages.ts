@@ -1,4 +1,3 @@
-import { type Mat4, multiply } from "../base/math.ts";
 import { MAIN_STAGE, NONE, type StageRecord } from "../flat/records.ts";
 import { ALL_BITS } from "../scene/node.ts";
 
@@ -15,11 +14,6 @@ export interface StagePlace {
   readonly followsPasses: boolean;
   /** Whether it draws on the whole of each pass with that one's projection, from wherever. */
   readonly fillsPasses: boolean;
-}
-
-/** From the world to the eye of a stage that redraws. */
-export function redrawView({ space, redraw }: StageRecord, masterView: Mat4): Mat4 {
-  return space === "world" ? multiply(masterView, redraw!.view) : redraw!.view;
 }
 
 /** The stages that hang from the main one, and the order in which they draw. */

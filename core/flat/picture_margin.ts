@@ -18,7 +18,7 @@ export function ownMargin(record: StageRecord | undefined): number | undefined {
 /** How far these stages read between them. Unset if none reads the picture. */
 export function marginOf(
   records: ReadonlyMap<number, StageRecord>,
-  stages: Int32Array,
+  stages: Iterable<number>,
 ): number | undefined {
   let margin: number | undefined;
   for (const id of stages) {

@@ -8,7 +8,7 @@ import { MeshRecorder } from "./recording/mesh_recorder.ts";
 import type { Recording } from "./recording/recording.ts";
 import { StateRecorder } from "./recording/state_recorder.ts";
 import { TextureRecorder } from "./recording/texture_recorder.ts";
-import type { BlobCourier, SceneChanges } from "./records.ts";
+import type { BlobCourier, SceneChanges, StageRecord } from "./records.ts";
 import type { Viewpoint } from "./viewpoint.ts";
 
 /**
@@ -39,9 +39,15 @@ export class SceneRecorder implements Disposable {
       paged: new Set(),
       steps: new Set(),
       pieceSelectors: new Set(),
+      stages: new Map(),
       edited: [],
       reshaped: [],
     };
+  }
+
+  /** The stages that the scene had when it was last recorded. */
+  get stages(): ReadonlyMap<number, StageRecord> {
+    return this.#recording.stages;
   }
 
   /** The selectors of the nodes that the scene had when it was last recorded. */

@@ -232,3 +232,22 @@ function between(picture, x, y) {
   const row = (y) => mix(pixelAt(picture, left, y), pixelAt(picture, left + 1, y), x - 0.5 - left);
   return mix(row(top), row(top + 1), y - 0.5 - top).map(Math.round);
 }
+
+Deno.test("without effects that are on, a picture is one render pass", async () => {
+  const effects = blur(2), { prototype } = GPUCommandEncoder, { beginRenderPass } = prototype;
+  using studio = new Studio([unlit(quad(RED)), effects]);
+  const passesOfFrame = async () => {
+    let count = 0;
+    prototype.beginRenderPass = function (descriptor) {
+      count++;
+      return beginRenderPass.call(this, descriptor);
+    };
+    const picture = await studio.shoot().finally(() => prototype.beginRenderPass = beginRenderPass);
+    assertColor(picture, [0, 0], RED);
+    return count;
+  };
+  await studio.shoot();
+  assert.equal(await passesOfFrame(), 4, "the scene, two effects and the copy");
+  effects.nodeMask = 0;
+  assert.equal(await passesOfFrame(), 1);
+});

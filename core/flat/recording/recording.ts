@@ -2,7 +2,7 @@ import type { FrameStamp } from "../../base/frame_stamp.ts";
 import type { Mat4 } from "../../base/math.ts";
 import type { Node } from "../../scene/node.ts";
 import type { PieceSelector } from "../piece.ts";
-import type { PlacedBox, Space } from "../records.ts";
+import type { PlacedBox, Space, StageRecord } from "../records.ts";
 import type { Viewpoint } from "../viewpoint.ts";
 import type { ChangeLog } from "./change_log.ts";
 import type { MeshRecorder } from "./mesh_recorder.ts";
@@ -23,6 +23,7 @@ export interface Recording {
   readonly paged: Set<Instance>;
   readonly steps: Set<FrameStep>;
   readonly pieceSelectors: Set<PieceSelector>;
+  readonly stages: Map<number, StageRecord>;
   /** The instances with edits to record. */
   readonly edited: Instance[];
   /** Those of them with more than a matrix edited. */

@@ -39,7 +39,7 @@ const NESTED: StageSettings = {
 
 /** Draws what is below a place in a stage of its own. */
 export function addStage(place: NodePlace, source: StageSource = {}): void {
-  const { node, instance, recording: { log, textures } } = place;
+  const { node, instance, recording: { log, textures, stages } } = place;
   const { stage: parent, space } = instance.scope;
   const { projection = () => undefined } = source;
   const projector = projection() ? { node, projection } : instance.scope.projector;
@@ -52,11 +52,13 @@ export function addStage(place: NodePlace, source: StageSource = {}): void {
   const where = { parent, condition: instance.condition, space, colorTexture, depthTexture };
   const write = (): void => {
     const record = { ...settings(), ...where, projection: projector?.projection() };
-    log.set("stages", stage, copied({ ...record, state: stateId?.() }));
+    stages.set(stage, copied({ ...record, state: stateId?.() }));
+    log.set("stages", stage, stages.get(stage)!);
   };
   const stateId = source.stateSets && holdState(place, source.stateSets, write);
   place.keepWritten(write, projector?.node);
   place.onLeave(() => {
+    stages.delete(stage);
     log.remove("stages", stage);
     for (const target of targets) if (target) textures.release(target);
   });

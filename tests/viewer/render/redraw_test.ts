@@ -1,5 +1,7 @@
 import assert from "node:assert/strict";
 import * as T from "tessera";
+import { SceneRecorder } from "../../../core/flat/recorder.ts";
+import { viewsBehind } from "../../../core/flat/stage_reach.ts";
 import {
   assertColor,
   BLACK,
@@ -96,4 +98,19 @@ Deno.test("a mirroring redraw crosses tiles, keeps front faces, and goes when it
   assert.match(studio.warnings.pop(), /does not draw its own children/);
   studio.root.removeChild(mirror);
   assertColor(await studio.shootWall(), [-0.5, 0], BLACK);
+});
+
+Deno.test("the master knows the views behind a picture: its margin, and each redraw", () => {
+  using studio = new Studio([]);
+  const glass = new T.Camera({ pictureMargin: 32 });
+  const mirror = redraw({ viewMatrix: T.translation([0, -7, 0]) });
+  using recorder = new SceneRecorder(new T.Group({ children: [glass, from(10), mirror] }));
+  recorder.commit({ frameNumber: 0, referenceTime: 0, simulationTime: 0, calendarTime: 0 });
+  const views = viewsBehind(studio.tile(), recorder.stages, studio);
+  const seenBy = (point) =>
+    views.findIndex(({ projection, roomToEye }) =>
+      T.transformPoint(T.multiply(projection, roomToEye, studio.viewMatrix), point)
+        .slice(0, 2).every((part) => Math.abs(part) <= 1)
+    );
+  assert.deepEqual([[1.9, 0, 0], [2.1, 0, 0], [10, 0, 0], [0, 7, 0]].map(seenBy), [0, -1, 1, 2]);
 });

@@ -15,7 +15,7 @@ import {
 } from "../../../core/base/math.ts";
 import type { PassView, Viewpoint } from "../../../core/flat/viewpoint.ts";
 import type { DrawList } from "../../../core/cull/draw_list.ts";
-import { redrawView } from "../../../core/cull/stages.ts";
+import { redrawView } from "../../../core/flat/stage_reach.ts";
 import { ownMargin, pixelSteps } from "../../../core/flat/picture_margin.ts";
 import { MAIN_STAGE, NONE, type StageRecord } from "../../../core/flat/records.ts";
 import type { NearSphere } from "../../../core/cull/near_sphere.ts";

@@ -143,6 +143,9 @@ function readAttachment(reader: SceneReader, camera: Camera): void {
 }
 
 function writeAttachments(writer: SceneWriter, camera: Camera): void {
+  if (camera.redrawsParent || camera.pictureMargin !== undefined) {
+    writer.context.warn("a Camera's redrawsParent and pictureMargin are not written");
+  }
   const buffers = { DEPTH_BUFFER: camera.depthTexture, COLOR_BUFFER: camera.colorTexture };
   const used = Object.entries(buffers).filter(([, texture]) => texture);
   writer.list("BufferAttachmentMap", used, ([buffer, texture]) => {
