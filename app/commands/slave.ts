@@ -63,7 +63,7 @@ async function serve(args: string[], openDisplay: DisplayOpener): Promise<void> 
     ...await routeOf(flags, ticket),
     node,
     cache,
-    pieceBudget: overrides.pieceBudget,
+    overrides,
     gracePeriod: ticket?.gracePeriod,
     inputInterval: headless ? 25 : 5,
     signal: stop.signal,

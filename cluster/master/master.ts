@@ -1,5 +1,6 @@
 import type { Address } from "../../config/values/address.ts";
 import type { Layout } from "../../config/layout/layout.ts";
+import type { DisplaySettings } from "../../config/settings/settings.ts";
 import { InputError } from "../../core/base/errors.ts";
 import { notify } from "../../core/base/notify.ts";
 import type { BlobCourier } from "../../core/flat/records.ts";
@@ -182,8 +183,8 @@ export class Master implements Display {
     return peer?.member ? peer.pieces.holds(blob) : this.#run.started;
   }
 
-  pieceBudgetOf(node: string): number | undefined {
-    return this.#peers.byNode.get(node)?.identity.pieceBudget;
+  overridesOf(node: string): Partial<DisplaySettings> | undefined {
+    return this.#peers.byNode.get(node)?.identity.overrides;
   }
 
   takeEvents(): InputEvent[] {

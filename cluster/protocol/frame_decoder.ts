@@ -3,6 +3,7 @@ import type { Frame } from "../../viewer/frame/frame.ts";
 import { MESH_BOX_WORDS } from "../../viewer/pieces/installer.ts";
 import * as is from "./checks.ts";
 import { ProtocolError, unpack } from "./codec.ts";
+import { inflateTables } from "./deflated_tables.ts";
 import {
   ARRAY_TYPES,
   type FrameMessage,
@@ -138,6 +139,7 @@ function checked(frame: Frame): Frame {
   const { eye, layout, views }: Omit<Frame, "layout"> & { layout?: unknown } = frame;
   let valid = isEye(eye) && (layout === undefined || isLayout(layout));
   for (const { settings, changes } of views) {
+    inflateTables(changes);
     valid &&= (settings === undefined || is.record(settings)) &&
       (changes === undefined || isChanges(changes));
   }

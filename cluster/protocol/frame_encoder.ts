@@ -5,6 +5,7 @@ import { withoutPieces } from "../../viewer/pieces/installer.ts";
 import { Payload } from "./payload.ts";
 import { record } from "./checks.ts";
 import { encode, pack } from "./codec.ts";
+import { deflateTables } from "./deflated_tables.ts";
 import { ARRAY_TYPES, type PayloadKind, type PayloadReference } from "./messages.ts";
 
 /** A frame as it goes to any number of slaves. */
@@ -49,7 +50,9 @@ export function encodeFrame(sequence: number, frame: Frame, policy: PayloadPolic
       if (!settings && !changes) return [matrix, fusionDistance];
       const rest: Record<string, unknown> = {};
       if (settings) rest.settings = packer.whole(settings, ["views", index, "settings"]);
-      if (changes) rest.changes = packer.changes(changes, ["views", index, "changes"]);
+      if (changes) {
+        rest.changes = packer.changes(deflateTables(changes), ["views", index, "changes"]);
+      }
       return [matrix, fusionDistance, rest];
     }),
   ];

@@ -1,4 +1,7 @@
 /** Every message of the protocol: a list of its name and its fields. See docs/protocol.md. */
+import type { DisplaySettings } from "../../config/settings/settings.ts";
+import { SETTINGS } from "../../config/settings/table.ts";
+import type { ChoiceType } from "../../config/values/value_types.ts";
 import type { InputEvent } from "../../viewer/frame/events.ts";
 import * as is from "./checks.ts";
 import { ProtocolError } from "./codec.ts";
@@ -82,6 +85,25 @@ const inputEvent = is.either(
   ),
 ) as is.Check<InputEvent>;
 
+const choice = <Key extends "stereoMode" | "displayType">(key: Key) =>
+  is.optional(is.oneOf(...(SETTINGS[key].type as ChoiceType).values as DisplaySettings[Key][]));
+
+/** The settings that the master must know to work out which pieces a slave needs. */
+export const REPORTED_SETTINGS = {
+  pieceBudget: is.optional(is.finite),
+  stereo: is.optional(is.flag),
+  stereoMode: choice("stereoMode"),
+  eyeSeparation: is.optional(is.finite),
+  screenDistance: is.optional(is.finite),
+  displayType: choice("displayType"),
+  splitStereoAutoAdjustAspectRatio: is.optional(is.flag),
+} as const;
+
+const hasReportedSettings = is.shape(REPORTED_SETTINGS);
+const overrides = (value: unknown): value is Partial<DisplaySettings> =>
+  hasReportedSettings(value) &&
+  Object.keys(value).every((key) => Object.hasOwn(REPORTED_SETTINGS, key));
+
 const identity = is.shape({
   node: name,
   /** Tells one run of a slave from another, so that only a slave itself can replace its link. */
@@ -90,12 +112,13 @@ const identity = is.shape({
   pid: is.count,
   host: name,
   gpu: name,
-  /** Its own setting, in megabytes, if it has one. */
-  pieceBudget: is.optional(is.finite),
+  overrides: is.optional(overrides),
 });
 
 /** Who a slave says it is. */
-export type Identity = Omit<is.Checked<typeof identity>, "pieceBudget"> & { pieceBudget?: number };
+export type Identity = Omit<is.Checked<typeof identity>, "overrides"> & {
+  overrides?: Partial<DisplaySettings>;
+};
 
 /** What the master says during the handshake. */
 export const FROM_ACCEPTOR = {

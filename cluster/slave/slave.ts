@@ -1,3 +1,4 @@
+import type { DisplaySettings } from "../../config/settings/settings.ts";
 import { messageOf, RunError } from "../../core/base/errors.ts";
 import { notify } from "../../core/base/notify.ts";
 import type { InputEvent } from "../../viewer/frame/events.ts";
@@ -7,7 +8,7 @@ import { DirectSideLink, type SideLink } from "./side_link.ts";
 import { ThreadedSideLink } from "./side_thread.ts";
 import type { Channel } from "../protocol/channel.ts";
 import { dial, NoGreeting, probe, Refusal, type Route } from "../protocol/handshake.ts";
-import type { Identity } from "../protocol/messages.ts";
+import { type Identity, REPORTED_SETTINGS } from "../protocol/messages.ts";
 import { formatAddress, type Transport } from "../protocol/transport.ts";
 import { type SlaveDisplay, SlaveSession } from "./session.ts";
 
@@ -19,8 +20,8 @@ export interface SlaveOptions extends Route {
   /** Called at the start, and again after the display has failed, as when the GPU is reset. */
   openDisplay(): SlaveDisplay | Promise<SlaveDisplay>;
   readonly cache?: CacheOptions;
-  /** The megabytes of pieces that it may hold, in place of the master's setting. */
-  readonly pieceBudget?: number;
+  /** The settings in which its display departs from the master's. */
+  readonly overrides?: Partial<DisplaySettings>;
   /**
    * For a launched slave: the seconds that it outlives its master. It also ends when the master
    * quits. Unset, it waits for the next master for ever.
@@ -122,7 +123,7 @@ class Slave {
 
   /** Connects and follows the master until the connection ends. */
   async #serve(display: SlaveDisplay): Promise<SlaveSession | undefined> {
-    const { node, master, gracePeriod } = this.#options;
+    const { node, master, gracePeriod, overrides } = this.#options;
     const identity: Identity = {
       node,
       instance: this.#instance,
@@ -130,7 +131,9 @@ class Slave {
       pid: Deno.pid,
       host: Deno.hostname().slice(0, 256),
       gpu: display.gpuName?.slice(0, 256) ?? "",
-      pieceBudget: this.#options.pieceBudget,
+      overrides: Object.fromEntries(
+        Object.entries(overrides ?? {}).filter(([key]) => key in REPORTED_SETTINGS),
+      ),
     };
     const channel = await this.#connect(identity);
     if (!channel) return undefined;

@@ -15,7 +15,7 @@ import type { PagedNode } from "./routes.ts";
  * How far beyond a slave's screens a level is sent, in radians, by how many finer levels would be
  * lost with it. The coarsest go everywhere, so a sudden turn costs no more than these few levels.
  */
-const MARGINS = [0.02, 0.04, 0.1, 0.3, Math.PI];
+const MARGINS = [0.005, 0.01, 0.03, 0.15, Math.PI];
 /** The least margin for what has nothing coarser to stand in for it. */
 const WIDE_MARGIN = 0.3;
 const A_LITTLE_LESS = 0.999;

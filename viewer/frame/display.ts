@@ -1,3 +1,4 @@
+import type { DisplaySettings } from "../../config/settings/settings.ts";
 import type { Picture } from "../../core/base/picture.ts";
 import type { BlobCourier } from "../../core/flat/records.ts";
 import type { InputEvent } from "./events.ts";
@@ -60,10 +61,10 @@ export interface Display extends AsyncDisposable {
   holdsPiece?(node: string, blob: Uint8Array): boolean;
 
   /**
-   * The megabytes for pieces that a node has set for itself.
+   * A node's own settings, as far as they decide what it sees and holds.
    * @internal
    */
-  pieceBudgetOf?(node: string): number | undefined;
+  overridesOf?(node: string): Partial<DisplaySettings> | undefined;
 
   /** The input since the last call. The viewer calls it often, also while it draws no frames. */
   takeEvents(): InputEvent[];

@@ -1,3 +1,4 @@
+import { filled } from "../../config/layout/defaults.ts";
 import type { Layout, NodeLayout } from "../../config/layout/layout.ts";
 import { formatBytes } from "../../core/base/files.ts";
 import {
@@ -24,7 +25,7 @@ import {
 } from "./screen_frusta.ts";
 
 /** In radians: what a node is sent beyond its screens' edges, unless a request says otherwise. */
-const DEFAULT_MARGIN = 0.03;
+const DEFAULT_MARGIN = 0.02;
 /** A node is also sent what it will see in this many frames, and twice that, if the motion goes on. */
 const FRAMES_AHEAD = 3;
 /** The cosine of the turn between two frames from which it counts as a jump, not as motion. */
@@ -46,7 +47,7 @@ interface NodeScreens {
   readonly name: string;
   readonly budget: PieceBudget;
   readonly now: readonly SidePlanes[];
-  /** As now but for spare eyes, and in the frames to come. */
+  /** Now, and in the frames to come. */
   readonly ahead: readonly SidePlanes[];
 }
 
@@ -162,14 +163,15 @@ export class PieceScheduler {
   #screensOf(node: NodeLayout, view: PieceView, motions: readonly Mat4[]): NodeScreens {
     const { index, viewpoint: { settings: { projection } }, fusionDistance } = view;
     const viewing = { ...this.#room, projection, fusionDistance };
-    const pictures = picturesOf(node, index, viewing, this.#sizeOf);
+    const display = filled(node.display, this.#display.overridesOf?.(node.name));
+    const pictures = picturesOf({ ...node, display }, index, viewing, this.#sizeOf);
     const budget = this.#budgets.getOrInsertComputed(node.name, () => new PieceBudget());
-    budget.limit = (this.#display.pieceBudgetOf?.(node.name) ?? node.display.pieceBudget) * 2 ** 20;
+    budget.limit = display.pieceBudget * 2 ** 20;
     return {
       name: node.name,
       budget,
       now: pictures.map((picture) => planesOf(picture)),
-      ahead: pictures.filter(({ isSpare }) => !isSpare).flatMap((picture) =>
+      ahead: pictures.flatMap((picture) =>
         [undefined, ...motions].map((motion) => planesOf(picture, motion))
       ),
     };

@@ -7,7 +7,7 @@ import { eyeSlots } from "../output/eye_slots.ts";
 import { eyeViewOf, type ViewingConditions } from "../output/eye_view.ts";
 
 /** Pixels past a picture's edge from which wide lines and points may still reach into it. */
-const BORDER = { least: 2, share: 0.01 } as const;
+const BORDER = { least: 1, share: 0.005 } as const;
 /** How often a box that no single plane excludes is halved. Tiles are large beside a wall's screens. */
 const SPLITS = 5;
 
@@ -22,8 +22,6 @@ export interface ScreenPicture {
   readonly roomToClip: Mat4;
   /** How far past its edges to look, as shares of half its width and height. */
   readonly border: Vec2;
-  /** Whether it is drawn only if the slave turns stereo on for itself. */
-  readonly isSpare: boolean;
 }
 
 /** Every picture that a node may draw of one view: each viewport's eyes and cube faces. */
@@ -33,18 +31,18 @@ export function picturesOf(
   viewing: Omit<ViewingConditions, "display">,
   sizeOf: (window: string) => Vec2 | undefined,
 ): ScreenPicture[] {
+  const isSequential = display.stereo && display.stereoMode === "QUAD_BUFFER";
+  const turns = isSequential ? ["left", "right"] as const : [undefined];
   return windows.flatMap((layout) => {
     const [width, height] = sizeOf(layout.name) ?? [layout.width, layout.height];
     return layout.viewports.filter((viewport) => viewport.view === view).flatMap((viewport) => {
-      const slots = eyeSlots({ layout, display, width, height }, viewport);
-      const spares = slots.length !== 1 || viewport.eye
-        ? []
-        : (["left", "right"] as const).map((eye) => ({ ...slots[0], eye }));
-      return [...slots, ...spares].flatMap((slot, index) =>
+      const slots = turns.flatMap((turn) =>
+        eyeSlots({ layout, display, width, height }, viewport, turn)
+      );
+      return slots.flatMap((slot) =>
         eyeViewOf(viewport, slot, { ...viewing, display }).faces().map(({ pass }) => ({
           roomToClip: multiply(pass.projection, pass.roomToEye),
           border: [borderOf(pass.width), borderOf(pass.height)] as const,
-          isSpare: index >= slots.length,
         }))
       );
     });

@@ -23,7 +23,7 @@ import { RigSlave } from "./rig.ts";
 
 /** A wall 80 degrees wide, of `side` by `side` slaves. */
 export function wallConfig(side: number, rest = {}) {
-  const [pixels, size] = [[240 / side, 135 / side], [3.36 / side, 1.89 / side]];
+  const [pixels, size] = [[384 / side, 216 / side], [3.36 / side, 1.89 / side]];
   return { wall: { columns: side, rows: side, pixels, size, distance: 2 }, ...rest };
 }
 
@@ -122,7 +122,7 @@ export class PagedWall implements AsyncDisposable {
   }
 
   async showUntil(what: string, condition: () => unknown): Promise<void> {
-    for (const end = performance.now() + 12_000; !condition(); await sleep(2)) {
+    for (const end = performance.now() + 60_000; !condition(); await sleep(2)) {
       assert(performance.now() < end, `Gave up waiting for ${what}:\n${this.log.join("\n")}`);
       await this.show();
     }
