@@ -1,19 +1,11 @@
-/** Reads JSON and MPCDI configs. Importing this loads zod, so it is imported only when there is one. */
-import type { CalibrationFiles } from "../calibration/files.ts";
+/** Reads configs. Importing this loads zod, so it is imported only when there is one. */
+import { InputError } from "../../core/base/errors.ts";
 import type { ConfigParts } from "../file/parts.ts";
 import { buildConfig } from "../file/build.ts";
 import { ConfigDocument, isSgct } from "../file/document.ts";
 import { validate } from "../file/fields.ts";
 import { type Config, configSchema } from "../file/schema.ts";
-
-/** Where a config comes from, and what reading it needs. */
-export interface LoadContext {
-  readonly source: string;
-  /** Where its relative paths start. */
-  readonly folder: string;
-  readonly files: CalibrationFiles;
-  readonly warn: (message: string) => void;
-}
+import { findFormat, type LoadContext } from "./formats.ts";
 
 function build(document: ConfigDocument, { files }: LoadContext): Promise<ConfigParts> {
   return buildConfig(validate(configSchema, document), document, files);
@@ -24,9 +16,18 @@ async function buildConverted(converted: Config, context: LoadContext): Promise<
   return { ...await build(document, context), converted };
 }
 
-/** Reads a config of ours or of SGCT's, from its text or from the value that a program made. */
+/** Reads a config in any format, from its text or from the value that a program made. */
 export async function loadConfig(config: unknown, context: LoadContext): Promise<ConfigParts> {
   const { source, folder, files, warn } = context;
+  if (typeof config === "string") {
+    const format = findFormat(config, source);
+    if (format) return await buildConverted(await format.convert(config, context), context);
+    if (config.trimStart().startsWith("<")) {
+      throw new InputError("expected JSON, found XML whose root is not Cluster, MPCDI or pvx", {
+        source,
+      });
+    }
+  }
   const document = typeof config === "string"
     ? ConfigDocument.parse(config, source, folder)
     : new ConfigDocument(source, folder, config);

@@ -82,12 +82,6 @@ async function readConfig(
   }
   const config = given ?? decodeText(await readInputFile(source, { maxBytes: LIMITS.configBytes }));
   const start = typeof config === "string" ? config.trimStart() : "";
-  if (start.startsWith("<")) {
-    throw new InputError(
-      "expected JSON, found XML; SGCT's config converter turns its older XML configs into JSON",
-      { source },
-    );
-  }
   if (typeof config === "string" && (/\.view$/i.test(source) || start.startsWith("osgViewer::"))) {
     const { readOsgView } = await import("../importers/osg_view.ts");
     return { ...empty, placement: readOsgView(config, source) };

@@ -1,0 +1,43 @@
+/** Other programs' configs: how each is recognised, and its importer, which is loaded when needed. */
+import type { CalibrationFiles } from "../calibration/files.ts";
+import type { Config } from "../file/schema.ts";
+
+/** Where a config comes from, and what reading it needs. */
+export interface LoadContext {
+  readonly source: string;
+  /** Where its relative paths start. */
+  readonly folder: string;
+  readonly files: CalibrationFiles;
+  readonly warn: (message: string) => void;
+}
+
+/** A format that is converted to our config. */
+export interface ConfigFormat {
+  /** The extension that marks it, if its content does not. */
+  readonly extension?: RegExp;
+  /** The name of its XML root element, in lower case. */
+  readonly root?: string;
+  convert(text: string, context: LoadContext): Promise<Config>;
+}
+
+const FORMATS: readonly ConfigFormat[] = [
+  {
+    root: "mpcdi",
+    convert: async (_, { source, files }) =>
+      (await import("../importers/mpcdi_config.ts")).mpcdiToConfig(await files.mpcdi(source)),
+  },
+];
+
+/** The name of the first element of an XML text, in lower case and without its prefix. */
+function rootOf(text: string): string | undefined {
+  if (!text.trimStart().startsWith("<")) return undefined;
+  const tags = text.replace(/<!--[^]*?(?:-->|$)/g, "");
+  return /<(?:\w+:)?([a-z_][\w-]*)/i.exec(tags)?.[1].toLowerCase();
+}
+
+/** The format of a config's text. There is none for our own JSON and SGCT's. */
+export function findFormat(text: string, source: string): ConfigFormat | undefined {
+  const root = rootOf(text);
+  return FORMATS.find((format) => root && format.root === root) ??
+    FORMATS.find(({ extension }) => extension?.test(source));
+}
