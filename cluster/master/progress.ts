@@ -9,8 +9,9 @@ export class TransferProgress {
 
   /** Call it at a steady interval. */
   report(peers: Iterable<Peer>): void {
-    const fetching = [...peers].filter(({ side: { transfer } }) =>
-      transfer.sent > 0 && transfer.sent < transfer.total
+    // Pieces flow all through a flight, which is not worth a line.
+    const fetching = [...peers].filter(({ side: { transfer }, pieces }) =>
+      transfer.sent > 0 && transfer.total - transfer.sent > pieces.bytesUnderWay
     );
     if (fetching.length === 0) {
       if (this.#last) notify("NOTICE", "Sending data: done");

@@ -1,6 +1,9 @@
 import assert from "node:assert/strict";
 import { lookAt, type Vec3 } from "../../core/base/math.ts";
 import { readNodeFile, writeNodeFile } from "../../core/formats/registry.ts";
+import { Piece } from "../../core/flat/piece.ts";
+import { defineNodeKind } from "../../core/flat/recording/node_kind.ts";
+import { Group } from "../../core/scene/group.ts";
 import { ProxyNode } from "../../core/scene/lod.ts";
 import { Viewer } from "../../viewer/view/viewer.ts";
 import { resolve, withViewport } from "../config/support.ts";
@@ -32,7 +35,7 @@ Deno.test("paged terrain as pieces", async (t) => {
       const fly = async (side: number) => {
         await using wall = await PagedWall.open(wallConfig(side), large, {
           lockstep: true,
-          gpu: true,
+          drawEvery: 15,
         });
         const pictures = [];
         for (let step = 0; step <= 30; step++) {
@@ -167,4 +170,36 @@ Deno.test("paged terrain as pieces", async (t) => {
     }
     assertSimilar(pictures[4], pictures[0], { maxShare: 0.001, minDrawn: 0.9 });
   });
+});
+
+Deno.test("a kit's blob goes only to the slave that sees it, and shows once it is there", async () => {
+  const bytes = new Uint8Array(100_000).map((_, i) => i % 251);
+  const box = { min: [-1.3, 0.6, -2.1], max: [-1.1, 0.7, -1.9] } as const;
+  let blob = -1, isShown = false;
+  class Marker extends Group {}
+  defineNodeKind(Marker, {
+    enter(_, place) {
+      const { log } = place.recording;
+      const piece = new Piece(bytes.length);
+      log.set("blobs", blob = log.allocate("blobs"), piece.add(bytes));
+      place.addPieceSelector((requests, { viewMatrix }) => {
+        const placed = [{ piece, box, toRoom: viewMatrix }];
+        isShown = requests.request(placed) && requests.isReady(placed);
+        if (isShown) requests.show(placed);
+      });
+    },
+  });
+  await using wall = await PagedWall.open(wallConfig(3), new Marker());
+  const holders = () =>
+    [...wall.slaves].filter(([, { display }]) =>
+      display.replica.views[0].scene.records.blobs.has(blob)
+    ).map(([node]) => node);
+  await wall.show();
+  assert(!isShown);
+  await wall.showUntil("the piece", () => isShown);
+  assert.deepEqual(holders(), ["r0c0"]);
+  assert.deepEqual(
+    wall.slaves.get("r0c0").display.replica.views[0].scene.records.blobs.get(blob),
+    bytes,
+  );
 });

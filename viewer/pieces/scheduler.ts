@@ -11,7 +11,6 @@ import {
 } from "../../core/base/math.ts";
 import { warnOnce } from "../../core/base/notify.ts";
 import type { PieceRequests, PlacedPiece } from "../../core/flat/piece.ts";
-import type { Viewpoint } from "../../core/flat/viewpoint.ts";
 import type { Display, PiecePlan } from "../frame/display.ts";
 import { PieceBudget, type RecordedPiece } from "./budget.ts";
 import type { PieceCatalog } from "./catalog.ts";
@@ -22,6 +21,7 @@ import {
   type RoomBox,
   roomBoxOf,
   type SidePlanes,
+  type ViewStages,
 } from "./screen_frusta.ts";
 
 /** In radians: what a node is sent beyond its screens' edges, unless a request says otherwise. */
@@ -34,10 +34,8 @@ const JUMP = Math.cos(Math.PI / 9);
 const OVERSIZE = 1 / 4;
 
 /** One view in one frame. */
-export interface PieceView {
-  readonly index: number;
+export interface PieceView extends ViewStages {
   readonly catalog: PieceCatalog;
-  readonly viewpoint: Viewpoint;
   readonly previousViewMatrix: Mat4 | undefined;
   readonly fusionDistance: number;
 }
@@ -161,10 +159,10 @@ export class PieceScheduler {
   }
 
   #screensOf(node: NodeLayout, view: PieceView, motions: readonly Mat4[]): NodeScreens {
-    const { index, viewpoint: { settings: { projection } }, fusionDistance } = view;
+    const { viewpoint: { settings: { projection } }, fusionDistance } = view;
     const viewing = { ...this.#room, projection, fusionDistance };
     const display = filled(node.display, this.#display.overridesOf?.(node.name));
-    const pictures = picturesOf({ ...node, display }, index, viewing, this.#sizeOf);
+    const pictures = picturesOf({ ...node, display }, view, viewing, this.#sizeOf);
     const budget = this.#budgets.getOrInsertComputed(node.name, () => new PieceBudget());
     budget.limit = display.pieceBudget * 2 ** 20;
     return {

@@ -3,6 +3,9 @@ import type { NodeLayout } from "../../config/layout/layout.ts";
 import { type Mat4, multiply, type Vec2, type Vec3 } from "../../core/base/math.ts";
 import { sidePlanes } from "../../core/cull/frustum.ts";
 import type { PlacedPiece } from "../../core/flat/piece.ts";
+import type { StageRecord } from "../../core/flat/records.ts";
+import { viewsBehind } from "../../core/flat/stage_reach.ts";
+import type { Viewpoint } from "../../core/flat/viewpoint.ts";
 import { eyeSlots } from "../output/eye_slots.ts";
 import { eyeViewOf, type ViewingConditions } from "../output/eye_view.ts";
 
@@ -24,10 +27,17 @@ export interface ScreenPicture {
   readonly border: Vec2;
 }
 
-/** Every picture that a node may draw of one view: each viewport's eyes and cube faces. */
+/** A view, and the stages that may widen or redraw its pictures. */
+export interface ViewStages {
+  readonly index: number;
+  readonly viewpoint: Viewpoint;
+  readonly stages: ReadonlyMap<number, StageRecord>;
+}
+
+/** Every picture that a node may draw of one view: eyes, cube faces, shadow maps and the like. */
 export function picturesOf(
   { display, windows }: NodeLayout,
-  view: number,
+  { index, stages, viewpoint }: ViewStages,
   viewing: Omit<ViewingConditions, "display">,
   sizeOf: (window: string) => Vec2 | undefined,
 ): ScreenPicture[] {
@@ -35,12 +45,14 @@ export function picturesOf(
   const turns = isSequential ? ["left", "right"] as const : [undefined];
   return windows.flatMap((layout) => {
     const [width, height] = sizeOf(layout.name) ?? [layout.width, layout.height];
-    return layout.viewports.filter((viewport) => viewport.view === view).flatMap((viewport) => {
+    return layout.viewports.filter((viewport) => viewport.view === index).flatMap((viewport) => {
       const slots = turns.flatMap((turn) =>
         eyeSlots({ layout, display, width, height }, viewport, turn)
       );
       return slots.flatMap((slot) =>
-        eyeViewOf(viewport, slot, { ...viewing, display }).faces().map(({ pass }) => ({
+        eyeViewOf(viewport, slot, { ...viewing, display }).faces().flatMap(({ pass }) =>
+          viewsBehind(pass, stages, viewpoint)
+        ).map((pass) => ({
           roomToClip: multiply(pass.projection, pass.roomToEye),
           border: [borderOf(pass.width), borderOf(pass.height)] as const,
         }))

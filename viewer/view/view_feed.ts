@@ -59,6 +59,7 @@ export class ViewFeed implements Disposable {
     const requests = scheduler.requestsFor({
       index: viewer.views.indexOf(this.view),
       catalog: this.#catalog,
+      stages: this.#recorder.stages,
       viewpoint,
       previousViewMatrix: this.#viewMatrix,
       fusionDistance,

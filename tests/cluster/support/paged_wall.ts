@@ -14,6 +14,7 @@ import { onNotify } from "../../../core/base/notify.ts";
 import { cull } from "../../../core/cull/cull.ts";
 import { ITEM, ITEM_COLUMNS } from "../../../core/flat/records.ts";
 import { readNodeFile } from "../../../core/formats/registry.ts";
+import type { Node } from "../../../core/scene/node.ts";
 import { planViewport } from "../../../viewer/output/plan.ts";
 import { LocalDisplay } from "../../../viewer/threading/local_display.ts";
 import { Viewer } from "../../../viewer/view/viewer.ts";
@@ -79,24 +80,42 @@ export class PagedWall implements AsyncDisposable {
   readonly #holes: string[] = [];
   readonly #listening = onNotify((_, message) => this.log.push(message));
 
-  private constructor(readonly master: Master, readonly viewer: Viewer, readonly gpu: boolean) {}
+  private constructor(
+    readonly master: Master,
+    readonly viewer: Viewer,
+    readonly drawEvery: number,
+  ) {}
 
-  static async open(config, file: string, { lockstep = false, gpu = false, args = [] } = {}) {
+  /** With `drawEvery`, slaves draw every so many frames on the GPU, and look for no holes. */
+  static async open(
+    config,
+    scene: string | Node,
+    { lockstep = false, drawEvery = 0, args = [] } = {},
+  ) {
     const cluster = { barrierDeadline: 5000 };
     const resolved = await resolve({ version: 1, cluster, ...config }, args);
     const layout = { ...resolved.layout, clustered: true };
     const master = await Master.start({ layout, launch: false, lockstep });
     const viewer = new Viewer({ layout, display: master, fixedStep: lockstep ? 0.1 : undefined });
-    viewer.scene = await readNodeFile(file);
-    const wall = new PagedWall(master, viewer, gpu);
+    viewer.scene = typeof scene === "string" ? await readNodeFile(scene) : scene;
+    const wall = new PagedWall(master, viewer, drawEvery);
     for (const { name } of layout.nodes) wall.addSlave(name);
     return wall;
   }
 
   addSlave(node: string, options = {}): RigSlave {
-    if (this.gpu) {
-      options = { openDisplay: () => LocalDisplay.open({ node, headless: true }), ...options };
-    }
+    const openDisplay = async () => {
+      const display = await LocalDisplay.open({ node, headless: true });
+      const draw = display.draw.bind(display), swap = display.swap.bind(display);
+      let isDrawn = false;
+      display.draw = (frame) => {
+        isDrawn = frame.stamp.frameNumber % this.drawEvery === 0;
+        return isDrawn ? draw(frame) : display.skip(frame);
+      };
+      display.swap = () => isDrawn ? swap() : Promise.resolve();
+      return display;
+    };
+    if (this.drawEvery) options = { openDisplay, ...options };
     const slave = new RigSlave({ node, master: this.master.address, ...options });
     slave.onDraw = ({ stamp }) => {
       const { tiles, holes } = tilesInSight(slave.display.replica, node);
