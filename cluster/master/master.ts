@@ -3,7 +3,7 @@ import type { Layout } from "../../config/layout/layout.ts";
 import type { DisplaySettings } from "../../config/settings/settings.ts";
 import { InputError } from "../../core/base/errors.ts";
 import { notify } from "../../core/base/notify.ts";
-import type { BlobCourier } from "../../core/flat/records.ts";
+import type { BlobPrefetcher } from "../../core/flat/records.ts";
 import type {
   Display,
   NodeStatistics,
@@ -51,7 +51,7 @@ const MOST_QUEUED_EVENTS = 8192;
 /** Shows frames on a cluster of slaves. */
 export class Master implements Display {
   readonly overlapsUpdate = true;
-  readonly courier: BlobCourier | undefined;
+  readonly prefetcher: BlobPrefetcher | undefined;
   readonly #acceptor: Acceptor;
   readonly #roster: Roster;
   readonly #launcher: Launcher | undefined;
@@ -121,7 +121,7 @@ export class Master implements Display {
       trace,
       onLost: (node, reason) => run.onLost(node, reason),
     });
-    this.courier = lockstep ? undefined : roster.prefetcher;
+    this.prefetcher = lockstep ? undefined : roster.prefetcher;
     this.#follow(layout);
     acceptor.serve({
       deadline: () => roster.barrier.deadline,

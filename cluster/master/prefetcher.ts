@@ -1,5 +1,5 @@
 import { Piece } from "../../core/flat/piece.ts";
-import type { BlobCourier } from "../../core/flat/records.ts";
+import type { BlobPrefetcher } from "../../core/flat/records.ts";
 import { Payload } from "../protocol/payload.ts";
 import type { Peer } from "./peer.ts";
 
@@ -7,7 +7,7 @@ import type { Peer } from "./peer.ts";
 const LEAST_SHIPMENT = 2048;
 
 /** Has slaves fetch large data on their side connections while frames go on. */
-export class Prefetcher implements BlobCourier {
+export class Prefetcher implements BlobPrefetcher {
   readonly #peers: ReadonlyMap<string, Peer>;
   /** `promised` once the recorder has heard that it arrived, and so may use it in any frame. */
   readonly #shipments = new Map<Payload, { count: number; promised: boolean }>();

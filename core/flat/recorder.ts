@@ -8,7 +8,7 @@ import { MeshRecorder } from "./recording/mesh_recorder.ts";
 import type { Recording } from "./recording/recording.ts";
 import { StateRecorder } from "./recording/state_recorder.ts";
 import { TextureRecorder } from "./recording/texture_recorder.ts";
-import type { BlobCourier, SceneChanges, StageRecord } from "./records.ts";
+import type { BlobPrefetcher, SceneChanges, StageRecord } from "./records.ts";
 import type { Viewpoint } from "./viewpoint.ts";
 
 /**
@@ -24,9 +24,9 @@ export class SceneRecorder implements Disposable {
   /** Whether `record` has been called since the last commit. */
   #hasRecorded = false;
 
-  /** With a `courier`, edits that bring large data wait until it has arrived. */
-  constructor(private readonly root: Group, { courier }: { courier?: BlobCourier } = {}) {
-    const log = new ChangeLog(courier);
+  /** With a `prefetcher`, edits that bring large data wait until it has arrived. */
+  constructor(private readonly root: Group, { prefetcher }: { prefetcher?: BlobPrefetcher } = {}) {
+    const log = new ChangeLog(prefetcher);
     const textures = new TextureRecorder(log);
     this.#buffers = new BufferRecorder(log);
     const states = new StateRecorder(log, textures, this.#buffers);
@@ -63,7 +63,7 @@ export class SceneRecorder implements Disposable {
     for (const step of steps) step(stamp, viewpoint);
   }
 
-  /** Whether edits are waiting for the courier. */
+  /** Whether edits are waiting for the prefetcher. */
   get pending(): boolean {
     return this.#recording.log.pending;
   }

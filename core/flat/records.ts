@@ -330,7 +330,7 @@ export type SceneChanges =
  * Carries large data ahead of the frames that will show it. The recorder holds back whatever needs
  * the data until all of it has arrived, so frames go on meanwhile and it appears everywhere at once.
  */
-export interface BlobCourier {
+export interface BlobPrefetcher {
   /** Starts sending. The same `bytes` object later appears in `SceneChanges.blobs`. */
   ship(bytes: Uint8Array): void;
   /** Whether every slave that takes part in frames has it. */

@@ -161,7 +161,7 @@ Deno.test("in lockstep a frame waits for a silent slave, and for a lost one's re
   await using rig = await Rig.running(layoutOf(["a", "b"], { barrierDeadline: 5 }), {
     lockstep: true,
   });
-  assert.equal(rig.master.courier, undefined);
+  assert.equal(rig.master.prefetcher, undefined);
   rig.slave("b").cable.hold();
   let shown = false;
   const frame = rig.show().then(() => shown = true);

@@ -1,6 +1,6 @@
 import type { DisplaySettings } from "../../config/settings/settings.ts";
 import type { Picture } from "../../core/base/picture.ts";
-import type { BlobCourier } from "../../core/flat/records.ts";
+import type { BlobPrefetcher } from "../../core/flat/records.ts";
 import type { InputEvent } from "./events.ts";
 import type { Frame } from "./frame.ts";
 
@@ -42,7 +42,7 @@ export type PiecePlan = ReadonlyMap<string, NodePieces>;
 /** Whatever shows a Viewer's frames: this process's own windows, or a cluster of slaves. */
 export interface Display extends AsyncDisposable {
   /** Carries large data ahead of frames; unset where it can simply go with them. */
-  readonly courier?: BlobCourier;
+  readonly prefetcher?: BlobPrefetcher;
   /** Whether the next update may run while `show` is pending, as drawing happens elsewhere. */
   readonly overlapsUpdate: boolean;
   /** For each node that drew the latest frame. */

@@ -110,8 +110,8 @@ export class PieceScheduler {
         return true;
       },
       isReady: (pieces) => {
-        // Without a courier, frames wait for their data.
-        const isReady = !this.#display.courier ||
+        // Without a prefetcher, frames wait for their data.
+        const isReady = !this.#display.prefetcher ||
           pieces.every((placed) =>
             catalog.isRecorded(placed.piece) &&
             placeOf(placed).seenBy.every(({ name }) =>

@@ -1,7 +1,7 @@
 import type { FrameStamp } from "../../core/base/frame_stamp.ts";
 import { mat4 } from "gl-matrix";
 import type { Mat4, Pose } from "../../core/base/math.ts";
-import type { BlobCourier } from "../../core/flat/records.ts";
+import type { BlobPrefetcher } from "../../core/flat/records.ts";
 import { SceneRecorder } from "../../core/flat/recorder.ts";
 import type { Viewpoint } from "../../core/flat/viewpoint.ts";
 import type { DatabasePager } from "../../core/paging/database_pager.ts";
@@ -18,8 +18,8 @@ export class ViewFeed implements Disposable {
   #settingsKey = "";
   #viewMatrix: Mat4 | undefined;
 
-  constructor(readonly view: View, courier: BlobCourier | undefined) {
-    this.#recorder = new SceneRecorder(view.root, { courier });
+  constructor(readonly view: View, prefetcher: BlobPrefetcher | undefined) {
+    this.#recorder = new SceneRecorder(view.root, { prefetcher });
   }
 
   /** Whether the next frame would differ from the last. */

@@ -307,7 +307,7 @@ export class CompositeViewer implements AsyncDisposable {
   async #update(stamp: FrameStamp): Promise<{ frame: Frame; plan: PiecePlan }> {
     for (const view of this.#views) view.update(stamp);
     for (const view of this.#views.slice(this.#feeds.length)) {
-      this.#feeds.push(new ViewFeed(view, this.#display!.courier));
+      this.#feeds.push(new ViewFeed(view, this.#display!.prefetcher));
     }
     const { head, layout } = this;
     const pieces = this.#pieces ??= new PieceScheduler(

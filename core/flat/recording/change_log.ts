@@ -2,7 +2,7 @@ import { RunError } from "../../base/errors.ts";
 import { LiveWriter } from "../live_blobs.ts";
 import { MatrixWriter } from "../matrix_codec.ts";
 import {
-  type BlobCourier,
+  type BlobPrefetcher,
   EYE_ROOT,
   MAIN_STAGE,
   MAX_ID,
@@ -31,7 +31,7 @@ interface Waiting {
  * - *Immediate* edits, such as a switch, a uniform or a range of a live blob, always go out with
  *   the frame.
  * - *Bulk* edits (structure, and the data that it brings) go with the frame too, unless their blobs
- *   are large and there is a courier. Then they wait together until the blobs have arrived, so what
+ *   are large and there is a prefetcher. Then they wait together until the blobs have arrived, so what
  *   they replace stays in the picture meanwhile. A later edit of a waiting row waits with it.
  * - *Garbage* is the removal of what nothing uses any more. It follows all that waits, which may
  *   still use it on the replicas. Only then is its id free again.
@@ -53,7 +53,7 @@ export class ChangeLog {
   readonly #waitingRows = new Map<Table, Map<number, Batch>>();
   readonly #ids = new Map<Table, { next: number; free: number[] }>();
 
-  constructor(readonly courier?: BlobCourier) {}
+  constructor(readonly prefetcher?: BlobPrefetcher) {}
 
   /** Whether edits are waiting. */
   get pending(): boolean {
@@ -87,7 +87,7 @@ export class ChangeLog {
     return id;
   }
 
-  /** Whether an edit of this row is waiting for a courier. */
+  /** Whether an edit of this row is waiting for a prefetcher. */
   isWaiting(table: Table, id: number): boolean {
     return this.#waitingBatch(table, id) !== undefined;
   }
@@ -120,7 +120,7 @@ export class ChangeLog {
 
   /** Removes something that shows, along with the current edits. */
   remove(table: "items" | "stages" | "fixtures", id: number): void {
-    if (this.courier) this.#batchFor(table, id).remove(table, id);
+    if (this.prefetcher) this.#batchFor(table, id).remove(table, id);
     this.discard(table, id);
   }
 
@@ -129,7 +129,7 @@ export class ChangeLog {
     const dropped = table === "blobs" && this.#waitingBatch(table, id)?.dropBlob(id);
     if (dropped) {
       this.#waitingRows.get(table)?.delete(id);
-      this.courier?.cancel(dropped);
+      this.prefetcher?.cancel(dropped);
     }
     this.#garbage.remove(table, id);
   }
@@ -155,7 +155,7 @@ export class ChangeLog {
     const out = this.#immediate;
     const bulk = this.#bulk;
     const bytes = bulk.blobs.reduce((sum, blob) => sum + blob.length, 0);
-    if (this.courier && (bytes > INLINE_BYTES || this.#unfinished.has(bulk))) {
+    if (this.prefetcher && (bytes > INLINE_BYTES || this.#unfinished.has(bulk))) {
       this.#ship(bulk, bulk);
       this.#waiting.push({ batch: bulk, isGarbage: false });
     } else out.absorb(bulk);
@@ -181,7 +181,7 @@ export class ChangeLog {
 
   /** Sends the blobs of `part`, and notes that its rows wait in `batch`. */
   #ship(part: Batch, batch: Batch): void {
-    for (const blob of part.blobs) this.courier!.ship(blob);
+    for (const blob of part.blobs) this.prefetcher!.ship(blob);
     part.forEachId((table, id) => {
       this.#waitingRows.getOrInsertComputed(table, () => new Map()).set(id, batch);
     });
@@ -189,7 +189,7 @@ export class ChangeLog {
 
   #hasArrived(batch: Batch): boolean {
     return !this.#unfinished.has(batch) &&
-      batch.blobs.every((blob) => this.courier!.hasArrived(blob));
+      batch.blobs.every((blob) => this.prefetcher!.hasArrived(blob));
   }
 
   #releaseWaiting(out: Batch): void {

@@ -22,7 +22,7 @@ const SMALL_COORDINATES = 1 << 13;
 /** How many commits pass between searches for live meshes that are no longer edited. */
 const SETTLE_INTERVAL = 64;
 
-/** With a courier, one commit builds about this many coordinates and leaves the rest to the next. */
+/** With a prefetcher, one commit builds about this many coordinates and leaves the rest to the next. */
 const COMMIT_COORDINATES = 1 << 19;
 
 const liveRow = new Int32Array(3);
@@ -114,7 +114,7 @@ export class MeshRecorder {
       else bulk.push(mesh);
     }
     this.#write(small);
-    if (!this.log.courier) return this.log.bulk(() => this.#write(bulk));
+    if (!this.log.prefetcher) return this.log.bulk(() => this.#write(bulk));
     this.#writeSome(bulk.reverse());
     if (bulk.length > 0) this.#backlog.push({ meshes: bulk, batch: this.log.holdBulk() });
   }

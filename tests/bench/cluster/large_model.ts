@@ -22,7 +22,7 @@ export async function measureLargeModel({ megabytes = 200, parts = 200, slaves =
     trace: (e) => e.event === "lost" && lost.push(e.reason),
   });
   const { master } = wall;
-  const show = new ScriptedShow(wall.layout, master.courier);
+  const show = new ScriptedShow(wall.layout, master.prefetcher);
   const gapsWhile = async (going: (frames: number) => boolean) => {
     const gaps: number[] = [];
     while (going(gaps.length)) {

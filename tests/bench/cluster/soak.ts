@@ -17,7 +17,7 @@ const CHURN = { edit: 4, branch: 400 };
 export async function measureSoak({ frames = 100_000, slaves = 2 } = {}) {
   await using wall = await startWall(slaves, 32);
   const { master } = wall;
-  const show = new ScriptedShow(wall.layout, master.courier);
+  const show = new ScriptedShow(wall.layout, master.prefetcher);
   await master.show(show.next());
   const pids = new Map([
     ["master", Deno.pid],

@@ -3,7 +3,7 @@ import { DEFAULT_CLUSTER } from "../../../config/layout/defaults.ts";
 import type { ClusterLayout, Layout } from "../../../config/layout/layout.ts";
 import { axisAngle, lookAt } from "../../../core/base/math.ts";
 import { SceneRecorder } from "../../../core/flat/recorder.ts";
-import type { BlobCourier } from "../../../core/flat/records.ts";
+import type { BlobPrefetcher } from "../../../core/flat/records.ts";
 import { Group } from "../../../core/scene/group.ts";
 import type { Frame } from "../../../viewer/frame/frame.ts";
 import { defaultViewSettings } from "../../../viewer/view/view_settings.ts";
@@ -33,12 +33,12 @@ export class FrameSource {
   layout: Layout | undefined;
   readonly #recorder: SceneRecorder;
 
-  constructor(layout: Layout, courier?: BlobCourier) {
+  constructor(layout: Layout, prefetcher?: BlobPrefetcher) {
     this.layout = layout;
-    this.#recorder = new SceneRecorder(this.root, { courier });
+    this.#recorder = new SceneRecorder(this.root, { prefetcher });
   }
 
-  /** Whether edits wait for the courier. */
+  /** Whether edits wait for the prefetcher. */
   get pending(): boolean {
     return this.#recorder.pending;
   }

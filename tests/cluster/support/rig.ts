@@ -99,7 +99,7 @@ export class Rig implements AsyncDisposable {
   readonly #listening = onNotify((_, message) => this.log.push(message));
 
   private constructor(readonly master: Master, readonly trace: TraceEvent[], layout: Layout) {
-    this.source = new FrameSource(layout, master.courier);
+    this.source = new FrameSource(layout, master.prefetcher);
   }
 
   static async start(layout: Layout, options: Partial<MasterOptions> = {}): Promise<Rig> {

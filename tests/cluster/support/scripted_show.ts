@@ -50,7 +50,7 @@ if (import.meta.main) {
     done = true;
     master[Symbol.asyncDispose]();
   });
-  for (const show = new ScriptedShow(layout, master.courier); !done; await sleep(25)) {
+  for (const show = new ScriptedShow(layout, master.prefetcher); !done; await sleep(25)) {
     const frame = show.next();
     await master.show(frame);
     const back = joined.splice(0);

@@ -9,7 +9,7 @@ import { Group } from "../../../core/scene/group.ts";
 import { ON, OVERRIDE, StateSet } from "../../../core/state/state_set.ts";
 import { StorageBuffer } from "../../../core/state/storage_buffer.ts";
 import { parse } from "../formats/osg/support.ts";
-import { large, Rig, SlowCourier, tagged } from "./support.ts";
+import { large, Rig, SlowPrefetcher, tagged } from "./support.ts";
 
 const editable = (options) =>
   Object.assign(large(1), { vertices: large(1).vertices.slice(), ...options });
@@ -87,9 +87,9 @@ Deno.test("malformed live ranges are refused", () => {
 
 Deno.test("a buffer sends only what changed, however the edit is announced", () => {
   const buffer = new StorageBuffer("values", new Float32Array(1e6), "vec4f");
-  const courier = new SlowCourier();
-  const rig = new Rig([tagged(1, { stateSet: withBuffer(buffer) })], courier);
-  assert.deepEqual([rig.drawn(), courier.underway.size], [[1], 0]);
+  const prefetcher = new SlowPrefetcher();
+  const rig = new Rig([tagged(1, { stateSet: withBuffer(buffer) })], prefetcher);
+  assert.deepEqual([rig.drawn(), prefetcher.underway.size], [[1], 0]);
   buffer.set([1, 2, 3, 4], 400);
   assert.deepEqual(rig.commit(), {
     liveRanges: Int32Array.of(1, 4e6, 1600, 16),
@@ -136,25 +136,27 @@ Deno.test("mistakes with buffers are named", () => {
 });
 
 Deno.test("geometry turns live at its second edit, waits for nothing, and settles when left alone", () => {
-  const geometry = editable(), courier = new SlowCourier(), rig = new Rig([geometry], courier);
+  const geometry = editable(),
+    prefetcher = new SlowPrefetcher(),
+    rig = new Rig([geometry], prefetcher);
   const edit = (x) => {
     geometry.vertices[0] = x;
     geometry.dirty();
     return rig.commit();
   };
   rig.commit();
-  courier.underway.clear();
+  prefetcher.underway.clear();
   rig.commit();
   edit(0.1);
-  assert.equal(courier.underway.size, 1);
+  assert.equal(prefetcher.underway.size, 1);
   edit(0.25);
-  assert.deepEqual([courier.underway.size, rig.scene.mesh(0).vertices[5]], [0, 0.25]);
+  assert.deepEqual([prefetcher.underway.size, rig.scene.mesh(0).vertices[5]], [0, 0.25]);
   rig.root.addChild(large(2));
   const changes = edit(0.5);
   assert.deepEqual([newBlobs(changes), changes.liveBytes.length], [[], 4]);
   assert.ok(rig.recorder.pending);
   assert.equal(rig.scene.mesh(0).vertices[5], 0.5);
-  for (let frame = 0; frame < 2000; frame++, courier.underway.clear()) rig.commit();
+  for (let frame = 0; frame < 2000; frame++, prefetcher.underway.clear()) rig.commit();
   assert.deepEqual([rig.scene.live.size, rig.scene.mesh(0).vertices[5]], [0, 0.5]);
 });
 

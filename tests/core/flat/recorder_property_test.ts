@@ -15,7 +15,7 @@ import { Material } from "../../../core/state/lighting.ts";
 import { ON, OVERRIDE, PROTECTED, StateSet } from "../../../core/state/state_set.ts";
 import { StorageBuffer } from "../../../core/state/storage_buffer.ts";
 import { Texture2D } from "../../../core/state/texture.ts";
-import { large, Rig, SlowCourier, tagged, tagOf } from "./support.ts";
+import { large, Rig, SlowPrefetcher, tagged, tagOf } from "./support.ts";
 
 const MASK = 1;
 
@@ -212,15 +212,15 @@ Deno.test("after any edits a replica draws what a walk of the graph would", asyn
 Deno.test("however late the data arrives, a replica stays drawable and ends up right", async () => {
   await fc.assert(
     fc.property(frames, fc.integer({ min: 1, max: 9 }), (script, every) => {
-      const courier = new SlowCourier();
-      const rig = new Rig([], courier);
+      const prefetcher = new SlowPrefetcher();
+      const rig = new Rig([], prefetcher);
       play(rig, script, (index) => {
         for (const id of rig.cull().items) assert.ok(rig.item(id).state);
-        if (index % every === 0) courier.underway.delete([...courier.underway][0]);
+        if (index % every === 0) prefetcher.underway.delete([...prefetcher.underway][0]);
       });
       for (let frame = 0; rig.recorder.isDirty; frame++) {
         assert.ok(frame < 200, "the edits never all arrived");
-        courier.underway.clear();
+        prefetcher.underway.clear();
         rig.commit();
       }
       assertDrawsGraph(rig);

@@ -12,7 +12,7 @@ import { Material } from "../../../core/state/lighting.ts";
 import { Uniform } from "../../../core/state/program.ts";
 import { OFF, OVERRIDE, StateSet } from "../../../core/state/state_set.ts";
 import { Texture2D } from "../../../core/state/texture.ts";
-import { large, Rig, SlowCourier, tagged } from "./support.ts";
+import { large, Rig, SlowPrefetcher, tagged } from "./support.ts";
 
 Deno.test("an unchanged scene costs nothing, and a moved transform under 32 bytes", () => {
   const movers = Array.from(
@@ -56,11 +56,11 @@ Deno.test("moving content to another parent does not send it again", () => {
 });
 
 Deno.test("what a large model replaces stays until it has arrived, while small edits go on", () => {
-  const courier = new SlowCourier();
+  const prefetcher = new SlowPrefetcher();
   const uniform = new Uniform("level", 0);
   const label = tagged(5, { stateSet: new StateSet().addUniform(uniform) });
   const holder = new Group({ children: [tagged(1)] });
-  const rig = new Rig([label, holder], courier);
+  const rig = new Rig([label, holder], prefetcher);
   rig.commit();
   holder.children = [large(2), tagged(3)];
   for (const level of [6, 7]) {
@@ -70,40 +70,40 @@ Deno.test("what a large model replaces stays until it has arrived, while small e
     assert.deepEqual(rig.item(0).state.uniforms[0].value, [level]);
   }
   assert.ok(rig.recorder.pending);
-  courier.underway.clear();
+  prefetcher.underway.clear();
   assert.deepEqual(rig.drawn(), [7, 2, 3]);
 });
 
 Deno.test("a very large model is built over several frames, and still appears all at once", () => {
-  const courier = new SlowCourier();
-  const rig = new Rig(Array.from({ length: 20 }, (_, i) => large(i)), courier);
+  const prefetcher = new SlowPrefetcher();
+  const rig = new Rig(Array.from({ length: 20 }, (_, i) => large(i)), prefetcher);
   const counts = [];
-  for (let drawn = []; drawn.length === 0; courier.underway.clear()) {
+  for (let drawn = []; drawn.length === 0; prefetcher.underway.clear()) {
     drawn = rig.drawn();
-    assert.ok(courier.underway.size < 10);
+    assert.ok(prefetcher.underway.size < 10);
     assert.ok(counts.push(drawn.length) < 30);
   }
   assert.equal(counts.at(-1), 20);
 });
 
 Deno.test("a model that is removed before it arrives is not sent further", () => {
-  const courier = new SlowCourier();
-  const rig = new Rig([large(1)], courier);
+  const prefetcher = new SlowPrefetcher();
+  const rig = new Rig([large(1)], prefetcher);
   assert.deepEqual(rig.drawn(), []);
   rig.root.removeChildren();
   assert.deepEqual(rig.drawn(), []);
-  assert.equal(courier.cancelled, 1);
+  assert.equal(prefetcher.cancelled, 1);
 });
 
 Deno.test("a paged level stands in for the next until that has arrived", () => {
-  const courier = new SlowCourier();
+  const prefetcher = new SlowPrefetcher();
   const lod = new PagedLOD({ children: [tagged(1)], ranges: [[50, 1e6], [0, 50]] });
-  const rig = new Rig([lod], courier);
+  const rig = new Rig([lod], prefetcher);
   assert.deepEqual(rig.drawn(), [1]);
   assert.ok(rig.recorder.hasPagedNodes);
   lod.addChild(large(2));
   assert.deepEqual(rig.drawn(), [1]);
-  courier.underway.clear();
+  prefetcher.underway.clear();
   assert.deepEqual(rig.drawn(), [2]);
 });
 

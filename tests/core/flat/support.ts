@@ -47,9 +47,9 @@ export class Rig {
   eye = [0, -10, 0];
   settings = {};
 
-  constructor(children = [], courier = undefined) {
+  constructor(children = [], prefetcher = undefined) {
     this.root.children = children;
-    this.recorder = new SceneRecorder(this.root, { courier });
+    this.recorder = new SceneRecorder(this.root, { prefetcher });
   }
 
   commit(time = 0) {
@@ -85,7 +85,7 @@ export class Rig {
 }
 
 /** Delivers only when told to. */
-export class SlowCourier {
+export class SlowPrefetcher {
   underway = new Set();
   cancelled = 0;
   ship(bytes) {

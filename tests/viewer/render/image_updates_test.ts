@@ -70,7 +70,7 @@ Deno.test("after partial updates, the picture is that of a fresh upload and of a
 
 Deno.test("an image that changes again and again travels in its frame, at any size", () => {
   const shipped = [];
-  const courier = {
+  const prefetcher = {
     ship: (bytes) => bytes.length > 1e6 && shipped.push(bytes),
     hasArrived: () => false,
     cancel() {},
@@ -81,14 +81,14 @@ Deno.test("an image that changes again and again travels in its frame, at any si
 
   const film = new Rig(
     [sheetOf(new T.ImageStream({ frames: [1, 2].map(filled), frameRate: 1 }))],
-    courier,
+    prefetcher,
   );
   assert.deepEqual([0, 1, 2].map((time) => (film.commit(time), shown(film))), [1, 2, 1]);
   assert.equal(shipped.length, 0);
 
   // Even while its first state is still on its way.
   const image = filled(0);
-  const rig = new Rig([sheetOf(image)], courier);
+  const rig = new Rig([sheetOf(image)], prefetcher);
   for (let level = 1; level < 6; level++) {
     image.data.fill(level);
     image.dirty();
