@@ -1,6 +1,6 @@
 // @ts-check
 /** Dragging and nudging one screen's corners and blends. */
-/** @import { Blend, Point, Quad, Screen, State } from "../api_types.ts" */
+/** @import { Blend, PointXY, Quad, ViewportSummary, State } from "../api_types.ts" */
 import { stream } from "./client.js";
 import { byId, make, place, setText, shape, typed } from "./dom.js";
 import { fitting, project, squareTo } from "./geometry.js";
@@ -20,7 +20,7 @@ const HANDLES = [
 ];
 /** @type {Quad} */
 const SQUARE = [[0, 0], [1, 0], [1, 1], [0, 1]];
-/** @type {Record<string, Point>} */
+/** @type {Record<string, PointXY>} */
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 /** Pixels that a pointer must move to drag, so that a tap only selects. */
 const SLACK = 4;
@@ -34,7 +34,7 @@ const round = (/** @type {number} */ share) => Number(share.toFixed(6));
  * @param {Blend} blend
  * @param {number} side
  * @param {number} along from 0 to 1
- * @returns {Point}
+ * @returns {PointXY}
  */
 function onBlend(blend, side, along) {
   const across = side % 2 ? 1 - blend[side] : blend[side];
@@ -50,11 +50,11 @@ export class Aligner {
   #handle = HANDLES[0];
   /** From fractions of the viewport to the board's pixels. It holds still during a drag. */
   #view = new DOMMatrix();
-  /** @type {{pointer: number, from: Point, start: Point, moved: boolean} | undefined} */
+  /** @type {{pointer: number, from: PointXY, start: PointXY, moved: boolean} | undefined} */
   #drag;
-  /** @type {readonly Screen[]} */
+  /** @type {readonly ViewportSummary[]} */
   #screens = [];
-  /** @type {Screen | undefined} */
+  /** @type {ViewportSummary | undefined} */
   #screen;
   #onClose;
 
@@ -143,7 +143,7 @@ export class Aligner {
     return button;
   }
 
-  /** @param {Point} point in fractions of the viewport */
+  /** @param {PointXY} point in fractions of the viewport */
   #moveTo(point) {
     if (!this.#screen) return;
     const { kind, index } = this.#handle;
@@ -202,7 +202,7 @@ export class Aligner {
     const view = this.#view;
     place(this.#canvas, { left: view.e, top: view.f, width: view.a, height: view.d });
     const toBoard = view.multiply(pictureMatrix(screen));
-    /** @type {(points: readonly Point[], kind: string) => SVGElement} */
+    /** @type {(points: readonly PointXY[], kind: string) => SVGElement} */
     const line = (points, kind) =>
       shape("polygon", { class: kind, points: points.map((p) => project(toBoard, p)).join(" ") });
     typed("board-lines", SVGSVGElement).replaceChildren(
@@ -232,14 +232,14 @@ export class Aligner {
   }
 }
 
-/** @param {Screen} screen */
+/** @param {ViewportSummary} screen */
 function pictureMatrix({ keystone }) {
   return squareTo(keystone) ?? new DOMMatrix();
 }
 
 /**
  * In fractions of the viewport. Facing blends have theirs a little apart, so neither hides the other.
- * @param {Screen} screen
+ * @param {ViewportSummary} screen
  * @param {Handle} handle
  */
 function placeOf(screen, { kind, index }) {

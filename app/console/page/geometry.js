@@ -1,26 +1,26 @@
 // @ts-check
-/** @import { Point, Quad } from "../api_types.ts" */
+/** @import { PointXY, Quad } from "../api_types.ts" */
 
 /**
  * The perspective mapping from the unit square to a quad; undefined unless the quad is convex.
- * @param {Quad | readonly Point[]} quad
+ * @param {Quad | readonly PointXY[]} quad
  */
 export function squareTo([a, b, c, d]) {
-  /** @type {(p: Point, q: Point, r: Point) => number} */
+  /** @type {(p: PointXY, q: PointXY, r: PointXY) => number} */
   const area = (p, q, r) => (q[0] - p[0]) * (r[1] - p[1]) - (q[1] - p[1]) * (r[0] - p[0]);
   // A corner's homogeneous weight goes with the area of the triangle of the other three.
   const areas = [area(b, c, d), area(c, d, a), area(d, a, b), area(a, b, c)];
   if (!areas.every((each) => each * Math.sign(areas[0]) > 1e-6)) return undefined;
   const [wb, wd] = [areas[1] / areas[0], areas[3] / areas[0]];
-  /** @type {(corner: Point, w: number) => number[]} */
+  /** @type {(corner: PointXY, w: number) => number[]} */
   const towards = ([x, y], w) => [x * w - a[0], y * w - a[1], 0, w - 1];
   return new DOMMatrix([...towards(b, wb), ...towards(d, wd), 0, 0, 1, 0, ...a, 0, 1]);
 }
 
 /**
  * @param {DOMMatrix} matrix
- * @param {Point} point
- * @returns {Point}
+ * @param {PointXY} point
+ * @returns {PointXY}
  */
 export function project(matrix, [x, y]) {
   const to = matrix.transformPoint({ x, y });
@@ -29,7 +29,7 @@ export function project(matrix, [x, y]) {
 
 /**
  * The box around some points.
- * @param {readonly Point[]} points
+ * @param {readonly PointXY[]} points
  */
 export function boundsOf(points) {
   let [left, top, right, bottom] = [Infinity, Infinity, -Infinity, -Infinity];
@@ -42,7 +42,7 @@ export function boundsOf(points) {
 
 /**
  * The mapping that shows all of some points in the middle of an element, as large as they fit.
- * @param {readonly Point[]} points
+ * @param {readonly PointXY[]} points
  * @param {Element} element
  * @param {number} margin in pixels
  */

@@ -1,6 +1,6 @@
 // @ts-check
 /** The latest thumbnail of each window. */
-/** @import { Screen, ThumbnailHeader } from "../api_types.ts" */
+/** @import { ViewportSummary, ThumbnailHeader } from "../api_types.ts" */
 import { get } from "./client.js";
 
 /** @type {Map<string, ImageData>} */
@@ -20,7 +20,7 @@ export async function fetchPictures() {
 /**
  * Shows a viewport's part of its window's picture.
  * @param {HTMLCanvasElement} canvas
- * @param {Screen} screen
+ * @param {ViewportSummary} screen
  */
 export function paint(canvas, { window, rect: [x, y, width, height] }) {
   const picture = pictures.get(window);

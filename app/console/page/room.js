@@ -1,6 +1,6 @@
 // @ts-check
 /** The screens to scale, each with its picture. */
-/** @import { Point, Screen, State } from "../api_types.ts" */
+/** @import { PointXY, ViewportSummary, State } from "../api_types.ts" */
 import { byId, make, place, shape } from "./dom.js";
 import { boundsOf, fitting, project, squareTo } from "./geometry.js";
 import { paint } from "./pictures.js";
@@ -13,12 +13,12 @@ const LABELLED_WIDTH = 56;
 
 export class Room {
   #element = byId("room");
-  /** @type {{screen: Screen, canvas: HTMLCanvasElement, border: SVGElement, label: HTMLElement}[]} */
+  /** @type {{screen: ViewportSummary, canvas: HTMLCanvasElement, border: SVGElement, label: HTMLElement}[]} */
   #tiles = [];
   #drawn = "";
   #onChoose;
 
-  /** @param {(screen: Screen) => void} onChoose */
+  /** @param {(screen: ViewportSummary) => void} onChoose */
   constructor(onChoose) {
     this.#onChoose = onChoose;
   }
@@ -44,13 +44,13 @@ export class Room {
     for (const { canvas, screen } of this.#tiles) paint(canvas, screen);
   }
 
-  /** @param {readonly Screen[]} screens */
+  /** @param {readonly ViewportSummary[]} screens */
   #draw(screens) {
     const points = screens.flatMap(({ border, ribs }) => [border, ...ribs].flat());
     const view = fitting(points, this.#element, 18).preMultiplySelf(
       new DOMMatrix().translate(0, -16),
     );
-    const shown = (/** @type {readonly Point[]} */ line) => line.map((p) => project(view, p));
+    const shown = (/** @type {readonly PointXY[]} */ line) => line.map((p) => project(view, p));
     const [ribs, borders] = [shape("svg"), shape("svg")];
     /** Screens in the same place, as the two eyes' are, share a row of labels. */
     const rows = /** @type {Map<string, HTMLElement>} */ (new Map());

@@ -1,6 +1,6 @@
 // @ts-check
 /** The API's terms in an operator's words. */
-/** @import { NodeReport, Screen, UnsavedChange } from "../api_types.ts" */
+/** @import { NodeReport, ViewportSummary, UnsavedChange } from "../api_types.ts" */
 
 /** Each test pattern's name, and what it is for. */
 export const PATTERNS = {
@@ -45,7 +45,7 @@ const SETTINGS = {
   testPattern: "test pattern",
 };
 
-/** @param {Partial<Pick<Screen, "window" | "viewport">>} screen */
+/** @param {Partial<Pick<ViewportSummary, "window" | "viewport">>} screen */
 export function screenName({ window, viewport }) {
   return viewport ? `${window} [${viewport}]` : `${window}`;
 }
