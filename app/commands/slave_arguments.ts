@@ -7,7 +7,7 @@ import { parseValue } from "../../config/values/value_types.ts";
 import { withoutSettingFlags } from "../../config/command_line/slave_settings.ts";
 import { InputError } from "../../core/base/errors.ts";
 import { userPath } from "../../core/base/files.ts";
-import type { CacheOptions } from "../../cluster/slave/disk_cache.ts";
+import { cacheHome, type CacheOptions } from "../../core/base/disk_cache.ts";
 
 /** What `slave` was asked to do, apart from display settings. */
 export interface SlaveArguments {
@@ -136,11 +136,11 @@ function cacheOf(
   { cacheFolder, cacheSize }: PartialArguments,
   env: Environment,
 ): CacheOptions | undefined {
-  const { TESSERA_CACHE_DIR: named, TESSERA_CACHE_SIZE: size, HOME } = env;
+  const { TESSERA_CACHE_DIR: named, TESSERA_CACHE_SIZE: size } = env;
   const megabytes = cacheSize ??
     (size ? parseValue<number>(SIZE, size, "TESSERA_CACHE_SIZE") : USUAL_CACHE_MEGABYTES);
-  const base = env.XDG_CACHE_HOME || env.LOCALAPPDATA || HOME && join(HOME, ".cache");
-  const folder = cacheFolder ?? (named ? userPath(named) : base && join(base, "tessera", "pieces"));
+  const base = cacheHome(env);
+  const folder = cacheFolder ?? (named ? userPath(named) : base && join(base, "pieces"));
   return folder && megabytes > 0 ? { folder, maxBytes: megabytes * 2 ** 20 } : undefined;
 }
 

@@ -1,3 +1,4 @@
+import { sha256 } from "../../core/base/disk_cache.ts";
 import { CHUNK_BYTES, HASH_BYTES, type Manifest } from "./messages.ts";
 
 const payloads = new WeakMap<ArrayBufferView, Payload>();
@@ -45,11 +46,6 @@ export class Payload {
     ));
     return this.manifest = [this.id, this.bytes.length, hashes];
   }
-}
-
-/** The SHA-256 hash of the bytes. */
-export async function sha256(bytes: Uint8Array): Promise<Uint8Array> {
-  return new Uint8Array(await crypto.subtle.digest("SHA-256", bytes as BufferSource));
 }
 
 /** Limits how many bytes are being worked on at once. */

@@ -13,8 +13,8 @@ import {
   TO_SIDE,
 } from "../protocol/messages.ts";
 import type { Transport } from "../protocol/transport.ts";
-import { type CacheOptions, DiskCache } from "./disk_cache.ts";
-import { ByteBudget, sha256 } from "../protocol/payload.ts";
+import { type CacheOptions, DiskCache, sha256 } from "../../core/base/disk_cache.ts";
+import { ByteBudget } from "../protocol/payload.ts";
 import { FETCH_WINDOW } from "../protocol/payload.ts";
 
 /**

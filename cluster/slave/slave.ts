@@ -3,7 +3,7 @@ import { messageOf, RunError } from "../../core/base/errors.ts";
 import { notify } from "../../core/base/notify.ts";
 import type { InputEvent } from "../../viewer/frame/events.ts";
 import { AwakeClock, sleep } from "../protocol/clock.ts";
-import type { CacheOptions } from "./disk_cache.ts";
+import type { CacheOptions } from "../../core/base/disk_cache.ts";
 import { DirectSideLink, type SideLink } from "./side_link.ts";
 import { ThreadedSideLink } from "./side_thread.ts";
 import type { Channel } from "../protocol/channel.ts";

@@ -77,6 +77,8 @@ export interface DisplaySettings {
   readonly pagerBudget: number;
   /** The megabytes of pieces, such as paged meshes and textures, that a node may hold. */
   readonly pieceBudget: number;
+  /** The largest error that simplified geometry may show, in pixels. 0 draws everything. */
+  readonly detail: number;
   readonly databasePagerPriority: "DEFAULT" | "MIN" | "LOW" | "NOMINAL" | "HIGH" | "MAX";
   readonly maximumObjectsToCompilePerFrame: number;
 }

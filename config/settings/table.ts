@@ -327,6 +327,13 @@ export const SETTINGS: { readonly [K in SettingKey]-?: Setting<DisplaySettings[K
     default: 1024,
     summary: "Megabytes of paged meshes and textures that each node holds.",
   },
+  detail: {
+    variables: ["TESSERA_DETAIL"],
+    type: { kind: "number", min: 0 },
+    default: 0.5,
+    masterOnly: true,
+    summary: "The largest error of simplified geometry, in pixels. 0 draws everything.",
+  },
   databasePagerPriority: {
     variables: ["OSG_DATABASE_PAGER_PRIORITY"],
     type: choice("DEFAULT", "MIN", "LOW", "NOMINAL", "HIGH", "MAX"),

@@ -37,12 +37,22 @@ export class SceneRecorder implements Disposable {
       states,
       meshes,
       paged: new Set(),
+      detailed: new Map(),
+      revision: 0,
       steps: new Set(),
       pieceSelectors: new Set(),
       stages: new Map(),
       edited: [],
       reshaped: [],
     };
+  }
+
+  /**
+   * What it writes to, for those that choose levels of detail.
+   * @internal
+   */
+  get recording(): Recording {
+    return this.#recording;
   }
 
   /** The stages that the scene had when it was last recorded. */
@@ -91,6 +101,7 @@ export class SceneRecorder implements Disposable {
   #recordGraph(): void {
     const { log, states, edited, reshaped } = this.#recording;
     const hasNewStates = states.isDirty;
+    if (hasNewStates || edited.length > 0) this.#recording.revision++;
     states.flush();
     log.bulk(() => this.#recordStructure(hasNewStates));
     // The list grows on the way, as a LOD hears of what moved below it.
@@ -101,6 +112,7 @@ export class SceneRecorder implements Disposable {
   #recordStructure(mayReorder: boolean): void {
     const { states } = this.#recording;
     if (!this.#root || this.root.stateSet !== this.#rootState) {
+      this.#recording.revision++;
       this.#root?.destroy();
       this.#rootState = this.root.stateSet;
       this.#root = new Instance(this.root, this.#recording);

@@ -29,6 +29,8 @@ export interface ViewSettings {
   readonly surround: boolean;
   /** Multiplies the distances that LODs see, and divides the pixel sizes. */
   readonly lodScale: number;
+  /** The largest error that simplified geometry may show, in pixels. 0 draws everything. */
+  readonly detail: number;
   /** Items whose bounding radius is fewer pixels than this are left out; 0 leaves none out. */
   readonly smallFeaturePixels: number;
   /** False draws everything, in view or not. */

@@ -45,6 +45,7 @@ export function defaultViewSettings(overrides: Partial<ViewSettings> = {}): View
     pixelScale: projection[5] * 240,
     surround: false,
     lodScale: 1,
+    detail: 0.5,
     smallFeaturePixels: 0.5,
     frustumCulling: true,
     nearFarMode: "COMPUTE_NEAR_FAR_USING_BOUNDING_VOLUMES",
@@ -79,6 +80,7 @@ export function settingsOf(view: View): ViewSettings {
     pixelScale: Math.abs(projection[5]) * canvasPixels[1] / 2,
     surround: isCurved || viewports.some(({ viewport }) => isTurnedAside(viewport.projection)),
     lodScale: view.lodScale,
+    detail: display.detail,
     // Under a parallel projection distance makes nothing smaller.
     smallFeaturePixels: projection[11] === 0 ? 0 : view.smallFeaturePixels,
     frustumCulling: view.frustumCulling,

@@ -33,6 +33,7 @@ interface Pack {
   readonly meshes: RecordedMesh[];
   bytes: number;
   usedBytes: number;
+  blob?: Uint8Array;
 }
 
 /** One geometry's points, lines or triangles. */
@@ -44,7 +45,10 @@ export interface RecordedMesh {
   isStale: boolean;
   /** Once it has been written, it has a `pack` or is `live`. */
   pack: Pack | undefined;
+  offset: number;
   bytes: number;
+  /** Counts the edits of its geometry. */
+  revision: number;
   live: LiveMesh | undefined;
   /** Unset until it is edited. */
   history: EditHistory | undefined;
@@ -57,6 +61,11 @@ export function primitiveKinds(geometry: Geometry): number {
   const sets = geometry.primitiveSets;
   for (let i = 0; i < sets.length; i++) kinds |= 1 << cornersOf(sets[i].mode);
   return kinds;
+}
+
+/** A mesh as `readMesh` reads it; unset while it is live or yet to be written. */
+export function bytesOf({ pack, offset, bytes, isStale }: RecordedMesh): Uint8Array | undefined {
+  return isStale ? undefined : pack?.blob?.subarray(offset, offset + bytes);
 }
 
 /** Keeps the mesh table and its blobs in step with the geometries in use. */
@@ -94,6 +103,7 @@ export class MeshRecorder {
 
   /** Has the mesh written again, after an edit of its geometry. */
   invalidate(mesh: RecordedMesh): void {
+    mesh.revision++;
     (mesh.history ??= new EditHistory()).edited(this.log.commits);
     this.#markStale(mesh);
   }
@@ -163,7 +173,9 @@ export class MeshRecorder {
       users: 0,
       isStale: false,
       pack: undefined,
+      offset: 0,
       bytes: 0,
+      revision: 0,
       live: undefined,
       history: undefined,
       instancing: undefined,
@@ -217,11 +229,12 @@ export class MeshRecorder {
       this.log.setRow("meshes", row);
       mesh.isStale = false;
       mesh.pack = pack;
+      mesh.offset = pack.bytes;
       mesh.bytes = this.#builder.byteLength - pack.bytes;
       pack.meshes.push(mesh);
       pack.bytes = pack.usedBytes = this.#builder.byteLength;
       if (pack.bytes >= PACK_BYTES || index === meshes.length - 1) {
-        const bytes = this.#builder.take();
+        const bytes = pack.blob = this.#builder.take();
         this.log.set("blobs", pack.id, piece?.add(bytes) ?? bytes);
         pack = undefined;
       }

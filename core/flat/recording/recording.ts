@@ -5,6 +5,7 @@ import type { PieceSelector } from "../piece.ts";
 import type { PlacedBox, Space, StageRecord } from "../records.ts";
 import type { Viewpoint } from "../viewpoint.ts";
 import type { ChangeLog } from "./change_log.ts";
+import type { Item } from "./items.ts";
 import type { MeshRecorder } from "./mesh_recorder.ts";
 import type { StateRecorder } from "./state_recorder.ts";
 import type { TextureRecorder } from "./texture_recorder.ts";
@@ -21,9 +22,13 @@ export interface Recording {
   readonly textures: TextureRecorder;
   /** The instances of PagedLODs and ProxyNodes. */
   readonly paged: Set<Instance>;
+  /** The items whose meshes are large enough for levels of detail, and their instances. */
+  readonly detailed: Map<Item, Instance>;
   readonly steps: Set<FrameStep>;
   readonly pieceSelectors: Set<PieceSelector>;
   readonly stages: Map<number, StageRecord>;
+  /** Rises whenever edits of the graph or its states have been recorded. */
+  revision: number;
   /** The instances with edits to record. */
   readonly edited: Instance[];
   /** Those of them with more than a matrix edited. */

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { DiskCache } from "../../../cluster/slave/disk_cache.ts";
-import { sha256 } from "../../../cluster/protocol/payload.ts";
+import { DiskCache, sha256 } from "../../../core/base/disk_cache.ts";
+
 import { onNotify } from "../../../core/base/notify.ts";
 import { TempFolder } from "../../support/process.ts";
 import { sleep } from "../../support/wait.ts";

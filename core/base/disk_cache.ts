@@ -1,9 +1,19 @@
 import { join } from "node:path";
-import { messageOf } from "../../core/base/errors.ts";
-import { warnOnce } from "../../core/base/notify.ts";
-import { sha256 } from "../protocol/payload.ts";
+import { messageOf } from "./errors.ts";
+import { warnOnce } from "./notify.ts";
 
-/** Where a slave keeps chunks between runs. Several slaves may share one folder. */
+/** The SHA-256 hash of the bytes. */
+export async function sha256(bytes: Uint8Array): Promise<Uint8Array> {
+  return new Uint8Array(await crypto.subtle.digest("SHA-256", bytes as BufferSource));
+}
+
+/** The folder that holds this user's caches, if the environment names a place for it. */
+export function cacheHome(env: Readonly<Record<string, string | undefined>>): string | undefined {
+  const base = env.XDG_CACHE_HOME || env.LOCALAPPDATA || env.HOME && join(env.HOME, ".cache");
+  return base ? join(base, "tessera") : undefined;
+}
+
+/** Where chunks are kept between runs. Several processes may share one folder. */
 export interface CacheOptions {
   readonly folder: string;
   readonly maxBytes: number;
@@ -23,7 +33,8 @@ export class DiskCache {
   #room = 0;
   #trimming: Promise<void> | undefined;
 
-  constructor(options: CacheOptions) {
+  /** `loss` says what follows if it cannot be written. */
+  constructor(options: CacheOptions, private readonly loss = "data is sent at every start") {
     this.#options = options;
   }
 
@@ -38,6 +49,13 @@ export class DiskCache {
     } catch {
       return undefined;
     }
+  }
+
+  /** A chunk that was kept under another hash than its own. The caller must check it. */
+  async readUnchecked(hash: string): Promise<Uint8Array | undefined> {
+    const path = join(this.#options.folder, hash);
+    await Deno.utime(path, new Date(), new Date()).catch(() => {});
+    return await Deno.readFile(path).catch(() => undefined);
   }
 
   /** Keeps a chunk whose hash has been checked. */
@@ -56,10 +74,10 @@ export class DiskCache {
       await Deno.rename(part, join(folder, hash));
     } catch (error) {
       await Deno.remove(part).catch(() => {});
-      // Another slave's trim may have taken the half-written file.
+      // Another process's trim may have taken the half-written file.
       if (error instanceof Deno.errors.NotFound && this.#room > 0) return;
       const cause = messageOf(error).replace(/ \(os error[^]*/, "");
-      warnOnce(`Cannot write the cache in ${folder} (${cause}), so data is sent at every start`);
+      warnOnce(`Cannot write the cache in ${folder} (${cause}), so ${this.loss}`);
     }
   }
 
@@ -73,7 +91,7 @@ export class DiskCache {
       try {
         const { size, mtime } = await Deno.stat(path);
         files.push({ path, size: Math.max(size, BLOCK_BYTES), used: mtime?.getTime() ?? 0 });
-      } catch { /* Another slave has removed it. */ }
+      } catch { /* Another process has removed it. */ }
     }
     let total = files.reduce((sum, { size }) => sum + size, 0);
     for (const { path, size } of files.sort((a, b) => a.used - b.used)) {
