@@ -40,8 +40,6 @@ export async function showModels(viewer: Viewer, names: readonly string[]): Prom
   if (names.length > 0) {
     viewer.scene = await loadModels(names, viewer.layout.display);
     viewer.view.homePosition = undefined;
-    // The readers' tables would otherwise linger, and raise the peak memory.
-    if (!viewer.isRealized) (globalThis as { gc?(): void }).gc?.();
   } else {
     const { createDemo, DEMO_HOME } = await import("../demo/demo.ts");
     viewer.scene = createDemo();

@@ -1,142 +1,45 @@
-/** The benchmark's scenes, from seeded random numbers. `scale` multiplies the amount of work. */
-import {
-  AnimationPath,
-  AnimationPathCallback,
-  axisAngle,
-  compose,
-  Geode,
-  Geometry,
-  Group,
-  Material,
-  MatrixTransform,
-  StateSet,
-  translation,
-} from "../../mod.ts";
+/** The benchmark's scenes and cameras, and their files, which are made once and kept. */
+import { existsSync } from "node:fs";
+import { homedir } from "node:os";
+import { join } from "node:path";
+import { writeFileAtomically } from "../../core/base/files.ts";
+import { Group, OFF, ON, ProxyNode, StateSet, writeNodeFile } from "../../mod.ts";
+import { sharedData } from "../support/data.ts";
+import { runOk, TempFolder } from "../support/process.ts";
+import { city, citySide, frozen, parts, PLOT, ring } from "./generated.ts";
+import { bearings, engines, largeJpeg, plyMesh, pointCloud, scans } from "./real_models.ts";
 
-function randomNumbers(seed) {
-  return () => (seed = Math.imul(seed, 1664525) + 1013904223 >>> 0) / 2 ** 32;
+/** Raise the number when a scene changes. */
+const FOLDER = join(Deno.env.get("XDG_CACHE_HOME") ?? join(homedir(), ".cache"), "tessera-bench/1");
+
+/** The path of a kept file. If it is missing, `write` makes it at the path that it is given. */
+async function kept(name, write) {
+  const path = join(FOLDER, name), partial = join(FOLDER, `${Deno.pid}-${name}`);
+  if (existsSync(path)) return path;
+  console.error(`Making ${path}`);
+  Deno.mkdirSync(FOLDER, { recursive: true });
+  await write(partial);
+  Deno.renameSync(partial, path);
+  return path;
 }
 
-function materials() {
-  return Array.from({ length: 16 }, (_, index) => {
-    const wave = (phase) => 0.6 + 0.4 * Math.cos(2 * Math.PI * (index / 16 + phase));
-    const diffuse = [wave(0), wave(1 / 3), wave(2 / 3), 1];
-    return new StateSet().setAttribute(new Material({ diffuse, ambient: diffuse }));
+function streamed(name, chunks) {
+  return kept(name, (path) => Deno.writeFile(path, ReadableStream.from(chunks())));
+}
+
+/** An `.osgb` that osgconv wrote. Its optimizer is off there, and on in osgviewer. */
+function converted(name, build) {
+  return kept(`${name}.osgb`, async (path) => {
+    using scratch = new TempFolder();
+    const text = scratch.file("scene.osgt");
+    await writeNodeFile(await build(), text);
+    await runOk(["osgconv", text, path], { env: { OSG_OPTIMIZER: "REMOVE_LOADED_PROXY_NODES" } });
   });
 }
 
-/** A closed box of 24 vertices and 12 triangles, with arrays of its own. */
-function box(half, lift = 0) {
-  const vertices = new Float32Array(72),
-    normals = new Float32Array(72),
-    indices = new Uint16Array(36);
-  for (let face = 0; face < 6; face++) {
-    const axis = face >> 1, sign = face & 1 ? -1 : 1;
-    [[-1, -1], [1, -1], [1, 1], [-1, 1]].forEach(([u, v], corner) => {
-      const at = 12 * face + 3 * corner;
-      [sign, u * sign, v].forEach((part, i) =>
-        vertices[at + (axis + i) % 3] = part * half[(axis + i) % 3]
-      );
-      vertices[at + 2] += lift;
-      normals[at + axis] = sign;
-    });
-    indices.set([0, 1, 2, 0, 2, 3].map((corner) => 4 * face + corner), 6 * face);
-  }
-  return new Geometry({ vertices, normals, primitiveSets: [{ mode: "TRIANGLES", indices }] });
-}
-
-/** Boxes of all sizes and attitudes in a block of 80 × 45 × 40, all in view. `moves` picks those with a path. */
-function parts(count, moves, size = 0.5) {
-  const random = randomNumbers(count);
-  const stateSets = materials();
-  const side = size * (20_000 / count) ** (1 / 3);
-  const attitude = () =>
-    axisAngle([random() - 0.5, random() - 0.5, random() - 0.5], 6.3 * random());
-  const children = Array.from({ length: count }, (_, index) => {
-    const position = [80, 45, 40].map((extent) => extent * (random() - 0.5));
-    const geometry = box([0, 1, 2].map(() => side * (0.35 + 0.65 * random())));
-    const geode = new Geode({
-      children: [geometry],
-      stateSet: stateSets[Math.floor(16 * random())],
-    });
-    const part = new MatrixTransform({ matrix: compose(position, attitude()), children: [geode] });
-    if (!moves(index)) return part;
-    const period = 3 + 3 * random();
-    const stops = [0, 1, 2].map(() => ({
-      position: position.map((at) => at + 4 * random() - 2),
-      rotation: attitude(),
-    }));
-    const points = [...stops, stops[0]].map((stop, step) => ({ ...stop, time: step * period / 3 }));
-    part.updateCallback = new AnimationPathCallback(new AnimationPath({ points }));
-    part.dataVariance = "DYNAMIC";
-    return part;
-  });
-  return new Group({ children });
-}
-
-/** A knobbly ring: one closed, smooth mesh. */
-function ring(triangles) {
-  const across = Math.round(Math.sqrt(triangles / 8)), around = Math.round(triangles / 2 / across);
-  const point = (i, j) => {
-    const u = 2 * Math.PI * i / around, v = 2 * Math.PI * j / across;
-    const thickness = 11 + 0.9 * Math.sin(9 * u) * Math.sin(5 * v);
-    const reach = 23 + thickness * Math.cos(v);
-    return [1.3 * reach * Math.cos(u), thickness * Math.sin(v), 0.85 * reach * Math.sin(u)];
-  };
-  const vertices = new Float32Array(3 * around * across), normals = vertices.slice();
-  const indices = new Uint32Array(6 * around * across);
-  for (let i = 0; i < around; i++) {
-    for (let j = 0; j < across; j++) {
-      const here = point(i, j);
-      const [a, b] = [point(i, j + 0.01), point(i + 0.01, j)].map((next) =>
-        next.map((part, k) => part - here[k])
-      );
-      const normal = [0, 1, 2].map((k) =>
-        a[(k + 1) % 3] * b[(k + 2) % 3] - a[(k + 2) % 3] * b[(k + 1) % 3]
-      );
-      const at = (di, dj) => (i + di) % around * across + (j + dj) % across;
-      vertices.set(here, 3 * at(0, 0));
-      normals.set(normal.map((part) => part / Math.hypot(...normal)), 3 * at(0, 0));
-      indices.set([at(0, 0), at(0, 1), at(1, 1), at(0, 0), at(1, 1), at(1, 0)], 6 * at(0, 0));
-    }
-  }
-  const geometry = new Geometry({
-    vertices,
-    normals,
-    primitiveSets: [{ mode: "TRIANGLES", indices }],
-  });
-  return new Geode({ children: [geometry], stateSet: materials()[1] });
-}
-
-const PLOT = 14;
-const citySide = (count) => 10 * Math.round(Math.sqrt(count) / 10);
-
-/** Buildings of 512 designs on a square grid, grouped in blocks of 10 × 10 as a database would be. */
-function city(count) {
-  const random = randomNumbers(7);
-  const stateSets = materials();
-  const designs = Array.from({ length: 512 }, (_, index) => {
-    const height = 2 + 9 * random() ** 3;
-    const geometry = box([2 + 2 * random(), 2 + 2 * random(), height], height);
-    return new Geode({ children: [geometry], stateSet: stateSets[index % 16] });
-  });
-  const side = citySide(count);
-  const root = new Group();
-  for (let x = 0; x < side; x += 10) {
-    for (let y = 0; y < side; y += 10) {
-      const children = Array.from({ length: 100 }, (_, plot) =>
-        new MatrixTransform({
-          matrix: translation([
-            PLOT * (x + plot % 10 - side / 2 + 0.5),
-            PLOT * (y + Math.floor(plot / 10)),
-            0,
-          ]),
-          children: [designs[Math.floor(512 * random())]],
-        }));
-      root.addChild(new Group({ children }));
-    }
-  }
-  return root;
+/** A scene's file. Each scene has either `file()` or `build(scale)`. */
+export function fileOf(name) {
+  return SCENES[name].file?.() ?? converted(name, SCENES[name].build);
 }
 
 /** A slow sway in front of a scene at the origin. */
@@ -145,44 +48,106 @@ function sway(phase) {
   return { eye: [125 * Math.sin(angle), -125 * Math.cos(angle), 6], center: [0, 0, 0] };
 }
 
-/** For each scene: `build(scale)` makes it, and `camera(phase, scale)` loops as `phase` goes from 0 to 1. */
+function withMode(mode, value, child) {
+  return new Group({ children: [child], stateSet: new StateSet().setMode(mode, value) });
+}
+
+const culled = (scene) => withMode("GL_CULL_FACE", ON, scene);
+
+function plyRing(millions) {
+  return {
+    title: `${millions} million triangles`,
+    file: () => streamed(`mesh${millions}.ply`, () => plyMesh(ring(millions * 1e6).children[0])),
+    camera: sway,
+  };
+}
+
+function plyCloud(millions) {
+  return {
+    title: `${millions} million points`,
+    file: () => streamed(`points${millions}.ply`, () => pointCloud(millions * 1e6)),
+    camera: sway,
+  };
+}
+
+/** `camera(phase, scale)` loops as `phase` goes from 0 to 1. `still` names a scene's unmoving twin. */
 export const SCENES = {
-  parts: {
-    title: "20,000 distinct static parts, 16 materials",
-    build: (scale = 1) => parts(20_000 * scale, () => false),
+  cad: { title: "24 CAD parts in strips, 593,000 triangles", build: bearings, camera: sway },
+  scans: { title: "Eight scans with holes, 526,000 triangles", build: scans, camera: sway },
+  points: {
+    title: "Five million coloured points on those scans",
+    async build() {
+      const cloud = new ProxyNode({ fileNames: [await plyCloud(5).file()] });
+      return withMode("GL_LIGHTING", OFF, cloud);
+    },
     camera: sway,
   },
-  moving: {
-    title: "10,000 distinct parts, each on its own animation path",
-    build: (scale = 1) => parts(10_000 * scale, () => true),
-    camera: sway,
-  },
-  smallMoving: {
-    title: "The same with parts 0.4 times as wide",
-    build: (scale = 1) => parts(10_000 * scale, () => true, 0.2),
-    camera: sway,
+  lz: {
+    title: "`lz.osg` filling the window",
+    file: () => sharedData("osg/lz.osg"),
+    camera: (phase) => ({
+      eye: [25 * Math.sin(2 * Math.PI * phase), -250, 370],
+      center: [0, -40, 120],
+    }),
   },
   mesh: {
     title: "One closed mesh of 500,000 triangles",
-    build: (scale = 1) => ring(500_000 * scale),
+    build: (scale = 1) => culled(ring(500_000 * scale)),
     camera: sway,
   },
+  parts: {
+    title: "20,000 still boxes",
+    build: (scale = 1) => culled(parts(20_000 * scale, () => false)),
+    camera: sway,
+  },
+  moving: {
+    title: "10,000 boxes, each on its own path",
+    build: (scale = 1) => culled(parts(10_000 * scale, () => true)),
+    camera: sway,
+    still: "stopped",
+  },
+  stopped: { build: () => culled(frozen(parts(10_000, () => true))), camera: sway },
   city: {
-    title: "Walk through a city of 200,000 objects",
-    build: (scale = 1) => city(200_000 * scale),
+    title: "Walk through a city of 200,000 boxes",
+    build: (scale = 1) => culled(city(200_000 * scale)),
     // Down a street and back, as far from the edge of the city as leaves 2% of it ahead.
     camera(phase, scale = 1) {
       const y = 0.792 * PLOT * citySide(200_000 * scale) + 6 * Math.sin(2 * Math.PI * phase);
       return { eye: [0, y, 1.8], center: [0.05 * Math.cos(2 * Math.PI * phase), y + 1, 1.85] };
     },
   },
+  engines: {
+    title: "Six engines in glTF, 729,000 triangles",
+    file: () => streamed("engines.glb", engines),
+    camera: sway,
+  },
+  jpeg: {
+    title: "A 16,384×8,192 JPEG texture",
+    async file() {
+      await streamed("large.jpg", () => largeJpeg(16_384, 8192));
+      await writeFileAtomically(
+        join(FOLDER, "large.mtl"),
+        "newmtl a\nKd 1 1 1\nmap_Kd large.jpg\n",
+      );
+      const quad = "mtllib large.mtl\nusemtl a\nv -56 0 -28\nv 56 0 -28\nv 56 0 28\nv -56 0 28\n" +
+        "vt 0 0\nvt 1 0\nvt 1 1\nvt 0 1\nvn 0 -1 0\nf 1/1/1 2/2/1 3/3/1 4/4/1\n";
+      return kept("large.obj", (path) => Deno.writeTextFile(path, quad));
+    },
+    camera: sway,
+  },
+  "mesh0.5M": plyRing(0.5),
+  mesh5M: plyRing(5),
+  mesh50M: plyRing(50),
+  points2M: plyCloud(2),
+  points20M: plyCloud(20),
+  points100M: plyCloud(100),
   fewMoving: {
-    title: "100,000 parts, 1% moving",
+    title: "100,000 boxes, 1% moving",
     build: () => parts(100_000, (index) => index % 100 === 0),
     camera: sway,
   },
   allMoving: {
-    title: "100,000 parts, all moving",
+    title: "100,000 boxes, all moving",
     build: () => parts(100_000, () => true),
     camera: sway,
   },

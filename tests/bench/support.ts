@@ -1,3 +1,7 @@
+export const [WIDTH, HEIGHT] = [1280, 720];
+/** Milliseconds that the camera path takes. A frame time is the mean over one loop of it. */
+export const PERIOD = 1000;
+
 /** Without these, page faults inside the software GPU make frames up to five times slower, at random. */
 export const ALLOCATOR = {
   MALLOC_TRIM_THRESHOLD_: "1073741824",
@@ -10,11 +14,37 @@ export function peakMegabytes(pid) {
   return Deno.readTextFileSync(`/proc/${pid}/status`).match(/VmHWM:\s*(\d+)/)[1] / 1024;
 }
 
+/** The processor time that a process has had, or one of its threads. */
+export function cpuMilliseconds(pid, thread) {
+  const stat = Deno.readTextFileSync(`/proc/${pid}${thread ? `/task/${thread}` : ""}/stat`);
+  const [user, system] = stat.slice(stat.lastIndexOf(")")).split(" ").slice(12, 14);
+  return 10 * (Number(user) + Number(system));
+}
+
+/** The processor time of a Deno process's Workers that are still running. */
+export function workerMilliseconds(pid) {
+  let sum = 0;
+  for (const { name } of Deno.readDirSync(`/proc/${pid}/task`)) {
+    try {
+      const isWorker = Deno.readTextFileSync(`/proc/${pid}/task/${name}/comm`).startsWith("worker");
+      if (isWorker) sum += cpuMilliseconds(pid, name);
+    } catch {
+      // The thread has ended.
+    }
+  }
+  return sum;
+}
+
+/** The results of `measure` for each item, one after another. */
+export function inTurn(items, measure) {
+  return Array.fromAsync(items, (item) => measure(item));
+}
+
 /** Prints rows as a Markdown table. Numbers get three significant digits. */
 export function printTable(title, header, rows) {
   const text = (cell) =>
     typeof cell === "number"
-      ? (cell < 100 ? cell.toPrecision(3) : Math.round(cell).toLocaleString("en"))
+      ? (cell > 0 && cell < 100 ? cell.toPrecision(3) : Math.round(cell).toLocaleString("en"))
       : cell;
   const lines = [header, header.map(() => "---"), ...rows].map((row) =>
     `| ${row.map(text).join(" | ")} |`

@@ -1,185 +1,175 @@
-/** Runs Tessera and osgviewer in turn, on the same files and camera path, in the same Xvfb window. */
-import { existsSync } from "node:fs";
+/** Runs Tessera and its peers in turn, on the same files and camera path, in the same Xvfb window. */
 import { join } from "node:path";
-import { writeNodeFile } from "../../mod.ts";
+import { setTimeout as sleep } from "node:timers/promises";
 import { readTrace } from "../end_to_end/support.ts";
 import { stillCameraPath } from "../support/osgviewer.ts";
-import { assertSimilar, writePng } from "../support/pictures.ts";
-import { ROOT, Running, runOk } from "../support/process.ts";
+import { writePng } from "../support/pictures.ts";
+import { denoCommand, ROOT, Running, runOk } from "../support/process.ts";
 import { XDisplay } from "../support/xvfb.ts";
-import { quantile } from "./cluster/figures.ts";
-import { SCENES } from "./scenes.ts";
-import { ALLOCATOR, peakMegabytes } from "./support.ts";
+import { fileOf, SCENES } from "./scenes.ts";
+import {
+  ALLOCATOR,
+  cpuMilliseconds,
+  HEIGHT,
+  peakMegabytes,
+  PERIOD,
+  WIDTH,
+  workerMilliseconds,
+} from "./support.ts";
 
-const [WIDTH, HEIGHT] = [1280, 720];
-/** Seconds that the camera path takes. Frame rates are averages over one loop of it. */
-const PERIOD = 2;
-const LOOPS = 3;
-/** How often the programs take turns. A shared machine changes speed from one minute to the next. */
-const ROUNDS = 4;
-const MODELS = [
-  "SingleThreaded",
-  "CullDrawThreadPerContext",
-  "DrawThreadPerContext",
-  "CullThreadPerCameraDrawThreadPerContext",
-];
-const median = (values) => quantile(values, 0.5);
+/** How many loops of the path a run measures, after the first. */
+const LOOPS = 2;
+const PHASES = Array.from({ length: 25 }, (_, step) => step / 24);
+const PATIENCE = 1_800_000;
+const TESSERA = [join(ROOT, "tessera"), "view"];
 
 /** An Xvfb whose screen is a file, so that the first picture can be noticed at once. */
 export class Arena {
-  static async open(folder) {
-    const flags = [
-      "-displayfd",
-      "1",
-      "-noreset",
-      "-nolisten",
-      "tcp",
-      "-fbdir",
-      folder,
-      "-screen",
-      "0",
-      `${WIDTH}x${HEIGHT}x24`,
-    ];
-    const server = new Running(["Xvfb", ...flags], { timeout: 7_200_000 });
+  /** Tessera's cache starts empty, and lasts for as long as the arena. `pictures` is a folder. */
+  static async open(folder, pictures = folder) {
+    const flags = `-displayfd 1 -noreset -nolisten tcp -screen 0 ${WIDTH}x${HEIGHT}x24`.split(" ");
+    const options = { env: ALLOCATOR, timeout: 7_200_000 };
+    const server = new Running(["Xvfb", ...flags, "-fbdir", folder], options);
     const display = new XDisplay(`:${(await server.output(/^(\d+)\n/))[1]}`);
-    return Object.assign(new Arena(), { folder, server, display });
+    const trace = join(folder, "trace.jsonl");
+    const hasDetail = (await runOk([...TESSERA, "--help"])).stdout.includes("--detail");
+    return Object.assign(new Arena(), { folder, pictures, server, display, trace, hasDetail });
   }
 
   [Symbol.asyncDispose]() {
     return this.server[Symbol.asyncDispose]();
   }
 
-  /** The scene as an `.osgb` that osgconv wrote. Its optimizer is off there, and on in osgviewer. */
-  async file(name) {
-    const [text, binary] = ["osgt", "osgb"].map((extension) =>
-      join(this.folder, `${name}.${extension}`)
-    );
-    if (existsSync(binary)) return binary;
-    await writeNodeFile(SCENES[name].build(), text);
-    await runOk(["osgconv", text, binary], { env: { OSG_OPTIMIZER: "OFF" } });
-    return binary;
+  /** The flags with which Tessera draws every triangle and point. */
+  get exact() {
+    return this.hasDetail ? ["--detail", "0"] : [];
   }
 
-  /** Starts either viewer. `phases` are the camera's places along one loop. */
-  async start(program, name, phases, ...args) {
-    const pose = (phase) => {
-      const { eye, center } = SCENES[name].camera(phase);
-      return stillCameraPath(eye, center).split("\n")[0].slice(2);
-    };
-    const path = join(this.folder, "camera.path");
-    const lines = phases.map((phase, index) =>
-      `${PERIOD * index / (phases.length - 1)} ${pose(phase)}\n`
+  /** Starts `tessera`, `osgviewer` or `three`. `phases` are the camera's places along one loop. */
+  async start(program, name, phases, args = []) {
+    const file = await fileOf(name), path = join(this.folder, "camera.path");
+    const places = phases.map((phase) => SCENES[name].camera(phase));
+    const lines = places.map(({ eye, center }, index) =>
+      PERIOD / 1000 * index / (phases.length - 1) +
+      stillCameraPath(eye, center).split("\n")[0].slice(1)
     );
-    Deno.writeTextFileSync(path, lines.join(""));
-    const command = program === "tessera"
-      ? [join(ROOT, "tessera"), "view", "--vsync", "off"]
-      : ["stdbuf", "-oL", "osgviewer"];
+    Deno.writeTextFileSync(path, `${lines.join("\n")}\n`);
+    Deno.writeTextFileSync(this.trace, "");
+    const command = {
+      tessera: [...TESSERA, file, "-p", path, "--vsync", "off", "--trace", this.trace],
+      osgviewer: ["stdbuf", "-oL", "osgviewer", file, "-p", path],
+      three: denoCommand("tests/bench/three_viewer.ts", file, this.trace, JSON.stringify(places)),
+    }[program];
     const env = {
       ...this.display.env,
       ...ALLOCATOR,
+      XDG_CACHE_HOME: join(this.folder, "cache"),
       OSG_WINDOW: `0 0 ${WIDTH} ${HEIGHT}`,
       OSG_SYNC_TO_VBLANK: "OFF",
     };
-    return new Running([...command, await this.file(name), "-p", path, ...args], { env });
+    const viewer = new Running([...command, ...args], { env, timeout: PATIENCE });
+    return Object.assign(viewer, { program, started: performance.now() });
   }
 
-  /** Whether the middle row of the screen has more than one colour. */
-  showsPicture() {
+  /**
+   * One run along the path. `times` has the milliseconds a frame of each loop, and `cpu` the processor
+   * time a frame of the viewer and Xvfb. `early` has the time of every frame before those loops.
+   */
+  async run(program, name, args) {
+    await using viewer = await this.start(program, name, PHASES, args);
+    const { first, prepared } = await this.#warmUp(viewer);
+    const early = gaps(this.#frames());
+    const spent = () => cpuMilliseconds(viewer.pid) + cpuMilliseconds(this.server.pid);
+    const before = spent(), loops = await this.#measureLoops(viewer);
+    const frames = loops.reduce((sum, { frames }) => sum + frames, 0);
+    return {
+      times: loops.map(({ milliseconds, frames }) => milliseconds / frames),
+      cpu: (spent() - before) / frames,
+      triangles: this.#frames().at(-1)?.triangles ?? 0,
+      megabytes: peakMegabytes(viewer.pid),
+      first,
+      prepared,
+      early,
+    };
+  }
+
+  /** The picture from one place on the path, which is also written as `label`. */
+  async picture(program, name, label, args) {
+    await using viewer = await this.start(program, SCENES[name].still ?? name, [0.1, 0.1], args);
+    await this.#warmUp(viewer);
+    const picture = await this.display.stillPicture(viewer);
+    writePng(join(this.pictures, `${name}-${label}.png`), picture);
+    return picture;
+  }
+
+  /** Milliseconds from starting the program to its first picture, and its peak memory a second on. */
+  async startUp(program, name) {
+    await using viewer = await this.start(program, name, [0, 0.25, 0]);
+    await viewer.until("a picture", () => this.#showsPicture(), { interval: 5, timeout: PATIENCE });
+    const milliseconds = performance.now() - viewer.started;
+    await sleep(1000);
+    return { milliseconds, megabytes: peakMegabytes(viewer.pid) };
+  }
+
+  /** Whether the middle row of the screen has more colours than a model without its texture. */
+  #showsPicture() {
     using screen = Deno.openSync(join(this.folder, "Xvfb_screen0"));
     const row = new Uint32Array(WIDTH);
     screen.seekSync(-4 * WIDTH * HEIGHT / 2, Deno.SeekMode.End);
     screen.readSync(new Uint8Array(row.buffer));
-    return row.some((pixel) => pixel !== row[0]);
+    return new Set(row).size > 16;
   }
 
-  /** Milliseconds a frame in each loop of the path after the first. */
-  async frameTimes(program, name, ...args) {
-    const trace = join(this.folder, "trace.jsonl");
-    Deno.writeTextFileSync(trace, "");
-    const phases = Array.from({ length: 25 }, (_, step) => step / 24);
-    await using viewer = await this.start(
-      program,
-      name,
-      phases,
-      ...args,
-      ...program === "tessera" ? ["--trace", trace] : [],
-    );
-    const loops = () =>
-      program === "tessera" ? loopsOfTrace(trace) : loopsOfLog(viewer.stdout + viewer.stderr);
-    await viewer.until("enough frames", () => loops().length > LOOPS, {
-      interval: 1000,
-      timeout: 280_000,
-    });
-    return loops().slice(1, 1 + LOOPS);
+  #frames() {
+    return readTrace(this.trace).filter(({ event }) => event === "ready");
   }
 
-  /** Both frame times, osgviewer's in the best of its threading models. */
-  async frameRates(name) {
-    const tried = [];
-    for (const model of MODELS) {
-      tried.push({ model, time: median(await this.frameTimes("osgviewer", name, `--${model}`)) });
+  /** Waits for a frame, and then for a loop of the path in which no Worker prepared anything. */
+  async #warmUp(viewer) {
+    if (viewer.program === "osgviewer") {
+      await this.#until(viewer, () => loopsOfLog(viewer).length > 0);
+      return {};
     }
-    const { model } = tried.sort((a, b) => a.time - b.time)[0];
-    const times = { tessera: [], osgviewer: [] };
-    for (let round = 0; round < ROUNDS; round++) {
-      times.tessera.push(...await this.frameTimes("tessera", name));
-      times.osgviewer.push(...await this.frameTimes("osgviewer", name, `--${model}`));
+    await this.#until(viewer, () => this.#frames().length > 0);
+    const first = performance.now() - viewer.started;
+    for (let prepared = first;; prepared = performance.now() - viewer.started) {
+      const before = workerMilliseconds(viewer.pid);
+      await this.#tracedLoop(viewer);
+      const busy = Math.abs(workerMilliseconds(viewer.pid) - before);
+      if (busy < PERIOD / 20) return { first, prepared };
     }
-    return { model, tessera: median(times.tessera), osgviewer: median(times.osgviewer) };
   }
 
-  /**
-   * The share of drawn pixels that differ from one place on the path; fails above 3%. Animation cannot
-   * be held in osgviewer, so a moving scene is compared with its paths cut to their first point.
-   */
-  async compare(name) {
-    const pictures = [];
-    const still = `${name}Still`;
-    SCENES[still] = { camera: SCENES[name].camera, build: () => frozen(SCENES[name].build()) };
-    for (const program of ["tessera", "osgviewer"]) {
-      await using viewer = await this.start(program, /moving/i.test(name) ? still : name, [
-        0.1,
-        0.1,
-      ]);
-      pictures.push(await this.display.stillPicture(viewer));
-      writePng(join(this.folder, `${name}-${program}.png`), pictures.at(-1));
+  async #measureLoops(viewer) {
+    if (viewer.program !== "osgviewer") {
+      return await Array.fromAsync(Array(LOOPS), () => this.#tracedLoop(viewer));
     }
-    return assertSimilar(...pictures, { maxShare: 0.03, minDrawn: 0.1 });
+    const { length } = loopsOfLog(viewer);
+    await this.#until(viewer, () => loopsOfLog(viewer).length >= length + LOOPS);
+    return loopsOfLog(viewer).slice(length);
   }
 
-  /** Milliseconds from starting the program to its first picture, and its peak memory two seconds on. */
-  async startUp(program, name) {
-    await this.file(name);
-    const start = performance.now();
-    await using viewer = await this.start(program, name, [0, 0.25, 0]);
-    await viewer.until("a picture", () => this.showsPicture(), { interval: 5 });
-    const milliseconds = performance.now() - start;
-    await viewer.until("two seconds", () => performance.now() - start - milliseconds > 2000);
-    return { milliseconds, megabytes: peakMegabytes(viewer.pid) };
+  async #tracedLoop(viewer) {
+    const before = this.#frames();
+    await sleep(PERIOD);
+    const { size } = Deno.statSync(this.trace);
+    await this.#until(viewer, () => Deno.statSync(this.trace).size > size);
+    const after = this.#frames();
+    const milliseconds = after.at(-1).time - before.at(-1).time;
+    return { milliseconds, frames: after.length - before.length };
   }
-}
 
-function frozen(root) {
-  for (const { updateCallback: callback } of root.children) {
-    const [first, ...rest] = callback.path.points;
-    for (const { time } of rest) callback.path.insert({ ...first, time });
+  #until(viewer, probe) {
+    return viewer.until("frames", probe, { interval: 10, timeout: PATIENCE });
   }
-  return root;
 }
 
 /** osgviewer reports each loop of a camera path by itself. */
-function loopsOfLog(log) {
-  return [...log.matchAll(/completed in ([\d.]+) seconds, completing (\d+) frames/g)]
-    .map(([, seconds, frames]) => 1000 * seconds / frames);
+function loopsOfLog({ stdout, stderr }) {
+  return [...(stdout + stderr).matchAll(/completed in ([\d.]+) seconds, completing (\d+) frames/g)]
+    .map(([, seconds, frames]) => ({ milliseconds: 1000 * seconds, frames: Number(frames) }));
 }
 
-function loopsOfTrace(file) {
-  const times = readTrace(file).filter(({ event }) => event === "swap").map(({ time }) => time);
-  const loops = [];
-  for (let first = 0, last = 1; last < times.length; last++) {
-    if (times[last] - times[first] < 1000 * PERIOD) continue;
-    loops.push((times[last] - times[first]) / (last - first));
-    first = last;
-  }
-  return loops;
+function gaps(frames) {
+  return frames.slice(1).map(({ time }, index) => time - frames[index].time);
 }
