@@ -11,6 +11,7 @@ import { checkReach } from "../doctor/reach.ts";
 
 interface DoctorOptions {
   headless?: boolean;
+  gpu?: string;
   json?: boolean;
   reach?: Address;
   help?: boolean;
@@ -21,6 +22,12 @@ const FLAGS: readonly Flag<DoctorOptions>[] = [
     name: "--headless",
     summary: "Asks for no SDL2 and no screens",
     read: (o) => o.headless = true,
+  },
+  {
+    name: "--gpu",
+    values: "GPU",
+    summary: "Checks that GPU: a number, a PCI address or a part of a name",
+    read: (options, [text]) => options.gpu = text,
   },
   { name: "--json", summary: "Prints one line of JSON", read: (o) => o.json = true },
   {
@@ -50,13 +57,14 @@ export async function run(args: string[]): Promise<void> {
   const [config, ...extra] = parseFlags(args, FLAGS, options);
   if (options.help) return console.log(HELP);
   if (extra.length > 0) throw new InputError("expected one config at most", { source: extra[0] });
-  const { headless = false, reach } = options;
+  const { headless = false, gpu = Deno.env.get("TESSERA_GPU") || undefined, reach } = options;
   const layout = config === undefined
     ? undefined
     : (await resolveLayout({ configFile: userPath(config) })).layout;
   const here = layout?.nodes.filter(isHere);
   const own = await examineMachine(
     here?.length === 0 ? "master" : headless ? "offscreen" : "windows",
+    [...new Set(here?.map(({ display }) => gpu ?? display.gpu) ?? [gpu])],
   );
   const findings = [
     ...own.findings,

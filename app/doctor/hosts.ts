@@ -80,7 +80,7 @@ export async function examineCluster(
   const findings = [
     await attempt("Listen", async ({ ok }) => {
       checkReachable(layout);
-      const { address } = cleanUp.use(await standIn(listen));
+      const { address } = cleanUp.use(await standIn(layout));
       master = parseAddress(advertise ?? "") ??
         { host: advertise ?? listen.host, port: address.port };
       return ok(`${formatAddress(address)} is free`);
@@ -90,7 +90,8 @@ export async function examineCluster(
   const waiting = [
     ...Map.groupBy(
       layout.nodes.filter((node) => !isHere(node)),
-      ({ host, xDisplay, launch }) => JSON.stringify([host, xDisplay, launch]),
+      ({ host, xDisplay, launch, display }) =>
+        JSON.stringify([host, xDisplay, launch, display.gpu]),
     ).values(),
   ].entries();
   const sections: Section[] = [];
@@ -129,6 +130,7 @@ async function examineHost(
   const [node] = nodes;
   const remote = node.host !== undefined;
   const args = ["doctor", "--json", ...headless ? ["--headless"] : []];
+  if (node.display.gpu !== undefined) args.push(`--gpu=${node.display.gpu}`);
   if (remote && master) args.push("--reach", formatAddress(master));
   const report = await ask(node, remote ? sshCommand(node, args) : [...ownCommand(), ...args]);
   if ("status" in report) return [report];

@@ -1,7 +1,13 @@
 /** Checks of the machine that this runs on. */
 import project from "../../deno.json" with { type: "json" };
 import { openGpu, readPicture } from "../../viewer/render/gpu/gpu.ts";
-import { prepareDrivers } from "../../viewer/window/drivers.ts";
+import {
+  chooseGpu,
+  describeGpu,
+  type GpuRequest,
+  listGpus,
+  pickGpu,
+} from "../../viewer/window/gpu_choice.ts";
 import { hasDisplay, listScreens, type Screen } from "../../viewer/window/screens.ts";
 import { openVideo, sdlVersion } from "../../viewer/window/sdl.ts";
 import { PROTOCOL_VERSION } from "../../cluster/protocol/messages.ts";
@@ -21,15 +27,26 @@ export interface MachineReport {
 /** What a machine is to do: only run a master, draw offscreen, or show windows. */
 export type Duty = "master" | "offscreen" | "windows";
 
-/** Checks all that the duty needs. */
-export async function examineMachine(duty: Duty): Promise<MachineReport> {
+/** Checks all that the duty needs, with each of those values of the `gpu` setting. */
+export async function examineMachine(
+  duty: Duty,
+  gpus: readonly (string | undefined)[] = [undefined],
+): Promise<MachineReport> {
   const { version } = project;
   const findings = [
     about("Tessera").ok(`${version}, protocol ${PROTOCOL_VERSION}`),
     checkDeno(Deno.version.deno),
   ];
   let screens: Screen[] = [];
-  if (duty !== "master") findings.push(await attempt("GPU", checkGpu));
+  if (duty !== "master") {
+    const windows = duty === "windows" &&
+      await Promise.try(openVideo).then(() => true, () => false);
+    for (const gpu of gpus) {
+      findings.push(await attempt("GPU", (finding) => checkGpu({ gpu, windows }, finding)));
+    }
+    const list = (await listGpus(windows)).map((device, at) => `${at}: ${describeGpu(device)}`);
+    if (list.length > 1) findings.push(about("Adapters").ok(list.join("; ")));
+  }
   if (duty === "windows") {
     const sdl = await attempt("SDL2", ({ ok }) => ok(sdlVersion().join(".")));
     // Without a display nothing loads SDL2.
@@ -53,9 +70,14 @@ export function checkDeno(version: string): Finding {
 }
 
 /** An adapter can be listed and yet not work, so it has to fill a pixel. */
-async function checkGpu({ ok, warning, failed }: ReturnType<typeof about>): Promise<Finding> {
-  await prepareDrivers();
-  using gpu = await openGpu();
+async function checkGpu(
+  request: GpuRequest,
+  { ok, warning, failed }: ReturnType<typeof about>,
+): Promise<Finding> {
+  const devices = await listGpus(request.windows);
+  // Unlike `chooseGpu`, this also asks a lone GPU whether it can present.
+  if (devices.length > 0) pickGpu(devices, request.gpu);
+  using gpu = await openGpu(await chooseGpu(request));
   const { device, info: { description } } = gpu;
   const usage = GPUTextureUsage.RENDER_ATTACHMENT | GPUTextureUsage.COPY_SRC;
   const texture = device.createTexture({ size: [1, 1], format: "rgba8unorm", usage });

@@ -1,4 +1,6 @@
 /** Finds out whether a host can connect to the master's address, without a master. */
+import type { Layout } from "../../config/layout/layout.ts";
+import { listenForSlaves } from "../../cluster/launch/listen.ts";
 import type { Address } from "../../config/values/address.ts";
 import { messageOf } from "../../core/base/errors.ts";
 import { formatAddress, isWildcard, type Listener, TCP } from "../../cluster/protocol/transport.ts";
@@ -6,9 +8,9 @@ import { about, type Finding } from "./finding.ts";
 
 const CONNECT_SECONDS = 5;
 
-/** Stands in for a master at `address`: it accepts connections and closes them, reading nothing. */
-export async function standIn(address: Address): Promise<Disposable & Pick<Listener, "address">> {
-  const listener = await TCP.listen(address);
+/** Stands in for a master of that layout: it accepts connections and closes them, reading nothing. */
+export async function standIn(layout: Layout): Promise<Disposable & Pick<Listener, "address">> {
+  const listener = await listenForSlaves(layout, TCP.listen);
   (async () => {
     while (true) (await listener.accept()).close();
   })().catch(() => {});

@@ -64,7 +64,7 @@ export class Launcher implements AsyncDisposable {
     const moved: string[] = [];
     for (const node of layout.nodes) {
       const { name, host, xDisplay } = node;
-      const recipe = JSON.stringify([host, xDisplay, host && node.launch]);
+      const recipe = JSON.stringify([host, xDisplay, node.display.gpu, host && node.launch]);
       if (this.#slaves.get(name)?.recipe === recipe) continue;
       const stopped = this.#stop(name);
       if (stopped) moved.push(name);
@@ -109,6 +109,7 @@ export class Launcher implements AsyncDisposable {
       "--master",
       formatAddress({ host, port }),
       ...node.name.startsWith("-") ? [`--node=${node.name}`] : ["--node", node.name],
+      ...node.display.gpu === undefined ? [] : [`--gpu=${node.display.gpu}`],
       "--launched",
       ...headless ? ["--headless"] : [],
     ];

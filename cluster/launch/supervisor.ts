@@ -21,6 +21,11 @@ export interface SupervisorListener {
 /** Milliseconds before a restart. They double until a slave has lasted for `steady`. */
 export const BACK_OFF = { first: 250, longest: 15_000, steady: 10_000 } as const;
 const KILLS: readonly (string | null)[] = ["SIGKILL", "SIGTERM", "SIGINT", "SIGHUP"];
+/** The rule with which Deno starts the report of a panic. */
+const PANIC = /^={60}$/;
+/** Deno panics with this if the GPU is lost just while it waits for it. */
+const LOST_DEVICE = /Device\(Lost\)/;
+const LONGEST_PANIC = 100;
 
 /** Keeps one slave running. */
 export class Supervisor {
@@ -134,13 +139,19 @@ class SlaveProcess {
 
   async #watch(onLine: (line: string) => void): Promise<string | undefined> {
     let reported: string | undefined;
+    const panic: string[] = [];
     const done = new AbortController();
     const read = async (stream: ReadableStream<Uint8Array>) => {
       const cut = stream.pipeThrough(new TransformStream(), { signal: done.signal });
+      let panics = false;
       for await (const line of linesOf(cut)) {
+        panics ||= PANIC.test(line);
         if (line.startsWith(FAILURE_MARK)) {
           reported = String(JSON.parse(line.slice(FAILURE_MARK.length)));
-        } else if (line.trim()) onLine(line);
+        } else if (line.trim()) {
+          if (panics && panic.length < LONGEST_PANIC) panic.push(line);
+          else onLine(line);
+        }
       }
     };
     const output = Promise.allSettled([read(this.#child.stdout), read(this.#child.stderr)]);
@@ -149,6 +160,8 @@ class SlaveProcess {
     await within(500, output);
     done.abort();
     await this.#input.close().catch(() => {});
+    if (panic.some((line) => LOST_DEVICE.test(line))) return "its GPU was lost";
+    for (const line of panic) onLine(line);
     if (reported !== undefined || code === 0 || KILLS.includes(signal)) return reported;
     return signal ? `it crashed with ${signal}` : `it exited with status ${code}`;
   }

@@ -1,5 +1,6 @@
 import { type Address, isLoopback } from "../../config/values/address.ts";
-import type { ClusterLayout } from "../../config/layout/layout.ts";
+import type { Layout } from "../../config/layout/layout.ts";
+import { listenForSlaves } from "../launch/listen.ts";
 import { InputError, messageOf } from "../../core/base/errors.ts";
 import { notify, warnOnce } from "../../core/base/notify.ts";
 import { sleep } from "../protocol/clock.ts";
@@ -38,7 +39,8 @@ export class Acceptor implements Disposable {
   }
 
   /** Reads the key and certificates, and listens. */
-  static async open(cluster: ClusterLayout, transport: Transport): Promise<Acceptor> {
+  static async open(layout: Layout, transport: Transport): Promise<Acceptor> {
+    const { cluster } = layout;
     const { listen, tls } = cluster;
     const key = await readKey(cluster.keyFile);
     if (key === undefined && !isLoopback(listen.host)) {
@@ -47,12 +49,15 @@ export class Acceptor implements Disposable {
           `reach it. Make one with: ${MAKE_KEY}; then give --key-file, "cluster.keyFile" or ${KEY_VARIABLE}`,
       );
     }
-    if (!tls) return new Acceptor(await transport.listen(listen), { key });
+    if (!tls) {
+      return new Acceptor(await listenForSlaves(layout, (at) => transport.listen(at)), { key });
+    }
     const cert = await readPem(tls.certFile, "CERTIFICATE");
     const ca = tls.caFile ? await readPem(tls.caFile, "CERTIFICATE") : cert;
     const identity = { cert, key: await readPem(tls.keyFile, "PRIVATE KEY") };
     const name = (await import("../protocol/tls_listener.ts")).certifiedName(identity);
-    return new Acceptor(await transport.listen(listen, identity), { key, tls: { ca, name } });
+    const listener = await listenForSlaves(layout, (at) => transport.listen(at, identity));
+    return new Acceptor(listener, { key, tls: { ca, name } });
   }
 
   /** Where it listens, with the real port. */

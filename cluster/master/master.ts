@@ -71,7 +71,7 @@ export class Master implements Display {
     const { layout, launch = true, trace, transport = TCP } = options;
     if (launch) checkReachable(layout);
     using undo = new DisposableStack();
-    const acceptor = undo.use(await Acceptor.open(layout.cluster, transport));
+    const acceptor = undo.use(await Acceptor.open(layout, transport));
     const traceFile = undo.use(typeof trace === "string" ? new TraceFile(trace) : undefined);
     const master = new Master(options, acceptor, traceFile);
     undo.move();

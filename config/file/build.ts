@@ -202,13 +202,14 @@ async function buildNodes(
   }
 
   const parts: NodePart[] = [];
-  for (const [n, { name, host, xDisplay, launch, display, windows: given }] of nodes.entries()) {
+  for (const [n, node] of nodes.entries()) {
+    const { name, host, xDisplay, gpu, launch, display, windows: given } = node;
     const windows = [];
     for (const [w, window] of given.entries()) windows.push(await buildWindow(window, n, w));
     parts.push({
       node: makeNode({ name, host, xDisplay, launch: buildLaunch(config.launch, launch), windows }),
       settings: buildSettings(
-        display,
+        { ...display, gpu: gpu?.toString() ?? display?.gpu },
         document,
         config.wall ? ["wall", "tiles", name, "display"] : ["nodes", n, "display"],
       ),

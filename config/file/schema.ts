@@ -62,6 +62,9 @@ const launch = object({
 const machine = {
   host: host.optional().describe("Where the slave runs; this machine by default."),
   xDisplay: text('an X display such as ":0"').optional().describe("The DISPLAY that it draws on."),
+  gpu: z.union([name, integer(0, 63)], "a GPU's number, PCI address or name").optional().describe(
+    "Which GPU draws: its number in the doctor's list, its PCI address, or a part of its name.",
+  ),
   launch: launch.optional(),
   display: display.optional(),
 };

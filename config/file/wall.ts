@@ -18,7 +18,7 @@ interface Desktop {
   readonly columns: number[];
 }
 
-const NODE_KEYS = ["host", "xDisplay", "launch", "display"] as const;
+const NODE_KEYS = ["host", "xDisplay", "gpu", "launch", "display"] as const;
 
 function both(value: number | Vec2 = 0): Vec2 {
   return typeof value === "number" ? [value, value] : value;
@@ -161,7 +161,7 @@ export function expandWall(wall: WallConfig, document: ConfigDocument): NodeConf
   }
   const nodes = groups.map(([first, ...others], index) => {
     for (const { name } of others) {
-      const key = NODE_KEYS.find((key) => wall.tiles?.[name]?.[key]);
+      const key = NODE_KEYS.find((key) => wall.tiles?.[name]?.[key] !== undefined);
       if (key) {
         throw document.error(
           ["wall", "tiles", name, key],
@@ -169,9 +169,9 @@ export function expandWall(wall: WallConfig, document: ConfigDocument): NodeConf
         );
       }
     }
-    const { host = wall.hosts?.[index], xDisplay = wall.xDisplay, launch, display } =
+    const { host = wall.hosts?.[index], xDisplay = wall.xDisplay, gpu, launch, display } =
       wall.tiles?.[first.name] ?? {};
-    return { name: first.name, host, xDisplay, launch, display, tiles: groups[index] };
+    return { name: first.name, host, xDisplay, gpu, launch, display, tiles: groups[index] };
   });
   const desktops = new Map<WallTile, Desktop>();
   for (

@@ -53,6 +53,8 @@ export interface DisplaySettings {
   readonly maxTextureSize?: number;
   readonly clearColor?: Vec4;
   readonly vsync: boolean;
+  /** Which GPU draws: a number, a PCI address or a part of a name. */
+  readonly gpu?: string;
   readonly testPattern: TestPattern;
   readonly threading: ThreadingModel;
   readonly serializeDrawDispatch: boolean;

@@ -177,6 +177,13 @@ export const SETTINGS: { readonly [K in SettingKey]-?: Setting<DisplaySettings[K
     default: true,
     summary: "Waits for the screen's refresh before showing a picture.",
   },
+  gpu: {
+    variables: ["TESSERA_GPU"],
+    type: TEXT,
+    unset: "the fastest that can present",
+    summary:
+      "Which GPU draws: its number in `doctor`'s list, its PCI address, or a part of its name.",
+  },
   testPattern: {
     variables: ["TESSERA_PATTERN"],
     flag: "--pattern",

@@ -4,7 +4,7 @@ import type { Frame } from "../frame/frame.ts";
 import { cullViewport } from "../output/cull_viewport.ts";
 import { WindowRenderer } from "../output/window_renderer.ts";
 import type { WindowState } from "../frame/window_state.ts";
-import { fence, type Gpu, readPicture } from "../render/gpu/gpu.ts";
+import { fence, type Gpu, isUnusable, readPicture } from "../render/gpu/gpu.ts";
 import type { Replica } from "../frame/replica.ts";
 import { type FrameJob, GpuLostError, type Report } from "./frame_runner.ts";
 import type { ContextHandle } from "../window/window_set.ts";
@@ -25,6 +25,8 @@ export interface ThreadGroup {
 }
 
 const ALONE: ThreadGroup = { others: 0, meet() {}, dispatch: (draw) => draw() };
+/** Never signalled: waiting on it sleeps more exactly than a timer does. */
+const SLEEP = new Int32Array(new SharedArrayBuffer(4));
 
 /** One of a renderer's windows. */
 interface RenderWindow {
@@ -58,9 +60,10 @@ export class ContextRenderer implements Disposable {
   configure(contexts: readonly ContextHandle[]): void {
     const { device } = this.#gpu;
     const before = new Map(this.#renderWindows.map(({ id, swapChain }) => [id, swapChain]));
-    this.#renderWindows = contexts.map(({ id, state, handles }) => {
+    this.#renderWindows = contexts.map(({ id, state, handles, refreshRate }) => {
       const swapChain = before.get(id) ??
-        (handles ? new WindowSwapChain(device, handles, state) : new OffscreenSwapChain(device));
+        (handles ? new WindowSwapChain(this.#gpu, handles, state) : new OffscreenSwapChain(device));
+      if (swapChain instanceof WindowSwapChain) swapChain.follow(state, refreshRate);
       before.delete(id);
       return { id, state, swapChain };
     });
@@ -73,27 +76,8 @@ export class ContextRenderer implements Disposable {
     job: FrameJob,
     threads: ThreadGroup = ALONE,
   ): Promise<Report> {
-    const work: Work[] = [];
     try {
-      if (frame) timed(work, "apply", () => this.#replica.apply(frame));
-      const lists = this.#renderWindows.map(({ state }) => this.#listsOf(state, threads, work));
-      // Waiting this late lets the GPU work on the last frame during this one's update and cull.
-      if (this.#unbounded) this.#finish(work);
-      let triangles = 0;
-      this.#renderWindows.forEach((renderWindow, i) =>
-        triangles += this.#draw(renderWindow, lists[i], threads, work)
-      );
-      const results = job.operations.length
-        ? await this.#operate(job.operations, threads, work)
-        : [];
-      // Windows can change together only if none of them still waits for the GPU.
-      if (!job.swap || this.#renderWindows.length + threads.others > 1) this.#finish(work);
-      if (job.swap) {
-        threads.meet();
-        timed(work, "gpu", () => this.#present());
-      }
-      const items = lists.flat(2).reduce((sum, list) => sum + list.items.length, 0);
-      return { work, items, triangles, results };
+      return await this.#gpu.watchMemory(() => this.#render(frame, job, threads));
     } catch (error) {
       throw await this.#explain(error);
     }
@@ -111,8 +95,10 @@ export class ContextRenderer implements Disposable {
   /** The replica's frame as it is at the time of the call. No window shows it. */
   async capture(maxSize: number): Promise<WindowPicture[]> {
     try {
-      return await Promise.all(
-        this.#renderWindows.map((renderWindow) => this.#capture(renderWindow, maxSize)),
+      return await this.#gpu.watchMemory(() =>
+        Promise.all(
+          this.#renderWindows.map((renderWindow) => this.#capture(renderWindow, maxSize)),
+        )
       );
     } catch (error) {
       throw await this.#explain(error);
@@ -123,6 +109,42 @@ export class ContextRenderer implements Disposable {
     this.configure([]);
     this.#renderer[Symbol.dispose]();
     this.#gpu[Symbol.dispose]();
+  }
+
+  async #render(frame: Frame | undefined, job: FrameJob, threads: ThreadGroup): Promise<Report> {
+    const work: Work[] = [];
+    const start = performance.now();
+    if (frame) timed(work, "apply", () => this.#replica.apply(frame));
+    const lists = this.#renderWindows.map(({ state }) => this.#listsOf(state, threads, work));
+    // Waiting this late lets the GPU work on the last frame during this one's update and cull.
+    if (this.#unbounded) this.#finish(work);
+    let triangles = 0;
+    this.#renderWindows.forEach((renderWindow, i) =>
+      triangles += this.#draw(renderWindow, lists[i], threads, work)
+    );
+    const results = job.operations.length ? await this.#operate(job.operations, threads, work) : [];
+    // Windows can change together only if none of them still waits for the GPU.
+    if (!job.swap || this.#renderWindows.length + threads.others > 1) this.#finish(work);
+    const cost = performance.now() - start;
+    this.#awaitRefresh(work);
+    if (job.swap) {
+      threads.meet();
+      timed(work, "gpu", () => this.#present());
+      // With time to spare, the next frame is begun later, and so from a fresher head pose.
+      this.#awaitRefresh(work, 2 * cost);
+    }
+    const items = lists.flat(2).reduce((sum, list) => sum + list.items.length, 0);
+    return { work, items, triangles, results };
+  }
+
+  /** Blocks until the latest frame is showing, on the screens that refresh less often than this. */
+  #awaitRefresh(work: Work[], shortestPeriod = 0): void {
+    let due = -Infinity;
+    for (const { swapChain: { pacer } } of this.#renderWindows) {
+      if (pacer?.period && pacer.period > shortestPeriod) due = Math.max(due, pacer.due);
+    }
+    const wait = due - performance.now();
+    if (wait > 0) timed(work, "gpu", () => Atomics.wait(SLEEP, 0, 0, wait));
   }
 
   #cull(state: WindowState): DrawList[][] {
@@ -207,6 +229,8 @@ export class ContextRenderer implements Disposable {
 
   /** A lost GPU first shows as some call that fails. The news of the loss comes just after. */
   async #explain(error: unknown): Promise<unknown> {
+    // Using the device is what makes Deno notice.
+    isUnusable(this.#gpu.device);
     await new Promise((resolve) => setTimeout(resolve, 20));
     return this.lost ? new GpuLostError(await this.#gpu.lost) : error;
   }

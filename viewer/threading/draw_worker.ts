@@ -15,6 +15,8 @@ import { reportFailure, serve } from "./thread.ts";
 /** A draw thread's place in its runner. */
 export interface DrawSetup {
   readonly context: ContextHandle;
+  /** The name of the GPU to open; unset for the fastest. */
+  readonly gpu?: string;
   readonly rendezvous: SharedArrayBuffer;
   readonly drawThreads: number;
   /** One for each viewport; unset if this thread culls. */
@@ -34,7 +36,7 @@ const service = {
     rendezvous = new Rendezvous(setup.rendezvous);
     mailboxes = setup.mailboxes?.map((memory) => new ListMailbox(memory));
     if (!renderer) {
-      const gpu = await openGpu();
+      const gpu = await openGpu(setup.gpu);
       gpu.lost.then((reason) => reportFailure(new GpuLostError(reason)));
       renderer = new ContextRenderer(gpu, replica);
     }

@@ -16,6 +16,8 @@ import { SingleThreaded } from "./single_threaded.ts";
 import { timesOf, type Work } from "./work.ts";
 import type { GraphicsContext } from "./graphics_context.ts";
 import { prepareDrivers } from "../window/drivers.ts";
+import { chooseGpu } from "../window/gpu_choice.ts";
+import { prepareDesktop } from "../window/desktop.ts";
 import { takeSchedule } from "./schedule.ts";
 import { openVideo } from "../window/sdl.ts";
 import { type WindowPlan, WindowSet } from "../window/window_set.ts";
@@ -25,10 +27,18 @@ export interface LocalDisplayOptions {
   /** The name of the node, in each frame's layout, that it draws. */
   readonly node: string;
   readonly headless?: boolean;
+  /** The `gpu` setting that the first frame is expected to have, to save opening another first. */
+  readonly gpu?: string;
   /** They win over the node's settings. */
   readonly overrides?: Partial<DisplaySettings>;
   /** Each adds its traits and operations to the window of its name. The array is read every frame. */
   readonly contexts?: readonly GraphicsContext[];
+}
+
+/** The `gpu` setting, and the name of the GPU that it came to. */
+interface GpuChoice {
+  readonly setting?: string;
+  readonly name?: string;
 }
 
 /** How often in a row the GPU may be lost before that counts as a failure. */
@@ -41,7 +51,7 @@ const MAX_RECOVERIES = 3;
  */
 export class LocalDisplay implements Display {
   /** The GPU, as its driver describes it. */
-  readonly gpuName: string;
+  gpuName: string;
   statistics: readonly NodeStatistics[] = [];
   /** Which thread did what in the latest frame, and when. */
   work: readonly Work[] = [];
@@ -53,6 +63,7 @@ export class LocalDisplay implements Display {
   #hasKits = true;
   /** The device that `open` made, until a runner needs one. */
   #spareGpu: Gpu | undefined;
+  #gpuChoice: GpuChoice;
   #layout: Layout | undefined;
   #model: ConcreteModel = "SingleThreaded";
   #runner: FrameRunner | undefined;
@@ -65,7 +76,8 @@ export class LocalDisplay implements Display {
   #losses = 0;
   #closed = false;
 
-  private constructor(gpu: Gpu, options: LocalDisplayOptions) {
+  private constructor(gpu: Gpu, choice: GpuChoice, options: LocalDisplayOptions) {
+    this.#gpuChoice = choice;
     this.#options = options;
     this.#spareGpu = gpu;
     this.gpuName = gpu.info.description;
@@ -77,14 +89,15 @@ export class LocalDisplay implements Display {
    */
   static async open(options: LocalDisplayOptions): Promise<LocalDisplay> {
     const drivers = prepareDrivers();
-    const { headless, contexts = [] } = options;
-    const allOffscreen = contexts.length > 0 && contexts.every(({ traits }) => traits.pbuffer);
+    const windows = opensWindows(options);
     try {
-      if (!headless && !allOffscreen) openVideo();
+      if (windows) openVideo();
     } finally {
       await drivers;
     }
-    return new LocalDisplay(await openGpu(), options);
+    const setting = options.overrides?.gpu ?? options.gpu;
+    const name = await chooseGpu({ gpu: setting, windows });
+    return new LocalDisplay(await openGpu(name), { setting, name }, options);
   }
 
   /** The model in use, with `AutomaticSelection` resolved. */
@@ -162,7 +175,7 @@ export class LocalDisplay implements Display {
   async [Symbol.asyncDispose](): Promise<void> {
     if (this.#closed) return;
     const closing = this.#inTurn(async () => {
-      this.#windows.follow([]);
+      // A Wayland window that is hidden first never gives back the images that the GPU waits for.
       await this.#stopPipeline();
       this.#spareGpu?.[Symbol.dispose]();
       this.#windows[Symbol.dispose]();
@@ -234,7 +247,9 @@ export class LocalDisplay implements Display {
   async #follow(layout: Layout | undefined): Promise<void> {
     const { node: name, overrides } = this.#options;
     const node = layout?.nodes.find((node) => node.name === name);
-    if (!node) throw new RunError(`Cannot draw node "${name}": the layout has no such node`);
+    if (!layout || !node) {
+      throw new RunError(`Cannot draw node "${name}": the layout has no such node`);
+    }
     const display = filled(node.display, overrides);
     const model = chooseModel(display.threading, {
       windows: node.windows.length,
@@ -243,8 +258,19 @@ export class LocalDisplay implements Display {
     });
     if (model !== this.#model) await this.#stopPipeline();
     this.#model = model;
+    if (opensWindows(this.#options)) prepareDesktop(layout, node);
+    if (display.gpu !== this.#gpuChoice.setting) await this.#changeGpu(display.gpu);
     this.#windows.follow(node.windows.map((window) => this.#planOf(window, display)));
     this.#layout = layout;
+  }
+
+  async #changeGpu(setting: string | undefined): Promise<void> {
+    const name = await chooseGpu({ gpu: setting, windows: opensWindows(this.#options) });
+    await this.#stopPipeline();
+    this.#spareGpu?.[Symbol.dispose]();
+    this.#spareGpu = await openGpu(name);
+    this.gpuName = this.#spareGpu.info.description;
+    this.#gpuChoice = { setting, name };
   }
 
   #planOf(layout: WindowLayout, display: DisplaySettings): WindowPlan {
@@ -266,15 +292,15 @@ export class LocalDisplay implements Display {
   }
 
   async #startPipeline(): Promise<FrameRunner> {
-    notify("INFO", `Drawing with the threading model ${this.#model}`);
+    notify("INFO", `Drawing with the threading model ${this.#model} on ${this.gpuName}`);
     const spare = this.#spareGpu;
     this.#spareGpu = undefined;
     if (this.#model === "SingleThreaded") {
-      return new SingleThreaded(this.#replica, spare ?? await openGpu());
+      return new SingleThreaded(this.#replica, spare ?? await openGpu(this.#gpuChoice.name));
     }
     spare?.[Symbol.dispose]();
     const { Threaded } = await import("./threaded.ts");
-    return new Threaded(this.#replica, this.#model);
+    return new Threaded(this.#replica, this.#model, this.#gpuChoice.name);
   }
 
   async #stopPipeline(): Promise<void> {
@@ -296,4 +322,8 @@ export class LocalDisplay implements Display {
     }
     notify("WARN", `The GPU was lost (${error.message}); opening it again`);
   }
+}
+
+function opensWindows({ headless, contexts = [] }: LocalDisplayOptions): boolean {
+  return !headless && !(contexts.length > 0 && contexts.every(({ traits }) => traits.pbuffer));
 }

@@ -36,13 +36,16 @@ interface Lane {
 export class Threaded implements FrameRunner {
   readonly #replica: Replica;
   readonly #model: ConcreteModel;
+  readonly #gpu: string | undefined;
   readonly #sharer = new FrameSharer();
   readonly #rendezvous = new Rendezvous();
   #lanes: Lane[] = [];
   #failure: Error | undefined;
   #turn = 0;
 
-  constructor(replica: Replica, model: ConcreteModel) {
+  /** Each draw thread opens the GPU of that name. */
+  constructor(replica: Replica, model: ConcreteModel, gpu?: string) {
+    this.#gpu = gpu;
     this.#replica = replica;
     this.#model = model;
     // From here on its blobs are in shared memory, so a snapshot for a new thread copies none.
@@ -94,6 +97,7 @@ export class Threaded implements FrameRunner {
       });
       calls.push(thread.call("configure", {
         context: { ...context, handles: lane.loan.handles },
+        gpu: this.#gpu,
         rendezvous: this.#rendezvous.memory,
         drawThreads: contexts.length,
         mailboxes: cullsItself ? undefined : cameras.map(({ mailbox }) => mailbox.memory),

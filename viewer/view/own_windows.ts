@@ -36,6 +36,7 @@ export async function openOwnWindows(
   const { LocalDisplay } = await import("../threading/local_display.ts");
   return await LocalDisplay.open({
     node: layout.nodes[0].name,
+    gpu: layout.nodes[0].display.gpu,
     headless,
     contexts: contextsOf(views),
   });

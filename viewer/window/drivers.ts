@@ -1,3 +1,5 @@
+import { VulkanLoader } from "./vulkan.ts";
+
 /** Set unless the user has. */
 const DEFAULT_VARIABLES = {
   // Deno otherwise also starts OpenGL, which takes as long again.
@@ -6,6 +8,8 @@ const DEFAULT_VARIABLES = {
   XDG_RUNTIME_DIR: "/nonexistent",
 };
 
+let loading: Promise<VulkanLoader | undefined> | undefined;
+
 function isGranted(name: "env" | "ffi"): boolean {
   return Deno.permissions.querySync({ name }).state === "granted";
 }
@@ -13,23 +17,13 @@ function isGranted(name: "env" | "ffi"): boolean {
 /**
  * Call before opening a GPU. It loads the Vulkan drivers on a background thread, which is half of
  * the time that opening would otherwise block this one. It never fails: opening says what is missing.
+ * It gives the loader, where that is what Deno draws through and it may be called.
  */
-export async function prepareDrivers(): Promise<void> {
+export async function prepareDrivers(): Promise<VulkanLoader | undefined> {
   if (Deno.build.os !== "linux" || !isGranted("env")) return;
   for (const [name, value] of Object.entries(DEFAULT_VARIABLES)) {
     if (!Deno.env.get(name)) Deno.env.set(name, value);
   }
-  if (!isGranted("ffi")) return;
-  try {
-    const { symbols } = Deno.dlopen("libvulkan.so.1", {
-      vkEnumerateInstanceExtensionProperties: {
-        parameters: ["pointer", "buffer", "pointer"],
-        result: "i32",
-        nonblocking: true,
-      },
-    });
-    await symbols.vkEnumerateInstanceExtensionProperties(null, new Uint32Array(1), null);
-  } catch {
-    // There is no Vulkan loader.
-  }
+  if (!isGranted("ffi") || Deno.env.get("DENO_WEBGPU_BACKEND") !== "vulkan") return;
+  return await (loading ??= VulkanLoader.load());
 }

@@ -63,7 +63,9 @@ class EventQueue {
       const flipped = this.#int(24) === 1;
       return pointer.scroll(flipped ? -this.#int(20) : this.#int(20));
     }
-    pointer.moveTo(this.targets.get(this.#int(8)), this.#int(20), this.#int(24));
+    const target = this.targets.get(this.#int(8));
+    const ratio = target?.pixelRatio ?? 1;
+    pointer.moveTo(target, this.#int(20) * ratio, this.#int(24) * ratio);
     if (type !== EVENT.motion) {
       pointer.setButton(BUTTONS[this.#bytes[16]], type === EVENT.buttonDown);
     }

@@ -26,6 +26,15 @@ export interface NativeOptions {
 }
 
 const HIDDEN = 0x8, BORDERLESS = 0x10, RESIZABLE = 0x20, FULLSCREEN_DESKTOP = 0x1001;
+const HIGH_DPI = 0x2000;
+
+/** A window that is never shown, for asking drivers whether they can present to this display. */
+export function probeWindow(): Disposable & { handles: NativeHandles } | undefined {
+  const { sdl } = openVideo();
+  const window = sdl.SDL_CreateWindow(cString(""), 0, 0, 1, 1, HIDDEN | BORDERLESS);
+  const handles = window && handlesOf(window);
+  return handles ? { handles, [Symbol.dispose]: () => sdl.SDL_DestroyWindow(window) } : undefined;
+}
 
 /** One window of the desktop. */
 export class NativeWindow implements Disposable {
@@ -42,12 +51,15 @@ export class NativeWindow implements Disposable {
     this.#layout = layout;
     this.#screen = screenOf(layout);
     const { x, y, width, height } = this.#onDesktop(placement ?? layout);
-    const flags = HIDDEN | (resizable ? RESIZABLE : 0) | (layout.decoration ? 0 : BORDERLESS);
+    const flags = HIDDEN | HIGH_DPI | (resizable ? RESIZABLE : 0) |
+      (layout.decoration ? 0 : BORDERLESS);
     const window = sdl.SDL_CreateWindow(titleOf(layout), x, y, width, height, flags);
     if (!window) throw this.#failure();
     this.#window = window;
     this.id = sdl.SDL_GetWindowID(window);
-    this.handles = this.#findHandles();
+    const handles = handlesOf(window);
+    if (!handles) throw this.#failure();
+    this.handles = handles;
     sdl.SDL_ShowWindow(window);
     if (layout.fullscreen) sdl.SDL_SetWindowFullscreen(window, FULLSCREEN_DESKTOP);
     // A window manager has put the frame's corner there, not the picture's.
@@ -65,6 +77,28 @@ export class NativeWindow implements Disposable {
       width: width[0],
       height: height[0],
     };
+  }
+
+  /** Its placement, with the size in the screen's own pixels, which on HiDPI are the smaller. */
+  get picture(): WindowPlacement {
+    const { sdl } = this.#video;
+    const [width, height] = [0, 0].map(() => new Int32Array(1));
+    (sdl.SDL_GetWindowSizeInPixels ?? sdl.SDL_Vulkan_GetDrawableSize)(this.#window, width, height);
+    return { ...this.placement, width: width[0], height: height[0] };
+  }
+
+  /** The screen's pixels to one of the desktop's, in which the pointer moves. */
+  get pixelRatio(): number {
+    return this.picture.width / this.placement.width;
+  }
+
+  /** Its screen's, in whole hertz, or 0 if that is not known. */
+  get refreshRate(): number {
+    const { sdl } = this.#video;
+    // An SDL_DisplayMode: format, width, height and rate.
+    const mode = new Int32Array(6);
+    sdl.SDL_GetCurrentDisplayMode(sdl.SDL_GetWindowDisplayIndex(this.#window), mode);
+    return mode[3];
   }
 
   /** Takes a new layout for the same screen. It stays where the user put it, unless its place changed. */
@@ -102,23 +136,22 @@ export class NativeWindow implements Disposable {
     return this.#layout.fullscreen ? screen : { x: screen.x + x, y: screen.y + y, width, height };
   }
 
-  #findHandles(): NativeHandles {
-    const { sdl, system } = this.#video;
-    // An SDL_SysWMinfo: the version and subsystem in one word, then that system's handles.
-    const info = new BigUint64Array(9);
-    new Uint8Array(info.buffer).set(sdlVersion());
-    if (!sdl.SDL_GetWindowWMInfo(this.#window, info)) throw this.#failure();
-    if (system === "win32") return { system, window: info[1], display: info[3] };
-    if (system !== "cocoa") return { system, display: info[1], window: info[2] };
-    const view = sdl.SDL_Metal_CreateView?.(this.#window);
-    if (!view) throw this.#failure();
-    return { system, window: info[1], display: Deno.UnsafePointer.value(view) };
-  }
-
   #failure(): RunError {
     const cause = textAt(this.#video.sdl.SDL_GetError());
     return new RunError(`Cannot open window "${this.#layout.name}": ${cause}`);
   }
+}
+
+function handlesOf(window: Deno.PointerObject): NativeHandles | undefined {
+  const { sdl, system } = openVideo();
+  // An SDL_SysWMinfo: the version and subsystem in one word, then that system's handles.
+  const info = new BigUint64Array(9);
+  new Uint8Array(info.buffer).set(sdlVersion());
+  if (!sdl.SDL_GetWindowWMInfo(window, info)) return undefined;
+  if (system === "win32") return { system, window: info[1], display: info[3] };
+  if (system !== "cocoa") return { system, display: info[1], window: info[2] };
+  const view = sdl.SDL_Metal_CreateView?.(window);
+  return view ? { system, window: info[1], display: Deno.UnsafePointer.value(view) } : undefined;
 }
 
 function titleOf({ name, title }: WindowLayout): Uint8Array<ArrayBuffer> {

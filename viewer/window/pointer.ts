@@ -6,6 +6,8 @@ export interface InputTarget {
   readonly source: Omit<WindowEvent, "type">;
   readonly handles: NativeHandles | undefined;
   readonly useCursor: boolean;
+  /** Its pixels to one of the desktop's, in which SDL gives positions. */
+  readonly pixelRatio?: number;
   /** Called when it may have been moved or resized. */
   measure(): void;
   emit(event: InputEvent): void;

@@ -22,6 +22,14 @@ const SYMBOLS = {
   SDL_GetWindowWMInfo: { parameters: ["pointer", "buffer"], result: "i32" },
   SDL_GetWindowPosition: { parameters: ["pointer", "buffer", "buffer"], result: "void" },
   SDL_GetWindowSize: { parameters: ["pointer", "buffer", "buffer"], result: "void" },
+  SDL_Vulkan_GetDrawableSize: { parameters: ["pointer", "buffer", "buffer"], result: "void" },
+  SDL_GetWindowSizeInPixels: {
+    parameters: ["pointer", "buffer", "buffer"],
+    result: "void",
+    optional: true,
+  },
+  SDL_GetWindowDisplayIndex: { parameters: ["pointer"], result: "i32" },
+  SDL_GetCurrentDisplayMode: { parameters: ["i32", "buffer"], result: "i32" },
   SDL_SetWindowPosition: { parameters: ["pointer", "i32", "i32"], result: "void" },
   SDL_SetWindowSize: { parameters: ["pointer", "i32", "i32"], result: "void" },
   SDL_SetWindowTitle: { parameters: ["pointer", "buffer"], result: "void" },
@@ -150,20 +158,40 @@ export function openVideo(): Video {
   if (/:\d+\.[1-9]\d*$/.test(Deno.env.get("DISPLAY") ?? "")) {
     sdl.SDL_SetHint(cString("SDL_VIDEO_X11_XRANDR"), cString("0"));
   }
+  // sdl2-compat, whose patch numbers start at 50, would take the buttons away from X11Pointer.
+  if (sdlVersion()[2] >= 50) sdl.SDL_SetHint(cString("SDL_VIDEO_X11_XINPUT2"), cString("0"));
+  // XWayland's windows are enlarged on a HiDPI screen, so it comes second. See `prepareDesktop`.
+  if (Deno.env.get("WAYLAND_DISPLAY")) video = startVideo(sdl, "wayland");
+  video ??= startVideo(sdl);
+  if (video) return video;
+  const name = Deno.env.get("DISPLAY") || Deno.env.get("WAYLAND_DISPLAY") || "of this session";
+  throw refuse(
+    `the display ${name} does not answer. Check that it runs and admits this user (XAUTHORITY)`,
+  );
+}
+
+/** Goes over from Wayland to XWayland, if that answers. Call it only before any window is opened. */
+export function switchToX11(): void {
+  const { sdl } = openVideo();
+  sdl.SDL_QuitSubSystem(INIT_VIDEO);
+  video = startVideo(sdl, "x11");
+  openVideo();
+}
+
+/** A user's `SDL_VIDEODRIVER` wins over `driver`. */
+function startVideo(sdl: Sdl, driver = ""): Video | undefined {
+  sdl.SDL_SetHint(cString("SDL_VIDEODRIVER"), cString(driver));
   // Where it reaches no display, SDL may still succeed with a driver that shows nothing.
   const started = sdl.SDL_InitSubSystem(INIT_VIDEO) === 0;
   const system = started && SYSTEMS[textAt(sdl.SDL_GetCurrentVideoDriver())];
   if (!system) {
     if (started) sdl.SDL_QuitSubSystem(INIT_VIDEO);
-    const name = Deno.env.get("DISPLAY") || Deno.env.get("WAYLAND_DISPLAY") || "of this session";
-    throw refuse(
-      `the display ${name} does not answer. Check that it runs and admits this user (XAUTHORITY)`,
-    );
+    return undefined;
   }
   if (system === "x11") {
     // X11Pointer follows drags, from X's own events.
     sdl.SDL_SetHint(cString("SDL_MOUSE_AUTO_CAPTURE"), cString("0"));
     sdl.SDL_EventState(EVENT.system, 1);
   }
-  return video = { sdl, system };
+  return { sdl, system };
 }

@@ -45,6 +45,10 @@ class OpenWindow implements InputTarget {
     return this.native?.handles;
   }
 
+  get pixelRatio(): number {
+    return this.native?.pixelRatio ?? 1;
+  }
+
   get useCursor(): boolean {
     return this.plan.useCursor;
   }
@@ -53,7 +57,7 @@ class OpenWindow implements InputTarget {
     const { layout, display } = this.plan;
     const { x: screenX, y: screenY, width, height } = this.placement;
     const state = { layout, display, width, height, screenX, screenY };
-    return { id: this.id, state, handles: this.handles };
+    return { id: this.id, state, handles: this.handles, refreshRate: this.native?.refreshRate };
   }
 
   follow(plan: WindowPlan): void {
@@ -65,7 +69,7 @@ class OpenWindow implements InputTarget {
   measure(): void {
     const before = this.placement;
     const { layout } = this.plan;
-    const now = this.placement = this.native?.placement ??
+    const now = this.placement = this.native?.picture ??
       (layout.fullscreen ? { ...layout, x: 0, y: 0 } : layout);
     const resized = now.width !== before.width || now.height !== before.height;
     if (resized) this.emit({ type: "resize", ...this.source });
@@ -110,7 +114,7 @@ export class WindowSet implements Disposable {
   renew(): void {
     const old = [...this.#open.values()];
     // The new ones take the focus before the old ones are read for the last time, so no key is lost.
-    for (const { plan, placement } of old) this.#add(plan, placement);
+    for (const { plan, native, placement } of old) this.#add(plan, native?.placement ?? placement);
     input.poll();
     for (const window of old) this.#retire(window);
     this.closeRetired();
@@ -178,4 +182,6 @@ export interface ContextHandle {
   readonly state: WindowState;
   /** Unset offscreen. */
   readonly handles?: NativeHandles;
+  /** Its screen's, in whole hertz; 0 or unset if that is not known. */
+  readonly refreshRate?: number;
 }

@@ -10,6 +10,8 @@ export interface Gpu extends Disposable {
   readonly software: boolean;
   /** Resolves with the reason if the device is lost, but not when it is disposed. */
   readonly lost: Promise<string>;
+  /** Runs `action`, and rejects if the GPU has run out of memory in it or before. */
+  watchMemory<T>(action: () => T | Promise<T>): Promise<T>;
 }
 
 /** Taken where the adapter has them. */
@@ -36,14 +38,38 @@ const RAISED_LIMITS = [
 const DRIVER_ADVICE = "Install your graphics card's Vulkan driver, or on Debian and Ubuntu a " +
   "software one: sudo apt-get install mesa-vulkan-drivers libvulkan1";
 
-/** Opens the fastest GPU. Throws a RunError that names the fix if there is none. */
-export async function openGpu(): Promise<Gpu> {
+/** Each gives the first adapter of some kind. Deno has no other way to reach one. */
+const ADAPTER_REQUESTS: GPURequestAdapterOptions[] = [
+  { powerPreference: "high-performance" },
+  { powerPreference: "low-power" },
+  {},
+  { forceFallbackAdapter: true },
+];
+
+async function findAdapter(name = ""): Promise<GPUAdapter> {
+  const seen = new Set<string>();
+  for (const options of ADAPTER_REQUESTS) {
+    const adapter = await navigator.gpu.requestAdapter(options).catch(() => null);
+    if (adapter?.info.description.toLowerCase().includes(name.toLowerCase())) return adapter;
+    if (adapter) seen.add(adapter.info.description);
+  }
+  throw new RunError(
+    seen.size === 0
+      ? `Cannot open a GPU: no driver was found. ${DRIVER_ADVICE}`
+      : `Cannot open the GPU "${name}": WebGPU offers only ${[...seen].join("; ")}. ` +
+        "Name one of those with --gpu",
+  );
+}
+
+/**
+ * Opens the fastest GPU, or the one whose name holds `name`. Throws a RunError that names the fix if
+ * there is none.
+ */
+export async function openGpu(name?: string): Promise<Gpu> {
   if (!navigator.gpu) {
     throw new RunError("Cannot open a GPU: WebGPU is switched off. Pass --unstable-webgpu to Deno");
   }
-  const adapter = await navigator.gpu.requestAdapter({ powerPreference: "high-performance" })
-    .catch(() => null);
-  if (!adapter) throw new RunError(`Cannot open a GPU: no driver was found. ${DRIVER_ADVICE}`);
+  const adapter = await findAdapter(name);
   const { info, features, limits } = adapter;
   const device = await adapter.requestDevice({
     requiredFeatures: OPTIONAL_FEATURES.filter((feature) => features.has(feature)),
@@ -51,9 +77,18 @@ export async function openGpu(): Promise<Gpu> {
   }).catch((error) => {
     throw new RunError(`Cannot open ${info.description}: ${messageOf(error)}. ${DRIVER_ADVICE}`);
   });
+  let exhaustion: RunError | undefined;
+  const exhaust = (): RunError =>
+    exhaustion ??= new RunError(
+      `Cannot draw: ${info.description} is out of memory. Close other programs that use it, or ` +
+        "lower --max-texture-size, --piece-budget, --samples or the windows' sizes",
+    );
   device.addEventListener("uncapturederror", (event) => {
     event.preventDefault();
-    warnOnce(`The GPU refused a command: ${(event as GPUUncapturedErrorEvent).error.message}`);
+    const { error } = event as GPUUncapturedErrorEvent;
+    if (error instanceof GPUOutOfMemoryError) exhaust();
+    // All that uses a failed allocation is refused too.
+    else if (!exhaustion) warnOnce(`The GPU refused a command: ${error.message}`);
   });
   let disposed = false;
   return {
@@ -63,6 +98,15 @@ export async function openGpu(): Promise<Gpu> {
     lost: new Promise((resolve) => {
       device.lost.then(({ message }) => disposed || resolve(message || "the device was lost"));
     }),
+    async watchMemory(action) {
+      device.pushErrorScope("out-of-memory");
+      const result = Promise.try(action);
+      result.catch(() => {});
+      if (await device.popErrorScope().catch(() => null)) exhaust();
+      await Promise.allSettled([result]);
+      if (exhaustion) throw exhaustion;
+      return result;
+    },
     [Symbol.dispose]() {
       if (disposed) return;
       disposed = true;
@@ -73,14 +117,29 @@ export async function openGpu(): Promise<Gpu> {
   };
 }
 
+/** Whether the device is lost, or too short of memory to work. `device.lost` tells only later. */
+export function isUnusable(device: GPUDevice): boolean {
+  const usage = GPUBufferUsage.MAP_WRITE;
+  let buffer: GPUBuffer | undefined;
+  try {
+    (buffer = device.createBuffer({ size: 4, usage, mappedAtCreation: true })).getMappedRange();
+    return false;
+  } catch {
+    return true;
+  } finally {
+    buffer?.destroy();
+  }
+}
+
 /**
  * Blocks this thread, its sockets and timers included, until the GPU has done all submitted work.
  *
  * Deno does the waiting inside the call, and then lets the promise sleep for 10 ms, which is most
  * of a frame. So the promise is dropped. A test notices if Deno stops blocking.
+ * Deno panics if it waits for a lost device, so that is ruled out first.
  */
 export function fence({ device }: Pick<Gpu, "device">): void {
-  device.queue.onSubmittedWorkDone().catch(() => {});
+  if (!isUnusable(device)) device.queue.onSubmittedWorkDone().catch(() => {});
 }
 
 /**
@@ -101,6 +160,7 @@ export async function readPicture({ device }: Gpu, texture: GPUTexture): Promise
     const encoder = device.createCommandEncoder();
     encoder.copyTextureToBuffer({ texture }, { buffer, bytesPerRow }, [width, height]);
     device.queue.submit([encoder.finish()]);
+    if (isUnusable(device)) throw new Error("Cannot read a picture: the GPU has stopped working");
     await buffer.mapAsync(GPUMapMode.READ);
     const rows = new Uint8Array(buffer.getMappedRange());
     const data = new Uint8Array(width * height * 4);
