@@ -17,6 +17,7 @@ import { listOf, show } from "../../config/values/nearest.ts";
 import { SETTINGS } from "../../config/settings/table.ts";
 import type { ChoiceType } from "../../config/values/value_types.ts";
 import { InputError } from "../../core/base/errors.ts";
+import { SCALE_RANGE } from "../../viewer/view/view.ts";
 import type { State } from "./api_types.ts";
 import type { Controls } from "./controls.ts";
 import { HttpError } from "./http_error.ts";
@@ -69,6 +70,15 @@ const ACTIONS = new Map(Object.entries<Action>({
     controls.correct(values);
   }),
   home: action({}, (_, { show }) => show.viewer.views.forEach((view) => view.home())),
+  scale: action(
+    { scale: z.union([number(SCALE_RANGE), z.literal("fit")], 'metres for one unit, or "fit"') },
+    ({ scale }, { show }) => {
+      for (const view of show.viewer.views) {
+        if (scale === "fit") view.autoScale = true;
+        else view.scaleAbout(scale);
+      }
+    },
+  ),
   pause: action({ paused: boolean }, ({ paused }, { show }) => {
     show.viewer.paused = paused;
   }),

@@ -69,6 +69,9 @@ export interface State {
   /** The model that the console opened; unset while the run's own scene shows. */
   readonly model?: string;
   readonly display: Switches;
+  /** Metres in the room for one unit of the world, and whether that follows the zoom. */
+  readonly scale: number;
+  readonly autoScale: boolean;
   /** Whether some nodes draw the left eye and others the right, which no stereo mode changes. */
   readonly passiveStereo: boolean;
   readonly nodes: readonly NodeReport[];

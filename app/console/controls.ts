@@ -56,6 +56,8 @@ export class Controls {
       config: configFile,
       model: this.#opened?.scene.deref() === viewer.scene ? this.#opened?.name : undefined,
       display: { testPattern, stereo, stereoMode, eyeSeparation, swapEyes },
+      scale: viewer.view.scale,
+      autoScale: viewer.view.autoScale,
       passiveStereo: modes.has("LEFT_EYE") && modes.has("RIGHT_EYE"),
       nodes,
       slowest: nodes.find(({ holdsBack, frameTime = 0 }) =>

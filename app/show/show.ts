@@ -132,7 +132,7 @@ export class Show {
     this.#resolution = resolution;
     this.#applyProcessSettings();
     this.viewer.layout = this.#display.adapt(this.adjust(layout));
-    if (differs("camera")) this.viewer.view.home();
+    if (differs("camera") || differs("scale")) this.viewer.view.home();
     if (differs("tracker")) await this.#openTracker();
     return true;
   }

@@ -99,11 +99,11 @@ function nodeLines(
 }
 
 function roomLines(
-  { scene, camera, head, canvas, tracker, cluster, clustered, modelFolders }: Layout,
+  { scene, camera, scale, head, canvas, tracker, cluster, clustered, modelFolders }: Layout,
 ): string[] {
   return [
     `scene: ${scene.join(", ") || "the built-in demo"}`,
-    `camera: ${camera ? fields(camera) : "frames the scene"}`,
+    `camera: ${camera ? fields(camera) : "frames the scene"}${scale ? `, ${scale} m a unit` : ""}`,
     `head: ${fields(head)}`,
     `canvas: ${fields({ pixels: canvas.pixels, ...canvas.plane })}`,
     ...tracker ? [`tracker: ${fields(tracker)}`] : [],

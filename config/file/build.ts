@@ -61,9 +61,17 @@ function buildHead(head: Config["head"] = [0, 0, 0]): Pose {
 }
 
 function buildCamera(
-  { eye, center, up = [0, 0, 1] }: NonNullable<Config["camera"]>,
+  { eye, center, up }: NonNullable<Config["camera"]>,
   document: ConfigDocument,
 ): Layout["camera"] {
+  if (!eye && !center && !up) return undefined;
+  if (!eye || !center) {
+    throw document.error(
+      ["camera", eye ? "center" : "eye"],
+      "missing; a home position needs both eye and center",
+    );
+  }
+  up ??= [0, 0, 1];
   const forward = subtract(center, eye);
   if (!(length(forward) > 0 && length(forward) < Infinity)) {
     throw document.error(
@@ -241,6 +249,7 @@ export async function buildConfig(
       clustered: nodes !== undefined && !cluster.inProcess,
       head: buildHead(config.head),
       camera: config.camera && buildCamera(config.camera, document),
+      ...config.camera?.scale && { scale: config.camera.scale },
       tracker: config.tracker && buildTracker(config.tracker, document),
       cluster: buildCluster(cluster, document),
       modelFolders: config.modelFolders?.map((folder) => pathIn(document, folder)),

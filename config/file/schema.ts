@@ -160,7 +160,13 @@ export const configSchema = object({
     [fileName, list(fileName, "models", 0, 4096)],
     "a model, a list of models, or an application module",
   ),
-  camera: object({ eye: worldPoint, center: worldPoint, up: worldPoint.optional() })
+  camera: object({
+    eye: worldPoint,
+    center: worldPoint,
+    up: worldPoint,
+    scale: number({ min: 1e-30, max: 1e30 })
+      .describe("Metres in the room for one unit of the world: 1 with an eye, and else what fits."),
+  }).partial()
     .describe("The home position in the world. By default it frames the scene."),
   head: z.union(
     [point, object({ position: point, orientation: orientation.optional() })],

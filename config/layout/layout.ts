@@ -234,6 +234,8 @@ export interface Layout {
   readonly head: Pose;
   /** The home position; unset to frame the scene. */
   readonly camera?: { readonly eye: Vec3; readonly center: Vec3; readonly up: Vec3 };
+  /** Metres in the room for one unit of the world. Unset, it is 1 with `camera`, and else fitted. */
+  readonly scale?: number;
   /** Model files or URLs, or one application module. */
   readonly scene: readonly string[];
   /** The folders from which the console may open models. */

@@ -7,7 +7,7 @@ import { DrawOrder } from "./draw_order.ts";
 import { allPlanes, classify, OUTSIDE, sidePlanes } from "./frustum.ts";
 import { Conditions } from "./conditions.ts";
 import { OcclusionVolume } from "./occluders.ts";
-import { marginOf, withMargin } from "../flat/picture_margin.ts";
+import { CORNER_STRETCH, marginOf, withMargin } from "../flat/picture_margin.ts";
 import { RedrawCuller } from "./redraw.ts";
 import { SceneIndex } from "./scene_index.ts";
 import type { StagePlace } from "./stages.ts";
@@ -102,7 +102,10 @@ class Culler {
     const farthest = bounds && Math.sqrt(farthestSquared(bounds, 0, head)) || 1;
     // Under a parallel projection depth is linear, and what is behind the eye shows too.
     if (settings.projection[11] === 0) return { near: -2 * farthest, far: 2 * farthest };
-    const chosen = Math.min(farthest * NEAR_RATIO, FARTHEST_NEAR);
+    const chosen = Math.min(
+      farthest * NEAR_RATIO,
+      FARTHEST_NEAR / Math.max(1, settings.scale ?? 1),
+    );
     return { near: farthest * settings.nearFarRatio || chosen, far: Infinity };
   }
 
@@ -112,8 +115,11 @@ class Culler {
     const smallness = (settings.smallFeaturePixels / settings.pixelScale) ** 2;
     if (!settings.frustumCulling) return tree.find({ planes: NO_PLANES, eye, smallness, found });
     // A wide line or point just outside a tile still reaches into it.
-    const margin = widestPixels + 2;
-    for (const { projection, roomToEye, width, height } of passes) {
+    for (const { projection, roomToEye, width, height, lensPixels } of passes) {
+      const stretch = lensPixels
+        ? CORNER_STRETCH * lensPixels.angle * projection[0] * width / 2
+        : 1;
+      const margin = widestPixels * Math.max(1, stretch) + 2;
       const toClip = multiply(projection, roomToEye, viewMatrix);
       tree.find({
         planes: sidePlanes(toClip, margin / width, margin / height),

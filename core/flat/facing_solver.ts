@@ -50,7 +50,7 @@ export class FacingSolver {
     const facing = this.facings.get(id);
     if (!facing || !this.#viewpoint) return;
     const matrix = this.transforms.worldMatrix(id);
-    const roomToWorld = this.transforms.spaceOf(id) === "world" ? this.#roomToWorld : identity();
+    const roomToWorld = this.transforms.spaceOf(id) === "world" ? this.#roomToWorld : undefined;
     applyFacing(matrix, facing, roomToWorld, this.#viewpoint);
     if (!Number.isFinite(largestScale(matrix))) return;
     for (let i = 0; i < AFFINE; i++) {
@@ -59,17 +59,21 @@ export class FacingSolver {
   }
 }
 
-/** Turns and scales a world matrix, in place, as `facing` asks. In eye space pass the identity. */
+/** Turns and scales a world matrix, in place, as `facing` asks. Eye space has no `roomToWorld`. */
 export function applyFacing(
   matrix: Mat4,
   facing: FacingRecord,
-  roomToWorld: Mat4,
+  roomToWorld: Mat4 | undefined,
   viewpoint: Viewpoint,
 ): void {
   const roomToLocal = invert(matrix);
-  mat4.multiply(roomToLocal, roomToLocal, roomToWorld);
+  if (roomToWorld) mat4.multiply(roomToLocal, roomToLocal, roomToWorld);
   const eye = transformPoint(roomToLocal, viewpoint.head);
-  mat4.multiply(matrix, matrix, facingRotation(facing, eye, roomToLocal));
+  // Screens all round have no one plane, so what would lie in it faces the head. HUDs are flat.
+  const facesHead = roomToWorld && viewpoint.settings.surround &&
+    facing.mode === "ROTATE_TO_SCREEN";
+  const turn = facesHead ? towardsHead(eye, roomToLocal) : facingRotation(facing, eye, roomToLocal);
+  mat4.multiply(matrix, matrix, turn);
   if (facing.screenScale) {
     // On a flat screen a pixel's size goes by depth; among screens all round, by distance.
     const { surround, pixelScale } = viewpoint.settings;
@@ -103,6 +107,13 @@ function facingRotation(facing: FacingRecord, eye: Vec3, roomToLocal: Mat4): Mat
       return rotation(Math.atan2(dot(eye, cross(axis, normal)), dot(eye, normal)), axis);
     }
   }
+}
+
+/** Upright in the room. Straight above or below the head, it reads for someone who faces the front. */
+function towardsHead(eye: Vec3, roomToLocal: Mat4): Mat4 {
+  const up = normalize(transformVector(roomToLocal, [0, 1, 0]));
+  const isPlumb = length(cross(up, normalize(eye))) < 1e-6;
+  return frame(eye, isPlumb ? cross(eye, transformVector(roomToLocal, [1, 0, 0])) : up);
 }
 
 /** The rotation that takes +z to `front`, and +y as near to `up` as that allows. */

@@ -7,7 +7,7 @@ import type { PassView, ViewSettings } from "./viewpoint.ts";
 /** The widest border, in a picture's pixels. */
 const MAX_MARGIN = 1024;
 /** The most pixels that a step of one, across and up, covers on a cube face: at its corner. */
-const CORNER_STRETCH = 3.5;
+export const CORNER_STRETCH = 3.5;
 
 /** How far around a pixel a stage reads the picture. Unset if it does not. */
 export function ownMargin(record: StageRecord | undefined): number | undefined {

@@ -1,4 +1,4 @@
-import type { Mat4, Vec2, Vec3, Vec4 } from "../base/math.ts";
+import { type Mat4, type Pose, scale, type Vec2, type Vec3, type Vec4 } from "../base/math.ts";
 import type { Light } from "../state/lighting.ts";
 import type { AttributeValues } from "../state/state_attribute.ts";
 import type { SortMode } from "../state/state_set.ts";
@@ -16,6 +16,8 @@ export interface ViewSettings {
   readonly lightingMode: "HEADLIGHT" | "SKY_LIGHT" | "NO_LIGHT";
   /** Light 0 unless the scene has its own. */
   readonly light: AttributeValues<Light>;
+  /** Whether `light` shines from the head, wherever that goes, in place of its own position. */
+  readonly lightAtHead?: boolean;
   readonly cullMask: number;
   readonly cullMaskLeft: number;
   readonly cullMaskRight: number;
@@ -27,6 +29,8 @@ export interface ViewSettings {
   readonly pixelScale: number;
   /** Whether screens stand around the viewer. Depth order then goes by distance, not along −z. */
   readonly surround: boolean;
+  /** Metres in the room for one unit of the world; 1 if unset. */
+  readonly scale?: number;
   /** Multiplies the distances that LODs see, and divides the pixel sizes. */
   readonly lodScale: number;
   /** The largest error that simplified geometry may show, in pixels. 0 draws everything. */
@@ -43,13 +47,29 @@ export interface ViewSettings {
   readonly defaultSortMode: SortMode;
 }
 
-/** The master's frame of reference in one frame. All that depends on the viewpoint uses this. */
+/**
+ * The master's frame of reference in one frame. All that depends on the viewpoint uses this. Here
+ * and in a PassView the room is measured in the world's units, so nothing that draws needs the scale.
+ */
 export interface Viewpoint {
   /** From the world to the room, which is the master's eye space. */
   readonly viewMatrix: Mat4;
   /** The point between the eyes, in the room. */
   readonly head: Vec3;
   readonly settings: ViewSettings;
+}
+
+/** The viewpoint of a head whose pose is in metres. */
+export function viewpointOf(viewMatrix: Mat4, head: Pose, settings: ViewSettings): Viewpoint {
+  return { viewMatrix, head: scale(head.position, 1 / (settings.scale ?? 1)), settings };
+}
+
+/** How large the pixels of a curved picture are, which points and lines are measured in. */
+export interface LensPixels {
+  /** The angle that one spans in the middle of the picture, in radians. */
+  readonly angle: number;
+  /** The axis of an equidistant fisheye, in the room. Away from it, pixels get narrower. */
+  readonly axis?: Vec3;
 }
 
 /** One planar picture of a scene: a tile, one eye of it, or one face of a cube. */
@@ -71,4 +91,6 @@ export interface PassView {
   readonly height: number;
   /** Whether it is a face of a cube around the eye, or part of one, and not a screen. */
   readonly isCubeFace?: boolean;
+  /** On a cube face, the pixels of the picture that is made from it. */
+  readonly lensPixels?: LensPixels;
 }

@@ -1,5 +1,5 @@
 import type { Layout } from "../../config/layout/layout.ts";
-import type { Viewpoint, ViewSettings } from "../../core/flat/viewpoint.ts";
+import { type Viewpoint, viewpointOf, type ViewSettings } from "../../core/flat/viewpoint.ts";
 import { RenderScene } from "../../core/flat/render_scene.ts";
 import type { Frame } from "./frame.ts";
 
@@ -46,7 +46,7 @@ export class Replica {
       if (!settings) throw new RangeError(`Cannot add view ${index} without its settings`);
       const scene = before?.scene ?? new RenderScene();
       if (changes) scene.apply(changes);
-      const viewpoint = { viewMatrix, head: frame.head.position, settings };
+      const viewpoint = viewpointOf(viewMatrix, frame.head, settings);
       return { scene, viewpoint, fusionDistance };
     });
     this.#frame = { stamp: frame.stamp, head: frame.head, eye: frame.eye, views: [] };

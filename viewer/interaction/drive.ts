@@ -56,6 +56,8 @@ export class DriveManipulator extends VehicleManipulator {
 
   /** Comes down where it is; or where it looks; or in the middle of the scene. */
   #land(height: number, view: View): void {
+    // At a fitted scale, the ground of a large model would be millimetres from the eyes.
+    if (view.fittedDistance) view.scaleAbout(1, view.viewer.layout.head.position);
     const up = this.upAt(this.eye, view);
     const ahead = castRay(view, { origin: this.eye, direction: this.toWorld([0, 0, -1]) });
     const ground = castRay(view, { origin: this.eye, direction: scale(up, -1) }) ??

@@ -60,6 +60,10 @@ export class KeySwitchManipulator implements CameraManipulator {
     return this.#current?.manipulator.fusionDistance;
   }
 
+  refocus(distance: number): void {
+    this.#current?.manipulator.refocus?.(distance);
+  }
+
   get usage(): Readonly<Record<string, string>> {
     const choices = [...this.#choices.values()].map((choice) => [
       choice.key,

@@ -1,4 +1,5 @@
 import { add, length, scale, subtract } from "../../core/base/math.ts";
+import { viewpointOf } from "../../core/flat/viewpoint.ts";
 import { IntersectionVisitor } from "../../core/picking/intersection_visitor.ts";
 import type { Intersection, Intersector } from "../../core/picking/intersector.ts";
 import {
@@ -25,7 +26,7 @@ export function intersectView<Found extends Intersection>(
   { traversalMask = view.camera.cullMask }: PickOptions = {},
 ): readonly Found[] {
   const { camera: { viewMatrix }, settings, viewer } = view;
-  const viewpoint = { viewMatrix, head: viewer.head.position, settings };
+  const viewpoint = viewpointOf(viewMatrix, viewer.head, settings);
   view.scene?.accept(new IntersectionVisitor(intersector, { traversalMask, viewpoint }));
   return intersector.intersections;
 }

@@ -3,6 +3,7 @@ import { copyFile } from "node:fs/promises";
 import { format, parse } from "node:path";
 import { userPath } from "../../core/base/files.ts";
 import type { FrameStamp } from "../../core/base/frame_stamp.ts";
+import { invert, multiply } from "../../core/base/math.ts";
 import { notify } from "../../core/base/notify.ts";
 import { writeCameraPath } from "../../core/formats/camera_path.ts";
 import { AnimationPath } from "../../core/scene/animation_path.ts";
@@ -48,7 +49,9 @@ export class RecordCameraPathHandler extends ChoreHandler {
     const due = Math.floor(time * rate + 1e-6) + 1;
     if (rate > 0 && due <= recording.samples) return;
     recording.samples = due;
-    const { position, orientation } = poseOf(view.camera.viewMatrix);
+    const { position, orientation } = poseOf(
+      multiply(invert(view.fromPath()), view.camera.viewMatrix),
+    );
     recording.path.insert({ time, position, rotation: orientation });
     if (recording.path.points.length >= MAX_POINTS) this.#finish();
   }

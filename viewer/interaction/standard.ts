@@ -12,6 +12,7 @@ import { LAYOUT_KEYS } from "./layout_keys.ts";
 import { OrbitManipulator } from "../view/orbit.ts";
 import { AnimationPathManipulator } from "./path.ts";
 import { RecordCameraPathHandler } from "./record_path.ts";
+import { SCALE_KEYS } from "./scale_keys.ts";
 import { ScreenCaptureHandler } from "./screen_capture.ts";
 import { STATE_KEYS } from "./state_keys.ts";
 import { StatsHandler } from "./stats.ts";
@@ -65,6 +66,7 @@ export async function addStandardInteraction(
     view.handlers.push(
       new KeyHandler([
         { key: " ", does: "Home", action: (view) => view.home() },
+        ...SCALE_KEYS,
         ...STATE_KEYS,
         ...LAYOUT_KEYS,
       ]),

@@ -16,8 +16,12 @@ export class TerrainManipulator extends OrbitManipulator {
 
   protected override advance(seconds: number, view: View): boolean {
     if (!this.#isOnGround) {
-      const ground = castRay(view, { origin: this.eye, direction: this.toWorld([0, 0, -1]) });
-      this.distance = ground?.distance || this.distance;
+      const { origin, direction } = this.sightLine();
+      const ground = castRay(view, { origin: add(this.eye, origin), direction });
+      if (ground?.distance) {
+        this.distance = ground.distance;
+        this.center = ground.point;
+      }
       this.#isOnGround = true;
     }
     return super.advance(seconds, view);

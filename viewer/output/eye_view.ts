@@ -28,7 +28,7 @@ import {
   type Vec3,
 } from "../../core/base/math.ts";
 import { warnOnce } from "../../core/base/notify.ts";
-import type { PassView } from "../../core/flat/viewpoint.ts";
+import type { LensPixels, PassView } from "../../core/flat/viewpoint.ts";
 import { cropFaces, type FaceCrop, facePlane, MAX_FACE_SIZE, probe } from "./cube_faces.ts";
 import type { EyeSlot } from "./eye_slots.ts";
 import {
@@ -60,6 +60,8 @@ export interface ViewingConditions {
   /** The view's master projection and fusion distance. */
   readonly projection: Mat4;
   readonly fusionDistance: number;
+  /** Metres for one unit of the world, in which passes are measured; 1 if unset. */
+  readonly scale?: number;
 }
 
 /** A planar picture to draw. */
@@ -182,8 +184,18 @@ function eyePosition(eye: Eye | undefined, { head, display }: ViewingConditions)
   return transformPoint(poseMatrix(head), [eyeShift(eye, display), 0, 0]);
 }
 
-function passOf(frustum: Frustum, canvasToClip: Mat4, [width, height]: Vec2): PassView {
-  const { roomToEye, projection } = frustum;
+/** A rigid motion in metres, in the world's units. */
+function inWorldUnits(motion: Mat4, scale = 1): Mat4 {
+  return motion.map((part, i) => i >= 12 && i < 15 ? part / scale : part);
+}
+
+function passOf(
+  frustum: Frustum,
+  canvasToClip: Mat4,
+  [width, height]: Vec2,
+  scale?: number,
+): PassView {
+  const [roomToEye, projection] = [inWorldUnits(frustum.roomToEye, scale), frustum.projection];
   return { roomToEye, projection, canvasToClip: withoutDepth(canvasToClip), width, height };
 }
 
@@ -192,14 +204,19 @@ function planarEyeView(
   frustum: Frustum,
   canvasToClip: Mat4,
   size: Vec2,
-  isCubeFace = false,
+  scale?: number,
+  lensPixels?: LensPixels,
 ): PlanarEyeView {
+  const isCubeFace = lensPixels !== undefined;
   return {
     kind: "planar",
     lens: FLAT_LENS,
     frustum,
     toRoom: multiply(clipToRoom(frustum), UV_TO_CLIP),
-    faces: () => [{ id, pass: { ...passOf(frustum, canvasToClip, size), isCubeFace } }],
+    faces: () => [{
+      id,
+      pass: { ...passOf(frustum, canvasToClip, size, scale), isCubeFace, lensPixels },
+    }],
   };
 }
 
@@ -236,17 +253,24 @@ function screenEyeView(
     projection = multiply(projection, widen, lean);
   }
   if (worn) {
-    roomToEye = multiply(roomToEye, poseMatrix(layout.head), invert(poseMatrix(viewing.head)));
+    const motion = multiply(poseMatrix(layout.head), invert(poseMatrix(viewing.head)));
+    roomToEye = multiply(roomToEye, isPlane ? motion : inWorldUnits(motion, viewing.scale));
   }
   // HUDs stay put on the screens, for both eyes and wherever the head goes.
   const canvasToClip = multiply(resting.projection, resting.roomToEye, canvasToRoom(viewing));
-  return planarEyeView(0, { roomToEye, projection, distance }, canvasToClip, size);
+  return planarEyeView(
+    0,
+    { roomToEye, projection, distance },
+    canvasToClip,
+    size,
+    isPlane ? viewing.scale : 1,
+  );
 }
 
 /** The view from `eye` through a plane that is given in a frame centred on it and turned by `turn`. */
 function faceEyeView(
   { id, plane, width, height }: FaceCrop,
-  { turn, eye, physical }: { turn: Mat4; eye: Vec3; physical: boolean },
+  { turn, eye, physical, pixels }: { turn: Mat4; eye: Vec3; physical: boolean; pixels: LensPixels },
   viewing: ViewingConditions,
 ): PlanarEyeView {
   const local = offAxisFrustum(plane, ORIGIN);
@@ -255,7 +279,14 @@ function faceEyeView(
   // A picture with no screen of its own is infinitely far away, and so are its HUDs.
   const hudEye = physical ? eye : viewing.layout.head.position;
   const canvasToClip = multiply(local.projection, from(hudEye), canvasToRoom(viewing));
-  return planarEyeView(id, { ...local, roomToEye: from(eye) }, canvasToClip, [width, height], true);
+  return planarEyeView(
+    id,
+    { ...local, roomToEye: from(eye) },
+    canvasToClip,
+    [width, height],
+    viewing.scale,
+    pixels,
+  );
 }
 
 /** The latest probe of each projection, and the latest crops for each eye. */
@@ -274,6 +305,9 @@ function cubeEyeView(
 ): CubeEyeView {
   const eye = eyePosition(side, viewing);
   const { physical } = lens;
+  const isEquidistant = projection.kind === "fisheye" && !projection.mapping;
+  const axis = isEquidistant ? transformVector(turn, [0, 0, -1]) : undefined;
+  const pixels = { angle: 2 / lens.faceSize, axis };
   const crops = () => {
     const frame = String(lens.frame);
     let survey = surveys.get(projection);
@@ -295,7 +329,9 @@ function cubeEyeView(
     eye,
     toRoom: physical ? turn : multiply(translation(eye), turn),
     faces: () =>
-      crops().flatMap((crop) => faceEyeView(crop, { turn, eye, physical }, viewing).faces()),
+      crops().flatMap((crop) =>
+        faceEyeView(crop, { turn, eye, physical, pixels }, viewing).faces()
+      ),
   };
 }
 
@@ -306,7 +342,12 @@ function mirrorEyeView(
   viewing: ViewingConditions,
 ): MeshEyeView {
   const turn = multiply(orientationMatrix(projection.orientation), pitch(45 - projection.tilt));
-  const centre = { turn, eye: eyePosition(slot.eye, viewing), physical: false };
+  const centre = {
+    turn,
+    eye: eyePosition(slot.eye, viewing),
+    physical: false,
+    pixels: { angle: 2 / size },
+  };
   const parts = MIRROR_MESHES.flatMap((name, id) => {
     const mesh = projection.meshes[name];
     if (!mesh || !meshTouches(mesh, projection.region)) return [];

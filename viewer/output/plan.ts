@@ -49,6 +49,7 @@ export function planViewport(
     head: replica.frame.head,
     projection: settings.projection,
     fusionDistance: view.fusionDistance,
+    scale: settings.scale,
   };
   const culls: { id: number; passes: PassView[]; mask: number }[] = [];
   const eyes = eyeSlots(window, viewport, replica.frame.eye).map((slot): EyePlan => {

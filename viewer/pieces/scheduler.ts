@@ -159,8 +159,8 @@ export class PieceScheduler {
   }
 
   #screensOf(node: NodeLayout, view: PieceView, motions: readonly Mat4[]): NodeScreens {
-    const { viewpoint: { settings: { projection } }, fusionDistance } = view;
-    const viewing = { ...this.#room, projection, fusionDistance };
+    const { viewpoint: { settings: { projection, scale } }, fusionDistance } = view;
+    const viewing = { ...this.#room, projection, fusionDistance, scale };
     const display = filled(node.display, this.#display.overridesOf?.(node.name));
     const pictures = picturesOf({ ...node, display }, view, viewing, this.#sizeOf);
     const budget = this.#budgets.getOrInsertComputed(node.name, () => new PieceBudget());

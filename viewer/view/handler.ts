@@ -24,10 +24,12 @@ export interface HomePosition {
 
 /** Moves a view's master camera. It gets the events that no handler kept. */
 export interface CameraManipulator extends EventHandler {
-  /** From the world to the room. The view reads it after `frame`; assigning it moves the camera. */
+  /** From the world to eye space. The view reads it after `frame`; assigning it moves the camera. */
   viewMatrix: Mat4;
   /** The distance at which the eyes' pictures should coincide; unset for the screen distance. */
   readonly fusionDistance?: number;
+  /** The scale has changed: `fusionDistance` should become this, and the camera stay where it is. */
+  refocus?(distance: number): void;
   /** Goes to the home position. */
   home(position: HomePosition, view: View): void;
 }

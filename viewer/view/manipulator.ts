@@ -45,6 +45,8 @@ export abstract class StandardManipulator implements CameraManipulator {
   rotation: Quat = [Math.SQRT1_2, 0, 0, Math.SQRT1_2];
   #homeUp: Vec3 = [0, 0, 1];
   #movingSince: number | undefined;
+  /** What stays put in a turn, in the camera's axes. At a fitted scale it is the resting head. */
+  #pivot: Vec3 = [0, 0, 0];
 
   get viewMatrix(): Mat4 {
     return invert(compose(this.eye, this.rotation));
@@ -61,6 +63,8 @@ export abstract class StandardManipulator implements CameraManipulator {
   }
 
   frame({ referenceTime }: FrameStamp, view: View): void {
+    const { fittedDistance } = view;
+    this.#pivot = fittedDistance ? view.sightLine(fittedDistance).origin : [0, 0, 0];
     // Frames may be drawn on demand, so the time before a motion began is not part of it.
     const seconds = Math.min(referenceTime - (this.#movingSince ?? referenceTime), LONGEST_STEP);
     const moving = this.advance(seconds, view);
@@ -90,7 +94,13 @@ export abstract class StandardManipulator implements CameraManipulator {
   protected turn(axis: Vec3, radians: number): void {
     const turned: [number, number, number, number] = [0, 0, 0, 1];
     quat.normalize(turned, quat.multiply(turned, axisAngle(axis, radians), this.rotation));
-    this.rotation = turned;
+    this.#face(turned);
+  }
+
+  #face(rotation: Quat): void {
+    const before = this.toWorld(this.#pivot);
+    this.rotation = rotation;
+    this.eye = add(this.eye, subtract(before, this.toWorld(this.#pivot)));
   }
 
   /** Turns to the left and tilts up, and leaves the horizon level. */
@@ -100,7 +110,7 @@ export abstract class StandardManipulator implements CameraManipulator {
     const right = length(side) > 1e-6 ? normalize(side) : this.toWorld([1, 0, 0]);
     const pitch = clamp(Math.asin(clamp(dot(ahead, up), -1, 1)) + tilt, -STEEPEST, STEEPEST);
     const heading = add(scale(cross(up, right), Math.cos(pitch)), scale(up, Math.sin(pitch)));
-    this.rotation = poseOf(lookAt([0, 0, 0], heading, up)).orientation;
+    this.#face(poseOf(lookAt([0, 0, 0], heading, up)).orientation);
     this.turn(up, left);
   }
 

@@ -1,7 +1,9 @@
-import { add, subtract, type Vec2, type Vec3 } from "../../core/base/math.ts";
+import type { FrameStamp } from "../../core/base/frame_stamp.ts";
+import { add, scale, subtract, type Vec2, type Vec3 } from "../../core/base/math.ts";
 import type { Button } from "../frame/events.ts";
 import type { HomePosition } from "./handler.ts";
 import type { View } from "./view.ts";
+import type { Ray } from "./pointer.ts";
 import { DraggingManipulator } from "./dragging.ts";
 import { distanceBetween, sceneSize } from "./manipulator.ts";
 
@@ -16,19 +18,20 @@ export class OrbitManipulator extends DraggingManipulator {
     "Middle drag": "Pan",
     "Right drag, wheel": "Zoom",
   };
-  /** From the eye to `center`. */
+  /** From the eye to `center`; in a room, from the resting head. */
   distance = 1;
   /** Zooming in from here pushes the centre ahead. It is a share of the scene's radius. */
   minimumDistance = 0.05;
   /** How much one notch of the wheel zooms. As in OSG, away from the user is out; negate to swap. */
   wheelZoomFactor = 0.1;
+  #view: View | undefined;
 
   /** The point that it circles. Assigning one moves the camera along with it. */
   get center(): Vec3 {
-    return add(this.eye, this.toWorld([0, 0, -this.distance]));
+    return add(this.eye, this.#toCenter());
   }
   set center(point: Vec3) {
-    this.eye = subtract(point, this.toWorld([0, 0, -this.distance]));
+    this.eye = subtract(point, this.#toCenter());
   }
 
   /** The centre appears at the depth of the screen. */
@@ -37,8 +40,36 @@ export class OrbitManipulator extends DraggingManipulator {
   }
 
   override home(position: HomePosition, view?: View): void {
+    this.#view = view;
     super.home(position, view);
     this.distance = distanceBetween(position.eye, position.center) || 1;
+  }
+
+  override frame(stamp: FrameStamp, view: View): void {
+    this.#view = view;
+    super.frame(stamp, view);
+  }
+
+  /** Circles a point at another distance, from where the camera is. */
+  refocus(distance: number): void {
+    this.distance = distance;
+  }
+
+  protected override placed(): void {
+    super.placed();
+    this.distance = this.#view?.fittedDistance ?? this.distance;
+  }
+
+  /** The line from the head to `center`, as offsets from `eye` in the world. */
+  protected sightLine(): Ray {
+    const { origin, direction } = this.#view?.sightLine(this.distance) ??
+      { origin: [0, 0, 0], direction: [0, 0, -1] };
+    return { origin: this.toWorld(origin), direction: this.toWorld(direction) };
+  }
+
+  #toCenter(): Vec3 {
+    const { origin, direction } = this.sightLine();
+    return add(origin, scale(direction, this.distance));
   }
 
   protected drag(button: Button, from: Vec2, to: Vec2, view: View): void {
@@ -69,7 +100,8 @@ export class OrbitManipulator extends DraggingManipulator {
   #zoom(factor: number, view: View): void {
     const size = sceneSize(view);
     const wanted = Math.min(this.distance * factor, Math.max(this.distance, FARTHEST * size));
-    this.move([0, 0, wanted - this.distance]);
+    const { center } = this;
     this.distance = Math.max(wanted, Math.min(this.distance, this.minimumDistance * size));
+    this.center = add(center, scale(this.sightLine().direction, this.distance - wanted));
   }
 }

@@ -28,6 +28,7 @@ export interface Ray {
   readonly direction: Vec3;
 }
 
+/** The ray under a pixel, in eye space. */
 function roomRay({ viewer }: View, place: PointerPlace, viewport?: number): PointerRay | undefined {
   const { layout, head } = viewer;
   for (const { windows, display } of layout.nodes) {
@@ -37,7 +38,12 @@ function roomRay({ viewer }: View, place: PointerPlace, viewport?: number): Poin
       { projection, fusionDistance }
     ));
     const shape = { layout: window, display, width: place.width, height: place.height };
-    return pointerRay(shape, place.x + 0.5, place.y + 0.5, { layout, head, views }, viewport);
+    const ray = pointerRay(shape, place.x + 0.5, place.y + 0.5, { layout, head, views }, viewport);
+    if (!ray) return undefined;
+    // Offsets from the master camera are in the world's units already.
+    const { kind } = window.viewports[ray.viewport].projection;
+    if (kind === "offset" || kind === "sphericalPanoramic") return ray;
+    return { ...ray, origin: scale(ray.origin, 1 / viewer.views[ray.view].scale) };
   }
 }
 

@@ -1,13 +1,19 @@
+import type { Layout } from "../../config/layout/layout.ts";
 import { sphereOfBox } from "../../core/base/bounds.ts";
 import type { FrameStamp } from "../../core/base/frame_stamp.ts";
 import {
   add,
+  clamp,
+  invert,
   length,
   lookAt,
   type Mat4,
-  normalize,
+  multiply,
   scale,
+  scaling,
   subtract,
+  translation,
+  type Vec3,
   type Vec4,
 } from "../../core/base/math.ts";
 import type { ViewSettings } from "../../core/flat/viewpoint.ts";
@@ -18,6 +24,7 @@ import { ALL_BITS, type Node } from "../../core/scene/node.ts";
 import type { Light } from "../../core/state/lighting.ts";
 import { StateSet } from "../../core/state/state_set.ts";
 import type { CameraManipulator, EventHandler, HomePosition } from "./handler.ts";
+import { fitInRoom, type RoomFit } from "./room_fit.ts";
 import { defaultLight, defaultViewSettings, settingsOf } from "./view_settings.ts";
 import type { CompositeViewer } from "./viewer.ts";
 import type { GraphicsContext } from "../threading/graphics_context.ts";
@@ -34,6 +41,8 @@ export interface SlaveCamera {
 }
 
 const DEFAULTS = defaultViewSettings();
+/** The least and the most metres that a unit of the world can span. */
+export const SCALE_RANGE = { min: 1e-30, max: 1e30 } as const;
 
 /** A scene, the master camera that looks at it, and the input that moves that camera. */
 export class View {
@@ -69,6 +78,13 @@ export class View {
   #manipulator: CameraManipulator | undefined;
   #needsHome = false;
   #needsRedraw = true;
+  #scale: number | undefined;
+  /** The scale that the application assigned, which `home` goes back to. */
+  #homeScale: number | undefined;
+  #scaling: "default" | "fitted" | "fixed" = "default";
+  /** Whether orbits circle a point in the middle of the screens, and not one ahead of the camera. */
+  #isFramed = false;
+  #fit: { layout: Layout; projection: Mat4 | undefined; fit: RoomFit } | undefined;
 
   /** Make views with `CompositeViewer.addView`. */
   constructor(
@@ -127,38 +143,146 @@ export class View {
     return settingsOf(this);
   }
 
+  /**
+   * Metres in the room for one unit of the world. The camera's view matrix does not include it, so
+   * eye space keeps the world's units. Assigning it is `scaleAbout`, and holds at home too.
+   */
+  get scale(): number {
+    return this.#scale ?? this.viewer.layout.scale ?? 1;
+  }
+  set scale(metres: number) {
+    if (this.#manipulator) this.scaleAbout(metres);
+    else this.scaleAbout(metres, [0, 0, 0]);
+    this.#homeScale = this.#scale;
+  }
+
+  /** Whether zooming changes the scale, so that what it circles stays at the screens. */
+  get autoScale(): boolean {
+    return this.#scaling === "fitted";
+  }
+  set autoScale(isOn: boolean) {
+    if (isOn === this.autoScale) return;
+    this.#scaling = isOn ? "fitted" : "fixed";
+    this.requestRedraw();
+    if (!isOn) return;
+    this.#homeScale = undefined;
+    this.#isFramed = true;
+    const { head, metres, radii } = this.#roomFit;
+    const distance = this.#manipulator?.fusionDistance ?? radii * this.#bound().radius;
+    // About the head, so that the picture stays and only its depth changes.
+    this.#rescale(metres ? metres / distance : 1, head);
+  }
+
+  /** From the room, in metres, to the world: for tracked devices. */
+  get roomToWorld(): Mat4 {
+    const size = 1 / this.scale;
+    return multiply(invert(this.camera.viewMatrix), scaling([size, size, size]));
+  }
+
+  /**
+   * Fixes the scale until `home`. The world grows or shrinks about a point of the room: by default
+   * the one that the manipulator circles, or else where `home` puts the scene.
+   */
+  scaleAbout(metres: number, point?: Vec3): void {
+    if (!(metres > 0 && metres < Infinity)) {
+      throw new RangeError(`Cannot set the scale: expected a number above 0, got ${metres}`);
+    }
+    const before = this.scale;
+    const distance = this.#manipulator?.fusionDistance;
+    const reach = distance ?? (this.#isFramed ? (this.#roomFit.metres ?? 0) / before : 0);
+    const { origin, direction } = this.sightLine(reach);
+    point ??= scale(add(origin, scale(direction, reach)), before);
+    this.#scaling = "fixed";
+    this.#rescale(metres, point);
+    if (distance) this.#manipulator?.refocus?.(distance * before / this.scale);
+  }
+
+  /** @internal The line in eye space on which an orbit's centre lies, `distance` from its start. */
+  sightLine(distance: number): { origin: Vec3; direction: Vec3 } {
+    if (!this.#isFramed) return { origin: [0, 0, 0], direction: [0, 0, -1] };
+    const { head, direction, metres } = this.#roomFit;
+    const units = this.autoScale && metres ? distance / metres : 1 / this.scale;
+    return { origin: scale(head, units), direction };
+  }
+
+  /** @internal How far from the head, in the world, a fitted scale puts what is looked at. */
+  get fittedDistance(): number | undefined {
+    const metres = this.autoScale ? this.#roomFit.metres : undefined;
+    return metres && metres / this.scale;
+  }
+
+  /**
+   * @internal From the eye space of a camera path to the present one, or to that at a fitted
+   * `distance`. Paths hold at the config's scale, and show the resting head the same at any other.
+   */
+  fromPath(distance?: number): Mat4 {
+    const { head, scale: pathScale = 1 } = this.viewer.layout;
+    const units = distance ? distance / this.#roomFit.metres! : 1 / this.scale;
+    return translation(scale(head.position, units - 1 / pathScale));
+  }
+
+  #rescale(metres: number, point: Vec3): void {
+    const before = this.scale;
+    this.#scale = clamp(metres, SCALE_RANGE.min, SCALE_RANGE.max);
+    const mover = this.#manipulator ?? this.camera;
+    const shift = translation(scale(point, 1 / this.#scale - 1 / before));
+    mover.viewMatrix = multiply(shift, mover.viewMatrix);
+    this.camera.viewMatrix = mover.viewMatrix.slice();
+    this.requestRedraw();
+  }
+
+  get #roomFit(): RoomFit {
+    const [{ layout }, projection] = [this.viewer, this.camera.projectionMatrix];
+    if (this.#fit?.layout !== layout || this.#fit.projection !== projection) {
+      this.#fit = { layout, projection, fit: fitInRoom(layout, this.settings.projection) };
+    }
+    return this.#fit.fit;
+  }
+
+  #bound(): { center: Vec3; radius: number } {
+    const { center, radius } = sphereOfBox(computeBoundingBox(this.#content));
+    const isUsable = radius >= 0 && Number.isFinite(radius + length(center));
+    return isUsable ? { center, radius: radius || 1 } : { center: [0, 0, 0], radius: 1 };
+  }
+
   /** The distance in the world at which the two eyes' pictures coincide. */
   get fusionDistance(): number {
     const { fusionDistanceMode, fusionDistanceValue, screenDistance } = this.viewer.layout.display;
     if (fusionDistanceMode === "USE_FUSION_DISTANCE_VALUE") return fusionDistanceValue;
-    const chosen = fusionDistanceMode ? undefined : this.#manipulator?.fusionDistance;
+    const fixed = this.#scaling === "fixed" ||
+      this.#scale === undefined && this.viewer.layout.scale;
+    const own = fixed ? screenDistance / this.scale : this.#manipulator?.fusionDistance;
+    const chosen = fusionDistanceMode ? undefined : own;
     return chosen ?? screenDistance * fusionDistanceValue;
   }
 
   /** The config's camera, else `homePosition`, else the place on −y from which the scene just fits. */
   computeHomePosition(): HomePosition {
-    const given = this.viewer.layout.camera ?? this.homePosition;
-    if (given) return given;
-    const bound = sphereOfBox(computeBoundingBox(this.#content));
-    const isUsable = bound.radius >= 0 && Number.isFinite(bound.radius + length(bound.center));
-    const { center, radius } = isUsable ? bound : { center: [0, 0, 0] as const, radius: 1 };
-    const { projection } = this.settings;
-    const isPerspective = projection[11] !== 0;
-    const halfAngle = Math.atan(1 / Math.max(Math.abs(projection[0]), Math.abs(projection[5])));
-    const distance = (radius || 1) * (isPerspective ? 1 / Math.sin(halfAngle) : 3.5);
-    // The scene goes where the head looks through the middle of the screens: up, in a dome.
-    const { head: { position: head }, canvas: { plane } } = this.viewer.layout;
-    const middle = plane
-      ? scale(add(plane.lowerRight, plane.upperLeft), 0.5)
-      : add(head, [0, 0, -1]);
-    const [x, y, z] = add(head, scale(normalize(subtract(middle, head)), distance));
-    const eye = subtract(center, [x, -z, y]);
-    return { eye, center: add(eye, [0, Math.max(-z, distance / 2), 0]), up: [0, 0, 1] };
+    return this.#computeHome().position;
   }
 
-  /** Moves the camera to its home position. */
+  #computeHome(): { position: HomePosition; metres: number } {
+    const { layout } = this.viewer;
+    const fixed = this.#homeScale ?? layout.scale;
+    const given = layout.camera ?? this.homePosition;
+    if (given) return { position: given, metres: fixed ?? 1 };
+    const { center, radius } = this.#bound();
+    const fit = fitInRoom(layout, this.settings.projection);
+    const distance = radius * fit.radii;
+    const metres = fixed ?? (fit.metres ? fit.metres / distance : 1);
+    const [x, y, z] = add(scale(fit.head, 1 / metres), scale(fit.direction, distance));
+    const eye = subtract(center, [x, -z, y]);
+    return { position: { eye, center: add(eye, [0, distance, 0]), up: [0, 0, 1] }, metres };
+  }
+
+  /** Moves the camera to its home position, and goes back to the scale that holds there. */
   home(): void {
-    const position = this.computeHomePosition();
+    const { layout } = this.viewer;
+    const { position, metres } = this.#computeHome();
+    this.#scale = metres;
+    this.#isFramed = !(layout.camera ?? this.homePosition);
+    const unset = this.#isFramed ? "fitted" : "default";
+    this.#scaling = (this.#homeScale ?? layout.scale) ? "fixed" : unset;
     this.#manipulator?.home(position, this);
     this.camera.viewMatrix = this.#manipulator?.viewMatrix.slice() ??
       lookAt(position.eye, position.center, position.up);
@@ -200,5 +324,10 @@ export class View {
     if (!manipulator) return;
     viewer.guard(manipulator, () => manipulator.frame?.(stamp, this));
     this.camera.viewMatrix = manipulator.viewMatrix.slice();
+    const metres = this.autoScale && this.#roomFit.metres;
+    const distance = manipulator.fusionDistance;
+    if (metres && distance) {
+      this.#scale = clamp(metres / distance, SCALE_RANGE.min, SCALE_RANGE.max);
+    }
   }
 }

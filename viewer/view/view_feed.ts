@@ -3,7 +3,7 @@ import { mat4 } from "gl-matrix";
 import type { Mat4, Pose } from "../../core/base/math.ts";
 import type { BlobPrefetcher } from "../../core/flat/records.ts";
 import { SceneRecorder } from "../../core/flat/recorder.ts";
-import type { Viewpoint } from "../../core/flat/viewpoint.ts";
+import { type Viewpoint, viewpointOf } from "../../core/flat/viewpoint.ts";
 import type { DatabasePager } from "../../core/paging/database_pager.ts";
 import type { ViewFrame } from "../frame/frame.ts";
 import { PieceCatalog } from "../pieces/catalog.ts";
@@ -34,7 +34,7 @@ export class ViewFeed implements Disposable {
   /** Records the view as it is after the update. */
   async next(stamp: FrameStamp, head: Pose, pieces: PieceScheduler): Promise<ViewFrame> {
     const { settings, camera, fusionDistance } = this.view;
-    const viewpoint = { viewMatrix: camera.viewMatrix, head: head.position, settings };
+    const viewpoint = viewpointOf(camera.viewMatrix, head, settings);
     this.#recorder.step(stamp, viewpoint);
     await this.#page(stamp, viewpoint);
     this.#selectPieces(stamp, viewpoint, pieces);

@@ -66,19 +66,25 @@ export function settingsOf(view: View): ViewSettings {
     screensProjection(layout, aspectOf(layout, viewports, canvasPixels));
   const isCurved = viewports.some(({ viewport }) => !FLAT.includes(viewport.projection.kind));
   const light = view.light.values();
-  // A light along −z would leave half of a dome dark.
-  const shinesFromHead = isCurved && view.lightingMode === "HEADLIGHT" && light.position[3] === 0;
+  const surround = isCurved ||
+    viewports.some(({ viewport }) => isTurnedAside(viewport.projection, layout.head.position));
+  // A light along −z would leave the side walls, and half of a dome, dark.
+  const [x, y, , w] = light.position;
+  const shinesFromHead = view.lightingMode === "HEADLIGHT" && w === 0 &&
+    (isCurved || surround && x === 0 && y === 0);
   return {
     clearColor: [...display.clearColor ?? camera.clearColor],
     lightingMode: view.lightingMode,
     light: shinesFromHead ? { ...light, position: [0, 0, 0, 1] } : light,
+    lightAtHead: shinesFromHead,
     cullMask: camera.cullMask >>> 0,
     cullMaskLeft: view.cullMaskLeft >>> 0,
     cullMaskRight: view.cullMaskRight >>> 0,
     projection,
     canvasPixels,
     pixelScale: Math.abs(projection[5]) * canvasPixels[1] / 2,
-    surround: isCurved || viewports.some(({ viewport }) => isTurnedAside(viewport.projection)),
+    surround,
+    scale: view.scale,
     lodScale: view.lodScale,
     detail: display.detail,
     // Under a parallel projection distance makes nothing smaller.
@@ -153,8 +159,12 @@ function normalOf({ lowerLeft, lowerRight, upperLeft }: Plane): Vec3 {
   return normalize(cross(subtract(lowerRight, lowerLeft), subtract(upperLeft, lowerLeft)));
 }
 
-function isTurnedAside(projection: ViewportProjection): boolean {
-  if (projection.kind === "plane") return normalOf(projection)[2] < ASIDE;
+function isTurnedAside(projection: ViewportProjection, head: Vec3): boolean {
+  if (projection.kind === "plane") {
+    // A mirrored screen's normal points away from the head.
+    const normal = normalOf(projection);
+    return normal[2] * (dot(normal, subtract(head, projection.lowerLeft)) < 0 ? -1 : 1) < ASIDE;
+  }
   return projection.kind === "offset" && projection.viewOffset[10] < ASIDE;
 }
 

@@ -37,6 +37,18 @@ function setSeparation(millimetres) {
   stream("separation", "display", { eyeSeparation: Number((millimetres / 1000).toFixed(7)) });
 }
 
+const scale = typed("scale", HTMLInputElement);
+scale.onchange = () => scale.value && act("scale", { scale: scale.valueAsNumber });
+byId("scale-fit").onclick = () => act("scale", { scale: "fit" });
+byId("scale-true").onclick = () => act("scale", { scale: 1 });
+
+/** @param {State} state */
+function showScale({ scale: metres, autoScale }) {
+  if (document.activeElement !== scale) scale.value = `${Number(metres.toPrecision(4))}`;
+  byId("scale-fit").ariaPressed = `${autoScale}`;
+  byId("scale-true").ariaPressed = `${!autoScale && metres === 1}`;
+}
+
 byId("home").onclick = () => act("home");
 pause.onclick = () => act("pause", { paused: pause.ariaPressed !== "true" });
 
@@ -86,7 +98,9 @@ export async function listModels() {
 }
 
 /** @param {State} state */
-export function showSwitches({ display, passiveStereo, paused, model, unsaved, cannotSave }) {
+export function showSwitches(state) {
+  const { display, passiveStereo, paused, model, unsaved, cannotSave } = state;
+  showScale(state);
   pause.ariaPressed = `${paused}`;
   setText(pause, paused ? "Resume" : "Pause");
   for (const button of patterns) button.ariaPressed = `${button.value === display.testPattern}`;

@@ -15,7 +15,7 @@ const FOG_CLEARNESS = {
 export function fixedFragment(variant: Variant): string {
   const { pbr, separateSpecular, fog, program } = variant.shading;
   const units = variant.shading.units.filter((unit) => unit.enabled);
-  const depth = fog?.radial
+  const depth = fog?.radial || variant.stageKey.surround
     ? "distance(in.eyePosition, osg_stage.head.xyz)"
     : "abs(in.eyePosition.z)";
   return lines(

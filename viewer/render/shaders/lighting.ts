@@ -97,7 +97,11 @@ function lightSide(
     `{ let n = ${normal};
     var ambient = osg_state.ambient.rgb; var diffuse = vec3f(); var shine = vec3f();`,
     specular &&
-      `let toEye = ${localViewer ? "normalize(osg_stage.head.xyz - eye)" : "vec3f(0, 0, 1)"};`,
+      `let toEye = ${
+        localViewer || variant.stageKey.surround
+          ? "normalize(osg_stage.head.xyz - eye)"
+          : "vec3f(0, 0, 1)"
+      };`,
     isLitPerPixel(variant) &&
       `let surface = osg_Surface(eye, n, normalize(osg_stage.head.xyz - eye),
       ${part("diffuse")}.rgb, 0, 1);`,

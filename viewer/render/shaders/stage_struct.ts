@@ -7,7 +7,7 @@ export const STAGE_STRUCT = `struct osg_Stage {
   worldToRoom: mat3x3f, normalToRoom: mat3x3f, pixelToCanvas: mat3x3f,
   cameraHigh: vec4f, cameraLow: vec4f, head: vec4f,
   pixel: vec4f, canvas: vec4f, rectangle: vec4f, times: vec4f, frame: vec4u,
-  clipToRoom: mat4x4f, steps: vec4f, reach: vec4f,
+  clipToRoom: mat4x4f, steps: vec4f, reach: vec4f, lens: vec4f,
   lights: array<osg_Light, ${LIGHTS}>,
   clipPlanes: array<vec4f, ${CLIP_PLANES}>,
   texGens: array<mat4x4f, ${TEXTURE_UNITS}>,

@@ -15,6 +15,10 @@ export interface StageKey {
   readonly bounded: boolean;
   /** Whether the picture is mirrored, which turns every triangle's winding. */
   readonly flipped: boolean;
+  /** Whether screens stand around the viewer, so that fog and highlights cannot go by −z. */
+  readonly surround?: boolean;
+  /** Whether the picture is a cube face, whose points and lines are sized by the lens's pixels. */
+  readonly behindLens?: boolean;
   /** Whether the target keeps alpha. A screen does not. */
   readonly keepsAlpha: boolean;
   readonly colorFormat?: GPUTextureFormat;

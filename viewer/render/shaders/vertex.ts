@@ -4,6 +4,7 @@ import { TEXTURE_UNITS, VERTEX_ATTRIBS } from "../../../core/scene/geometry.ts";
 import { STEPS_PER_OFFSET_UNIT } from "../state/read_raster.ts";
 import { texelAt } from "../gpu/texel_table.ts";
 import { vertexLighting } from "./lighting.ts";
+import { LENS_LINE, LENS_POINT } from "./lens_sizes.ts";
 import { vertexCoordinates } from "./texturing.ts";
 import { type Assembly, lines, type Variant } from "./variant.ts";
 
@@ -147,7 +148,7 @@ export function pullingEntry(
       "let leader = osg_corner(first, 0); out.color = leader.color;",
       shading.separateSpecular && "out.specular = leader.specular;",
     ),
-    wide && (shape === "LINE" ? widenLine(variant) : WIDEN_POINT),
+    wide && (shape === "LINE" ? widenLine(variant) : widenPoint(variant)),
   );
   const parameters = ["@builtin(vertex_index) invocation: u32"];
   if (instanced) parameters.push(`@location(${TRANSFORM_LOCATION}) transform: u32`);
@@ -191,14 +192,16 @@ function outlineOfTriangle({ shading, stageKey, face, counterClockwise }: Varian
  */
 function widenLine({ stageKey, shading }: Variant): string {
   const multisampled = stageKey.samples > 1;
-  return `var beyond = osg_corner(first, part + 1 - end);
+  const ends = `var beyond = osg_corner(first, part + 1 - end);
     let other = beyond.position;
     let ahead = vec2f(out.position.w - out.position.z, other.w - other.z);
     if (ahead.x < 0 && ahead.y > 0) {
       ${shading.flat ? "beyond.color = out.color; beyond.specular = out.specular;" : ""}
       out = osg_mix(out, beyond, ahead.x / (ahead.x - ahead.y));
       out.position.z = min(out.position.z, out.position.w);
-    }
+    }`;
+  if (stageKey.behindLens) return lines(ends, LENS_LINE);
+  return `${ends}
     let run = (other.xy * out.position.w - out.position.xy * other.w) / osg_stage.pixel.xy;
     let side = ${
     multisampled
@@ -208,11 +211,16 @@ function widenLine({ stageKey, shading }: Variant): string {
     out.position += vec4f(side * (f32(quad.y) - 0.5) * osg_stage.pixel.xy * out.position.w, 0, 0);`;
 }
 
-const WIDEN_POINT = `let reach = distance(out.eyePosition, osg_stage.head.xyz);
+function widenPoint({ stageKey }: Variant): string {
+  return lines(POINT_SIZE, stageKey.behindLens ? LENS_POINT : FLAT_POINT);
+}
+
+const FLAT_POINT = `let shift = (vec2f(quad) - 0.5) * size * osg_stage.pixel.zw;
+  out.position += vec4f(shift * out.position.w, 0, 0);`;
+
+const POINT_SIZE = `let reach = distance(out.eyePosition, osg_stage.head.xyz);
   let falloff = dot(osg_state.pointFalloff.xyz, vec3f(1, reach, reach * reach));
   let sizes = osg_state.sizes;
   let fixedSize = min(max(sizes.y * inverseSqrt(max(falloff, 1e-30)), sizes.z), sizes.w);
   let size = max(select(fixedSize, out.pointSize, out.pointSize > 0), 1.0);
-  let shift = (vec2f(quad) - 0.5) * size * osg_stage.pixel.zw;
-  out.position += vec4f(shift * out.position.w, 0, 0);
   out.pointCoord = vec2f(f32(quad.x), 1 - f32(quad.y));`;

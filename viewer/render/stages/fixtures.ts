@@ -32,11 +32,12 @@ export interface Fixtures {
 }
 
 /** What a view has before any fixture: its own light. */
-export function viewFixtures({ viewMatrix, settings }: Viewpoint): Fixtures {
+export function viewFixtures({ viewMatrix, head, settings }: Viewpoint): Fixtures {
   const fixtures: Fixtures = { lights: [], clipPlanes: [], texGens: [] };
   if (settings.lightingMode === "NO_LIGHT") return fixtures;
   const toRoom = settings.lightingMode === "SKY_LIGHT" ? viewMatrix : identity();
-  tolerating(() => addLight(fixtures, settings.light, toRoom));
+  const position: Vec4 = settings.lightAtHead ? [...head, 1] : settings.light.position;
+  tolerating(() => addLight(fixtures, { ...settings.light, position }, toRoom));
   return fixtures;
 }
 

@@ -144,6 +144,8 @@ export class StageBinder {
         askew: mapping.askew,
         bounded: view.rectangle !== undefined,
         flipped: view.flipped,
+        surround: this.request.viewpoint.settings.surround && !lineage.record?.projection,
+        behindLens: view.lensPixels !== undefined,
         keepsAlpha: lineage.target !== undefined,
         colorFormat,
         depthFormat,

@@ -14,7 +14,7 @@ export interface Times {
 
 const LIGHT_FLOATS = 24;
 /** The size of `osg_Stage`, in floats. */
-export const STAGE_FLOATS = 4 * 16 + 3 * 12 + 10 * 4 + LIGHTS * LIGHT_FLOATS + CLIP_PLANES * 4 +
+export const STAGE_FLOATS = 4 * 16 + 3 * 12 + 11 * 4 + LIGHTS * LIGHT_FLOATS + CLIP_PLANES * 4 +
   TEXTURE_UNITS * 16;
 
 const IDENTITY = identity();
@@ -53,9 +53,10 @@ export function packStage(stage: StageView, fixtures: Fixtures, times: Times): F
   put(4, times.seconds);
   words[end] = times.frameNumber;
   put(4);
-  put(16, stage.steps && invert(stage.roomToClip));
+  put(16, (stage.steps || stage.lensPixels) && invert(stage.roomToClip));
   put(4, stage.steps);
   put(4, stage.reach);
+  put(4, stage.lensPixels && [...stage.lensPixels.axis ?? [0, 0, 0], stage.lensPixels.angle]);
   for (let i = 0; i < LIGHTS; i++) put(LIGHT_FLOATS, fixtures.lights[i]?.values);
   for (let i = 0; i < CLIP_PLANES; i++) put(4, fixtures.clipPlanes[i]);
   for (let i = 0; i < TEXTURE_UNITS; i++) put(16, fixtures.texGens[i]?.planes.flat() ?? IDENTITY);

@@ -13,7 +13,7 @@ import {
   type Vec3,
   type Vec4,
 } from "../../../core/base/math.ts";
-import type { PassView, Viewpoint } from "../../../core/flat/viewpoint.ts";
+import type { LensPixels, PassView, Viewpoint } from "../../../core/flat/viewpoint.ts";
 import type { DrawList } from "../../../core/cull/draw_list.ts";
 import { redrawView } from "../../../core/flat/stage_reach.ts";
 import { ownMargin, pixelSteps } from "../../../core/flat/picture_margin.ts";
@@ -158,6 +158,8 @@ export interface StageView {
   /** If it reads the picture: its `pixelSteps`; then a step's angle on a cube face, and the margin. */
   readonly steps?: Vec4;
   readonly reach?: Vec2;
+  /** What points and lines are measured in, if not in its own pixels. */
+  readonly lensPixels?: LensPixels;
 }
 
 /**
@@ -177,7 +179,7 @@ export function stageView(
     const angle = pass.isCubeFace && !own.rectangle ? 2 / (pass.projection[0] * pass.width) : 0;
     own = { ...own, steps: pixelSteps(pass, settings), reach: [angle, lineage.margin] };
   }
-  if (!record?.redraw) return own;
+  if (!record?.redraw) return own.rectangle ? own : { ...own, lensPixels: pass.lensPixels };
   // Items stay in the room, with its lights and clip planes. Only the eye moves.
   checkedMatrix(record.redraw.view, "Camera.viewMatrix");
   const roomToEye = multiply(redrawView(record, viewMatrix), invert(viewMatrix));
