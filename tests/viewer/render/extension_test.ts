@@ -64,7 +64,7 @@ const EXTENSIONS = {
 
 const shade = (attribute, context) => EXTENSIONS[attribute.type](attribute, context);
 const [listed, url] = [Object.fromEntries(listedKits()), kitListUrl()];
-installKits({ ...listed, hooks: { drawing: () => Promise.resolve({ shade }) } }, url);
+installKits(url, { ...listed, hooks: { drawing: () => Promise.resolve({ shade }) } });
 await loadKit("hooks", "drawing");
 
 class Hook extends StateAttribute {
