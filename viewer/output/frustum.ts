@@ -1,6 +1,6 @@
 /** The matrices of one planar picture. */
 import { mat4 } from "gl-matrix";
-import type { Plane } from "../../config/layout/layout.ts";
+import type { Plane, ViewportProjection } from "../../config/layout/layout.ts";
 import { planeAxes } from "../../config/layout/room.ts";
 import {
   add,
@@ -28,6 +28,11 @@ export interface Frustum {
 
 /** How near an eye gets to a screen's plane, as a share of the screen's width. */
 const CLOSEST_APPROACH = 0.002;
+
+/** Whether a projection is placed in metres. Offsets from the master camera are in the world's units. */
+export function isInMetres({ kind }: ViewportProjection): boolean {
+  return kind !== "offset" && kind !== "sphericalPanoramic";
+}
 
 /** A matrix as it is written on paper. */
 export function fromRows(...rows: [Vec4, Vec4, Vec4, Vec4]): Mat4 {

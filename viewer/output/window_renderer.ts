@@ -17,7 +17,7 @@ import { PassWriter } from "../render/stages/pass_writer.ts";
 import type { Replica } from "../frame/replica.ts";
 import { type Composition, Compositor } from "./compositor.ts";
 import { splitGap } from "./eye_slots.ts";
-import { CLIP_TO_UV } from "./frustum.ts";
+import { CLIP_TO_UV, isInMetres } from "./frustum.ts";
 import type { Layer, LayerFace } from "./layer.ts";
 import { FLAT_LENS } from "./lenses.ts";
 import { patternOf } from "./patterns.ts";
@@ -187,7 +187,12 @@ export class WindowRenderer implements Disposable {
     const { projection, roomToEye, width, height } = draw.pass;
     const texture = this.#scratch(width, height);
     this.#addPicture(job, draw, texture);
-    return { texture, fromLens: multiply(CLIP_TO_UV, projection, roomToEye, lensToRoom) };
+    // The lens may be in metres, while the pass is in the world's units.
+    const { viewport, viewing: { scale = 1 } } = job.plan;
+    const unit = isInMetres(viewport.projection) ? 1 / scale : 1;
+    const toPass = multiply(roomToEye, scaling([unit, unit, unit]), lensToRoom);
+    const toMetres = scaling([1 / unit, 1 / unit, 1 / unit]);
+    return { texture, fromLens: multiply(CLIP_TO_UV, projection, toMetres, toPass) };
   }
 
   #addPicture(

@@ -15,6 +15,7 @@ import {
   type Vec4,
 } from "../../core/base/math.ts";
 import type { PointerEvent } from "../frame/events.ts";
+import { isInMetres } from "../output/frustum.ts";
 import { type PointerRay, pointerRay } from "../output/pointer_ray.ts";
 import type { View } from "./view.ts";
 
@@ -39,10 +40,7 @@ function roomRay({ viewer }: View, place: PointerPlace, viewport?: number): Poin
     ));
     const shape = { layout: window, display, width: place.width, height: place.height };
     const ray = pointerRay(shape, place.x + 0.5, place.y + 0.5, { layout, head, views }, viewport);
-    if (!ray) return undefined;
-    // Offsets from the master camera are in the world's units already.
-    const { kind } = window.viewports[ray.viewport].projection;
-    if (kind === "offset" || kind === "sphericalPanoramic") return ray;
+    if (!ray || !isInMetres(window.viewports[ray.viewport].projection)) return ray;
     return { ...ray, origin: scale(ray.origin, 1 / viewer.views[ray.view].scale) };
   }
 }

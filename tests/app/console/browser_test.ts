@@ -54,6 +54,18 @@ Deno.test("an operator runs a wall of three slaves from a browser", async (t) =>
     await shown("#health", "All 3 nodes running");
   });
 
+  await t.step("the scale is set, fitted and refused", async () => {
+    await button("1:1").click();
+    await wall.reaches("true scale", ({ scale, autoScale }) => scale === 1 && !autoScale);
+    await page.getByLabel("One unit is").fill("0.25");
+    await page.getByLabel("One unit is").press("Enter");
+    await wall.reaches("a quarter", ({ scale }) => scale === 0.25);
+    await wall.refuses("scale", { scale: 0 }, 400, /scale/);
+    await button("Fit").click();
+    await wall.reaches("a fitted scale", ({ autoScale }) => autoScale);
+    await wall.call("home", {});
+  });
+
   await t.step("names show as text", async () => {
     await shown("#nodes td", MARKUP);
     await button(`Restart ${MARKUP}`).click();

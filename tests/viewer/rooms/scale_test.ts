@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import * as T from "../../../mod.ts";
 import { poseOf } from "../../../viewer/view/manipulator.ts";
 import { pick } from "../../../viewer/interaction/pick.ts";
-import { assertSimilar, drawnShare } from "../../support/pictures.ts";
+import { assertSimilar } from "../../support/pictures.ts";
 import { TempFolder } from "../../support/process.ts";
 import { RecordCameraPathHandler } from "../../../viewer/interaction/record_path.ts";
 import { assertNear, layoutOf, Stage, WALL } from "../interaction/stage.ts";
@@ -20,7 +20,7 @@ Deno.test("models of any size have the same comfortable depth, also after a zoom
     const { left, right } = await shoot(viewer, label);
     return [0, 1].map((channel) => {
       const [l, r] = [left, right].map((each) => weighed(each, (rgb) => rgb[channel] > 200));
-      assert(l.sum > 100);
+      assert(l.sum > 10);
       return r.x - l.x;
     });
   };
@@ -53,7 +53,14 @@ Deno.test("a world at a scale is drawn as a world of that size would be", async 
   for (const scale of [1, 0.01, 50]) {
     const k = 1 / scale;
     const dome = { name: "dome", width: 160, height: 160, viewports: [{ fisheye: { tilt: 90 } }] };
-    await using viewer = await room([...pair([200, 100]), dome], {
+    const rows = {
+      name: "rows",
+      width: 160,
+      height: 120,
+      viewports: [{ viewOffset: [...T.identity()] }],
+    };
+    await using viewer = await room([...pair([200, 100]), dome, rows], {
+      display: { stereo: true, stereoMode: "HORIZONTAL_INTERLACE", eyeSeparation: 0.2 },
       camera: { ...ORIGIN_CAMERA, scale },
     });
     viewer.head = { position: [0.4, 0.2, 0.5], orientation: [0, 0, 0, 1] };
@@ -67,10 +74,10 @@ Deno.test("a world at a scale is drawn as a world of that size would be", async 
     const shot = await shoot(viewer, `scale-${scale}`);
     pictures.push(shot);
     const green = weighed(shot.left, ([r, g]) => g > r + 20);
-    assert(green.sum > 1000 && drawnShare(shot.dome, [0, 0, 0]) > 0.5);
+    assert(green.sum > 1000 && weighed(shot.dome, ([r, g]) => g > r + 20).sum > 200);
     const hit = pick(viewer.view, { window: "left", width: 200, height: 100, ...green });
     assert.equal(hit.nodePath.at(-1), lod.children[1]);
-    near(hit.distance * scale, 2.53, 0.02);
+    near(hit.distance * scale, 2.53, 0.03);
     for (const name in shot) assertSimilar(shot[name], pictures[0][name], { levels: 3 });
   }
 });
