@@ -50,9 +50,10 @@ export function checkWindows(nodes: readonly NodeLayout[], { screens }: MachineR
       'no screen is there to open them on. Set DISPLAY or the node\'s "xDisplay", or pass --headless',
     );
   }
-  const lost = windows.find(({ screen }) => !screens[screen]);
+  const missing = windows.filter(({ screen }) => !screens[screen]);
+  const lost = missing.find(({ fallbackScreen = -1 }) => !screens[fallbackScreen]) ?? missing[0];
   if (lost) {
-    return failed(
+    return (screens[lost.fallbackScreen ?? -1] ? warning : failed)(
       `"${lost.name}" is on screen ${lost.screen}, but the last is ${screens.length - 1}. ` +
         'Connect that screen, or change the window\'s "screen"',
     );

@@ -1,7 +1,6 @@
 /** Turns a valid config into the parts of a Layout. */
-import { mat4 } from "gl-matrix";
 import { resolve } from "node:path";
-import { cross, length, normalize, type Pose, subtract, type Vec3 } from "../../core/base/math.ts";
+import { cross, length, normalize, type Pose, subtract } from "../../core/base/math.ts";
 import { parseAddress } from "../values/address.ts";
 import type { CalibrationFiles } from "../calibration/files.ts";
 import {
@@ -20,11 +19,10 @@ import type {
 } from "../layout/layout.ts";
 import { LIMITS } from "../values/limits.ts";
 import { show } from "../values/nearest.ts";
-import { orientationMatrix } from "../layout/room.ts";
 import type { DisplaySettings } from "../settings/settings.ts";
 import { layerOf, type SettingLayer } from "../settings/layers.ts";
 import type { ConfigParts, NodePart } from "./parts.ts";
-import { buildViewport, toColor, toMatrix } from "./build_viewport.ts";
+import { buildViewport, toColor, toMatrix, toPose } from "./build_viewport.ts";
 import type { ConfigDocument, KeyPath } from "./document.ts";
 import type { Config, NodeConfig, WindowConfig } from "./schema.ts";
 import { expandWall } from "./wall.ts";
@@ -53,11 +51,7 @@ function buildSettings(
 }
 
 function buildHead(head: Config["head"] = [0, 0, 0]): Pose {
-  const { position, orientation = [0, 0, 0] as Vec3 } = Array.isArray(head)
-    ? { position: head }
-    : head;
-  const [x, y, z, w] = mat4.getRotation([0, 0, 0, 1], orientationMatrix(orientation));
-  return { position, orientation: [x, y, z, w] };
+  return toPose(Array.isArray(head) ? { position: head } : head);
 }
 
 function buildCamera(

@@ -1,14 +1,15 @@
 /** Turns a config's viewport into a Layout's, reading the files that it names. */
 import { mat4 } from "gl-matrix";
-import { findFile } from "../../core/base/files.ts";
 import {
   identity,
   length,
   type Mat4,
   multiply,
+  type Pose,
   scaling,
   translation,
   type Vec2,
+  type Vec3,
   type Vec4,
 } from "../../core/base/math.ts";
 import type { CalibrationFiles } from "../calibration/files.ts";
@@ -53,6 +54,13 @@ export function toColor([red, green, blue, alpha = 1]: readonly number[] = [0, 0
   return [red, green, blue, alpha];
 }
 
+/** A place with a yaw, pitch and roll. */
+export function toPose(given: { position: Vec3; orientation?: Vec3 }): Pose {
+  const turn = orientationMatrix(given.orientation ?? [0, 0, 0]);
+  const [x, y, z, w] = mat4.getRotation([0, 0, 0, 1], turn);
+  return { position: given.position, orientation: [x, y, z, w] };
+}
+
 /** The matrix at `path`, which must have an inverse. */
 export function toMatrix(
   config: MatrixConfig | undefined,
@@ -90,11 +98,11 @@ function frustumToPlane(
 }
 
 function locate(
-  { document, pathOf }: ViewportContext,
+  { document, pathOf, files }: ViewportContext,
   name: string,
   ...keys: KeyPath
 ): string {
-  const path = findFile(name, [document.folder]);
+  const path = files.locate(name, [document.folder]);
   if (path) return path;
   throw document.error(
     pathOf(...keys),
@@ -236,6 +244,7 @@ async function buildCorrection(
       await files.warp(locate(context, mesh.file, "correction", "warp"), {
         region: mesh.region,
         holds: mesh.holds,
+        mirror: mesh.mirror,
         aspect,
         within: mesh.spans === "window" ? rect : undefined,
       }),
@@ -260,7 +269,7 @@ export async function buildViewport(
   if (keys.length > 1) {
     throw document.error(pathOf(keys[1]), `expected one projection, got ${listOf(keys, "and")}`);
   }
-  const { rect = [0, 0, 1, 1], eye, tracked, view, mpcdi } = config;
+  const { rect = [0, 0, 1, 1], eye, tracked, head, view, mpcdi } = config;
   const aspect = width * rect[2] / (height * rect[3]);
   const region = mpcdi &&
     await files.mpcdiRegion(locate(context, mpcdi.file, "mpcdi", "file"), mpcdi);
@@ -273,6 +282,8 @@ export async function buildViewport(
     projection: region?.projection ?? await buildProjection(config, aspect, context),
     eye,
     tracked,
+    head: head && toPose(head),
+    eyeSeparation: head?.eyeSeparation,
     view,
     correction: Object.keys(correction).length > 0 ? correction : undefined,
   });

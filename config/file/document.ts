@@ -144,7 +144,8 @@ export class ConfigDocument {
 /** Whether a config's value is SGCT's rather than ours, by keys that only SGCT has. */
 export function isSgct(value: unknown): boolean {
   const has = (object: unknown, ...keys: string[]) =>
-    typeof object === "object" && object !== null && keys.some((key) => key in object);
+    typeof object === "object" && object !== null &&
+    Object.keys(object).some((key) => keys.includes(key.toLowerCase()));
   const nodes = (value as { nodes?: unknown } | null)?.nodes;
   return has(value, "masteraddress", "serveraddress") ||
     Array.isArray(nodes) && nodes.some((node) => has(node, "address") && !has(node, "name"));

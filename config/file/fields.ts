@@ -10,8 +10,6 @@ import {
 } from "../values/value_types.ts";
 import type { ConfigDocument, KeyPath } from "./document.ts";
 
-const MAX_WARNINGS = 50;
-
 type Issue = z.core.$ZodIssue;
 type Bounds = Omit<NumberType, "kind">;
 
@@ -136,30 +134,14 @@ function flatten(issues: readonly Issue[], prefix: PropertyKey[] = []): Issue[] 
   });
 }
 
-/**
- * The document's value if it fits `schema`; otherwise throws an InputError for one fault. Given `warn`,
- * unknown keys are reported and dropped instead of refused.
- */
+/** The document's value if it fits `schema`; otherwise throws an InputError for one fault. */
 export function validate<Schema extends z.ZodType>(
   schema: Schema,
   document: ConfigDocument,
-  warn?: (message: string) => void,
 ): z.output<Schema> {
   const result = schema.safeParse(document.value);
   if (result.success) return result.data;
   const issues = flatten(result.error.issues);
-  if (warn) {
-    const unknown = issues.flatMap((issue) =>
-      issue.code === "unrecognized_keys"
-        ? issue.keys.map((key) => ({ key, path: issue.path as KeyPath }))
-        : []
-    );
-    for (const [index, { key, path }] of unknown.entries()) {
-      if (index < MAX_WARNINGS) warn(`${document.describe([...path, key])}: unknown key, ignored`);
-      delete (valueAt(document.value, path) as Record<string, unknown>)[key];
-    }
-    return validate(schema, document);
-  }
   // A misspelt key also leaves a required one missing. The spelling is the cause.
   const issue = issues.find(({ path }) => path[0] === "version") ??
     issues.find(({ code }) => code === "unrecognized_keys") ?? issues[0];

@@ -83,6 +83,8 @@ const window = object({
   width: side.optional(),
   height: side.optional(),
   ...windowPlace,
+  fallbackScreen: integer(0, 255).optional().describe("Where it opens if `screen` is missing."),
+  cursor: boolean.optional().describe("False hides the mouse pointer over the window."),
   viewports: list(viewport, "viewports", 1, LIMITS.viewportsInWindow).optional(),
 });
 

@@ -58,6 +58,9 @@ const warp = z.union([
   fileName,
   object({
     ...gridFile,
+    mirror: choice(["x", "y", "xy"]).optional().describe(
+      "Flips the picture before it is warped.",
+    ),
     spans: choice(["viewport", "window"]).optional().describe(
       "What the mesh's coordinates span; the viewport by default.",
     ),
@@ -73,7 +76,9 @@ export const correction = object({
     .describe(
       "Where the top-left, top-right, bottom-right and bottom-left corners land; or an OSG keystone file.",
     ),
-  warp: warp.describe("A warp mesh: Bourke .data, .obj, .pfm or .mpcdi."),
+  warp: warp.describe(
+    "A warp mesh: Bourke, SCISS .sgc, domeprojection .csv, .simcad, .obj, .pfm or .mpcdi.",
+  ),
   edgeBlend: sides.describe(
     "The share of the picture that fades out at each side, in linear light.",
   ),
@@ -97,6 +102,8 @@ const curved = {
     "The part of the whole picture that this viewport shows, from the top left.",
   ),
 };
+
+const centre = point.optional().describe("The screen's centre; the origin by default.");
 
 const osgSphere = object({
   radius: extent.optional(),
@@ -130,6 +137,7 @@ const projections = {
     radius: extent.optional().describe(
       "The dome's radius in metres; by default it is infinitely far.",
     ),
+    position: centre,
     crop: sides.optional().describe(
       "The share of the circle's diameter that is cut from each side.",
     ),
@@ -141,10 +149,11 @@ const projections = {
   cylindrical: object({
     fov: number({ above: 0, max: 360 }).optional(),
     radius: extent.optional(),
+    position: centre,
     bottom: metres.optional(),
     top: metres.optional(),
     ...curved,
-  }).describe("An upright cylinder around the origin, unrolled."),
+  }).describe("An upright cylinder, unrolled."),
   sphericalMirror: object({
     tilt: degrees.optional(),
     background: color.optional(),
@@ -168,6 +177,11 @@ export const viewport = object({
   viewOffset: matrix,
   eye: choice(["left", "right"]).describe("Shows this eye whatever the stereo mode."),
   tracked: boolean.describe("False keeps the eyes at `head`, whatever the tracker says."),
+  head: object({
+    position: point,
+    orientation: orientation.optional(),
+    eyeSeparation: metres.optional(),
+  }).describe("A viewer of its own, who is not tracked, in place of the room's `head`."),
   view: integer(0, 255).describe("Which of a CompositeViewer's views it shows."),
   correction,
 }).partial();

@@ -1,5 +1,4 @@
-/** Converts an SGCT JSON config into one of ours. */
-import { invert } from "../../core/base/math.ts";
+/** Converts an SGCT config into one of ours. */
 import { HOST_PATTERN, isLoopback } from "../values/address.ts";
 import type { CalibrationFiles } from "../calibration/files.ts";
 import type { ConfigDocument, KeyPath } from "../file/document.ts";
@@ -8,10 +7,13 @@ import type { Config, NodeConfig, WindowConfig } from "../file/schema.ts";
 import { LIMITS } from "../values/limits.ts";
 import { show } from "../values/nearest.ts";
 import type { DisplaySettings, StereoMode } from "../settings/settings.ts";
-import { SgctContext, turnOf, vectorOf } from "./sgct_context.ts";
+import { SgctContext } from "./sgct_context.ts";
+import { jsonEntry, type SgctEntry } from "./sgct_entries.ts";
 import { type SgctConfig, sgctSchema, type SgctWindow, UNMATCHED_KEYS } from "./sgct_schema.ts";
-import { chooseUser, convertHead, convertTracker } from "./sgct_user.ts";
-import { convertViewport, mirrored } from "./sgct_viewport.ts";
+import { SgctDocument } from "./sgct_spellings.ts";
+import { chooseUser, convertHead, convertTracker, findUser } from "./sgct_user.ts";
+import { convertViewport } from "./sgct_viewport.ts";
+import { mirrorViewports, splitViewports } from "./sgct_window.ts";
 
 type DisplayOverrides = Partial<DisplaySettings>;
 
@@ -35,7 +37,7 @@ const STEREO_MODES: Record<string, StereoMode> = {
 };
 
 function convertStereo(
-  { window: { stereo = "none" }, path }: LocatedWindow,
+  { window: { stereo = "none", mirrorx, mirrory }, path }: LocatedWindow,
   context: SgctContext,
 ): DisplayOverrides {
   const name = stereo.replace("_inverted", "");
@@ -48,16 +50,25 @@ function convertStereo(
   }
   // SGCT gives the left eye the bottom row, and OSG the top one.
   const swapEyes = (name !== stereo) !== (name === "vertical_interlaced");
-  return { ...(stereoMode && { stereoMode }), ...(swapEyes && { swapEyes }) };
+  return {
+    ...(stereoMode && { stereoMode }),
+    ...(swapEyes && { swapEyes }),
+    // Each half shows the whole screen, and the halves of a mirrored window change places.
+    ...(stereoMode?.endsWith("SPLIT") && { splitStereoAutoAdjustAspectRatio: false }),
+    ...(name === "side_by_side" && mirrorx &&
+      { splitStereoHorizontalEyeMapping: "LEFT_EYE_RIGHT_VIEWPORT" }),
+    ...(name === "top_bottom" && mirrory &&
+      { splitStereoVerticalEyeMapping: "LEFT_EYE_BOTTOM_VIEWPORT" }),
+  };
 }
 
 /** The windows that show the scene. A hidden one is kept only where there is no other. */
 function shownWindows({ nodes }: SgctConfig, context: SgctContext): LocatedWindow[][] {
   const all = nodes.map(({ windows = [] }, n) =>
     windows.map((window, w): LocatedWindow => {
-      const source = window.draw3d === false
-        ? windows.find(({ id }, index) => (id ?? index) === window.blitwindowid)
-        : undefined;
+      const source = window.draw3d === false && windows.find(({ id }, index) =>
+        window.blitpreviouswindow ? index === w - 1 : (id ?? index) === window.blitwindowid
+      );
       return {
         window: source ? { ...window, draw3d: true, viewports: source.viewports } : window,
         path: ["nodes", n, "windows", w],
@@ -77,32 +88,41 @@ function shownWindows({ nodes }: SgctConfig, context: SgctContext): LocatedWindo
 
 async function convertWindow(
   { window, path }: LocatedWindow,
+  sgct: SgctConfig,
   context: SgctContext,
-  files: CalibrationFiles,
 ): Promise<WindowConfig> {
+  for (const key of ["mesh", "scalablemesh"] as const) {
+    if (!window[key]) continue;
+    throw context.document.error(
+      [...path, key],
+      "no counterpart for a Scalable warp; export it as MPCDI, PFM or OBJ",
+    );
+  }
   context.noteUnmatched(window, UNMATCHED_KEYS.window);
   const { pos, size, monitor = 0 } = window;
   const given = window.viewports?.length ? window.viewports : [{}];
+  const screen = window.fullscreen && monitor > 0 ? monitor : undefined;
+  const viewports = [];
+  for (const [v, viewport] of window.mpcdi ? [] : given.entries()) {
+    const user = findUser(sgct, viewport.user);
+    viewports.push(await convertViewport(viewport, user, [...path, "viewports", v], context));
+  }
   const contents: WindowConfig = window.mpcdi
     ? (await import("./mpcdi_config.ts")).mpcdiToWindow(
-      await files.mpcdi(context.file(window.mpcdi, [...path, "mpcdi"])),
+      await context.files.mpcdi(context.file(window.mpcdi, [...path, "mpcdi"])),
     )
-    : {
-      width: size?.x,
-      height: size?.y,
-      viewports: given.map((viewport, v) =>
-        convertViewport(viewport, [...path, "viewports", v], context)
-      ),
-    };
+    : { width: size?.x, height: size?.y, viewports };
   return {
     name: window.name?.replace(/\p{Cc}/gu, " ").slice(0, LIMITS.nameLength - 8) || undefined,
     x: pos?.x,
     y: pos?.y,
-    screen: monitor > 0 ? monitor : undefined,
+    screen,
+    fallbackScreen: screen && 0,
     fullscreen: window.fullscreen,
     decoration: window.border,
+    cursor: window.hidemousecursor ? false : undefined,
     ...contents,
-    viewports: contents.viewports!.map((viewport) => mirrored(viewport, window)),
+    viewports: mirrorViewports(splitViewports(contents.viewports!, window), window, path, context),
   };
 }
 
@@ -111,7 +131,6 @@ async function convertNodes(
   sgct: SgctConfig,
   master: string,
   context: SgctContext,
-  files: CalibrationFiles,
 ): Promise<NodeConfig[]> {
   const nodes: NodeConfig[] = [];
   const shown = shownWindows(sgct, context);
@@ -129,7 +148,7 @@ async function convertNodes(
     ];
     for (const [index, [stereo, entries]] of groups.entries()) {
       const windows = [];
-      for (const entry of entries) windows.push(await convertWindow(entry, context, files));
+      for (const entry of entries) windows.push(await convertWindow(entry, sgct, context));
       nodes.push({
         name: index === 0 ? `node${n}` : `node${n}.${index}`,
         host: isLoopback(address) || address === master ? undefined : address,
@@ -171,41 +190,45 @@ function numberRepeatedNames(windows: WindowConfig[]): void {
   }
 }
 
-/** The same display as a config of ours, with absolute paths. What cannot be kept draws a warning. */
+/**
+ * The same display as a config of ours, with absolute paths. What cannot be kept is refused if it
+ * would move a pixel, and otherwise draws a warning. `root` is the file's contents, if it is not JSON.
+ */
 export async function sgctToConfig(
-  document: ConfigDocument,
+  file: ConfigDocument,
   files: CalibrationFiles,
   warn: (message: string) => void,
+  root: SgctEntry = jsonEntry(file.value),
 ): Promise<Config> {
-  const sgct = validate(sgctSchema, document, warn);
-  const { scene = {}, settings = {} } = sgct;
+  const document = new SgctDocument(root, file, warn);
+  const sgct = validate(sgctSchema, document);
+  const { scene, settings = {} } = sgct;
   const master = sgct.serveraddress ?? sgct.masteraddress ?? "localhost";
-  const context = new SgctContext(document, invert(turnOf(scene.orientation)), warn);
-  if (vectorOf(scene.offset).some(Boolean) || (scene.scale ?? 1) !== 1) {
-    context.warn(["scene"], "no counterpart for offset and scale; the camera places the scene");
-  }
+  const context = new SgctContext(document, files, scene, warn);
   context.noteUnmatched(sgct, UNMATCHED_KEYS.root);
   context.noteUnmatched(settings, UNMATCHED_KEYS.settings);
   context.noteUnmatched(settings.display, ["refreshrate"]);
 
   const user = chooseUser(sgct, context);
   const tracker = convertTracker(sgct, user, context);
-  const nodes = await convertNodes(sgct, master, context, files);
+  const nodes = await convertNodes(sgct, master, context);
   const windows = nodes.flatMap((node) => node.windows);
   numberRepeatedNames(windows);
-  if (!tracker) {
-    for (const viewport of windows.flatMap((window) => window.viewports!)) {
-      delete viewport.tracked;
-    }
+  const head = convertHead(user, context);
+  for (const viewport of windows.flatMap((window) => window.viewports!)) {
+    if (!tracker) delete viewport.tracked;
+    if (JSON.stringify(viewport.head) === JSON.stringify(head)) delete viewport.head;
   }
+  const { position, orientation, eyeSeparation } = head;
   context.reportUnmatched();
   const listens = nodes.some(({ host }) => host) && !isLoopback(master) &&
     /^\w[\w.-]*$/.test(master);
   const config: Config = {
     version: 1,
-    head: convertHead(user, context),
+    camera: (scene?.scale ?? 1) === 1 ? undefined : { scale: scene?.scale },
+    head: orientation ? { position, orientation } : position,
     display: {
-      eyeSeparation: user.eyeseparation ?? 0.06,
+      eyeSeparation,
       ...(settings.display?.swapinterval === 0 && { vsync: false }),
       ...hoistDisplay(nodes),
     },

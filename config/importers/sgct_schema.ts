@@ -1,4 +1,4 @@
-/** What is read of SGCT's JSON configs, in versions 1 and 2. */
+/** What is read of SGCT's JSON configs, in versions 1 and 2. Keys are in lower case. */
 import { z } from "zod";
 import {
   boolean,
@@ -23,22 +23,24 @@ export const UNMATCHED_KEYS = {
     "alpha",
     "autoiconify",
     "bufferbitdepth",
+    "brightness",
+    "contrast",
     "floating",
     "fxaa",
-    "hidemousecursor",
-    "mesh",
+    "gamma",
     "ndi",
     "noerror",
     "openxr",
     "res",
-    "scalablemesh",
     "scalablemesh_ortho_quality",
     "scalablemesh_ortho_res",
     "spout",
+    "swaplock",
     "tags",
+    "verticalsync",
   ],
   viewport: ["overlay"],
-  projection: ["channels", "drawMain", "mappingspoutname", "ndi", "spout"],
+  projection: ["channels", "drawmain", "mappingspoutname", "ndi", "spout"],
   device: ["axes", "buttons"],
 } as const;
 
@@ -51,6 +53,20 @@ export const QUALITIES: Record<string, number> = {
 };
 for (let k = 1; k <= 64; k *= 2) QUALITIES[`${k}k`] = 1024 * k;
 for (const side of Object.values(QUALITIES)) QUALITIES[side] = side;
+
+/** The kinds of projection. */
+export const PROJECTION_TYPES = [
+  "PlanarProjection",
+  "ProjectionPlane",
+  "TextureMappedProjection",
+  "FisheyeProjection",
+  "SphericalMirrorProjection",
+  "CylindricalProjection",
+  "EquirectangularProjection",
+  "CubemapProjection",
+  "SpoutOutputProjection",
+  "SpoutFlatProjection",
+] as const;
 
 function anything<const Key extends string>(keys: readonly Key[]) {
   return Object.fromEntries(keys.map((key) => [key, z.unknown().optional()])) as Record<
@@ -125,25 +141,11 @@ const projection = object({
   rotation: angle,
   heightoffset: number({ min: -100, max: 100 }),
   radius: extent,
-  PlanarProjection: object(planar).partial(),
   planarprojection: object(planar).partial(),
   width: side,
   height: side,
-  ...anything(UNMATCHED_KEYS.projection),
-}).partial().extend({
-  type: choice([
-    "PlanarProjection",
-    "ProjectionPlane",
-    "TextureMappedProjection",
-    "FisheyeProjection",
-    "SphericalMirrorProjection",
-    "CylindricalProjection",
-    "EquirectangularProjection",
-    "CubemapProjection",
-    "SpoutOutputProjection",
-    "SpoutFlatProjection",
-  ]),
-});
+  ...anything(["method", ...UNMATCHED_KEYS.projection]),
+}).partial().extend({ type: choice(PROJECTION_TYPES) });
 
 const viewport = object({
   name: string,
@@ -156,7 +158,7 @@ const viewport = object({
   tracked: boolean,
   eye: choice(["center", "left", "right"]),
   user: string,
-  ...anything(UNMATCHED_KEYS.viewport),
+  ...anything(["hint", ...UNMATCHED_KEYS.viewport]),
 }).partial();
 
 /** SGCT's stereo modes. */
@@ -191,18 +193,24 @@ const window = object({
   hidden: boolean,
   draw3d: boolean,
   blitwindowid: integer(-1, 1e6),
+  blitpreviouswindow: boolean,
+  hidemousecursor: boolean,
   mirrorx: boolean,
   mirrory: boolean,
   msaa: integer(0, 255),
   stereo: choice(STEREO_NAMES),
   mpcdi: file,
+  ...anything(["mesh", "scalablemesh"]),
   viewports: list(viewport, "viewports", 0, LIMITS.viewportsInWindow),
   // These describe what Tessera always does, or an application's own drawing.
   ...anything([
     "alwaysrender",
     "doublebuffered",
     "draw2d",
+    "fullres",
+    "preferbgr",
     "resizable",
+    "retina",
     "takescreenshot",
     ...UNMATCHED_KEYS.window,
   ]),
@@ -213,7 +221,7 @@ const node = object({
   port: integer(0, 65535).optional(),
   vsync: boolean.optional(),
   windows: list(window, "windows", 0, LIMITS.windows).optional(),
-  ...anything(UNMATCHED_KEYS.node),
+  ...anything(["name", ...UNMATCHED_KEYS.node]),
 });
 
 const tracking = object({ tracker: string, device: string });
@@ -235,7 +243,7 @@ const device = object({
   sensors: list(object({ vrpnaddress: string, id: integer(-1, 65535) }), "sensors", 0, 1024),
   offset: vector,
   matrix,
-  transformation: matrix,
+  orientation,
   ...anything(UNMATCHED_KEYS.device),
 }).partial();
 
@@ -255,12 +263,20 @@ export const sgctSchema = object({
   serveraddress: string,
   users: list(user, "users", 0, 1024),
   trackers: list(tracker, "trackers", 0, 1024),
-  scene: object({ offset: vector, orientation, scale: number() }).partial(),
+  scene: object({ offset: vector, orientation, scale: extent }).partial(),
   settings: object({
     display: object({ swapinterval: integer(-1, 1000), refreshrate: number() }).partial(),
-    ...anything(UNMATCHED_KEYS.settings),
+    ...anything(["fxaa", "osdtext", "pbo", ...UNMATCHED_KEYS.settings]),
   }).partial(),
-  ...anything(["$schema", "generator", "meta", ...UNMATCHED_KEYS.root]),
+  ...anything([
+    "$schema",
+    "externalascii",
+    "font",
+    "generator",
+    "meta",
+    "port",
+    ...UNMATCHED_KEYS.root,
+  ]),
 }).partial().extend({ nodes: list(node, "nodes", 1, LIMITS.nodes) });
 
 /** An SGCT config. */

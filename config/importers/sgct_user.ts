@@ -1,6 +1,14 @@
-/** Converts SGCT's user, and the tracker that moves it. */
-import { type Mat4, multiply, scaling, transformPoint, translation } from "../../core/base/math.ts";
+/** Converts SGCT's users, and the tracker that moves one of them. */
+import {
+  type Mat4,
+  multiply,
+  scaling,
+  transformPoint,
+  translation,
+  type Vec3,
+} from "../../core/base/math.ts";
 import type { Config } from "../file/schema.ts";
+import type { ViewportConfig } from "../file/viewport_schema.ts";
 import { show } from "../values/nearest.ts";
 import { type SgctContext, tidy, turnOf, vectorOf } from "./sgct_context.ts";
 import { type SgctConfig, type SgctUser, UNMATCHED_KEYS } from "./sgct_schema.ts";
@@ -8,29 +16,47 @@ import { type SgctConfig, type SgctUser, UNMATCHED_KEYS } from "./sgct_schema.ts
 /** DEVICE@HOST:PORT, where the host may follow a scheme such as tcp://. */
 const VRPN_ADDRESS = /^([^@]+)@(?:[\w-]+:\/\/)?(\w[\w.-]*)(?::(\d{1,5}))?$/;
 
-/** There is one head: that of the user whom most viewports name. */
-export function chooseUser({ users = [], nodes }: SgctConfig, context: SgctContext): SgctUser {
+const EYE_SEPARATION = 0.06;
+const NOBODY: SgctUser = {};
+
+/** The user whom a viewport names. Without a name, or with one that nobody has, it is the default. */
+export function findUser({ users = [] }: SgctConfig, name?: string): SgctUser {
+  const named = (wanted?: string) => users.find((user) => (user.name || "default") === wanted);
+  return named(name) ?? named("default") ?? users[0] ?? NOBODY;
+}
+
+/** The room's head: the first user who is tracked, as in SGCT, or else the one with most viewports. */
+export function chooseUser(sgct: SgctConfig, context: SgctContext): SgctUser {
+  const { users = [], nodes } = sgct;
   const viewports = nodes.flatMap((node) => node.windows ?? []).flatMap((window) =>
     window.viewports ?? []
   );
-  const byUser = [...Map.groupBy(viewports, ({ user }) => user || "default")].sort((a, b) =>
-    b[1].length - a[1].length
-  );
-  const name = byUser[0]?.[0];
-  if (byUser.length > 1) {
-    context.warn(["users"], `no counterpart for several users; all viewports follow ${show(name)}`);
+  for (const name of new Set(viewports.map(({ user }) => user))) {
+    if (!name || name === "default" || findUser(sgct, name).name === name) continue;
+    context.warn([], `no user is named ${show(name)}; the default user stands in, as in SGCT`);
   }
-  return users.find((user) => (user.name || "default") === name) ?? users[0] ?? {};
+  const [tracked, ...others] = users.filter(({ tracking }) => tracking);
+  for (const user of others) {
+    context.warn(["users", users.indexOf(user), "tracking"], "no effect: SGCT tracks one user");
+  }
+  const byUser = [...Map.groupBy(viewports, ({ user }) => findUser(sgct, user))];
+  return tracked ?? byUser.sort((a, b) => b[1].length - a[1].length)[0]?.[0] ?? findUser(sgct);
 }
 
-/** The head's place and turn. */
-export function convertHead(user: SgctUser, context: SgctContext): Config["head"] {
+/** A user's place, turn and eyes. `standing` replaces the place. */
+export function convertHead(
+  user: SgctUser,
+  context: SgctContext,
+  standing?: Vec3,
+): NonNullable<ViewportConfig["head"]> {
   const pose: Mat4 = user.matrix ? Float64Array.from(user.matrix) : turnOf(user.orientation);
-  const position = context.point(
-    user.matrix ? transformPoint(pose, [0, 0, 0]) : vectorOf(user.pos),
-  );
-  const orientation = context.angles(pose);
-  return orientation ? { position, orientation } : position;
+  return {
+    position: context.point(
+      standing ?? (user.matrix ? transformPoint(pose, [0, 0, 0]) : vectorOf(user.pos)),
+    ),
+    orientation: context.angles(pose),
+    eyeSeparation: user.eyeseparation ?? EYE_SEPARATION,
+  };
 }
 
 /** The VRPN sensor on the user's head, if there is one. */
@@ -67,8 +93,16 @@ export function convertTracker(
     );
   }
   for (const each of tracker.devices!) context.noteUnmatched(each, UNMATCHED_KEYS.device);
-  const mount = device.matrix ?? device.transformation;
-  if (mount) context.warn(path, "only the translation of the device's matrix is used");
+  const mount = device.matrix
+    ? Float64Array.from(device.matrix)
+    : multiply(translation(vectorOf(device.offset)), turnOf(device.orientation));
+  // A nod leaves both eyes where they are, but any other turn would move them.
+  if (Math.hypot(mount[1], mount[2]) > 1e-6 || mount[0] < 0) {
+    throw context.document.error(
+      [...path, device.matrix ? "matrix" : "orientation"],
+      "no counterpart for a sensor that is turned on the head; align the body in the tracking system",
+    );
+  }
   const { scale = 1, matrix, offset, orientation } = tracker;
   const placed = matrix
     ? Float64Array.from(matrix)
@@ -79,7 +113,7 @@ export function convertTracker(
     port: port ? Number(port) : undefined,
     name,
     sensor: Math.max(0, sensor.id),
-    trackerToRoom: tidy([...multiply(context.roomTurn, placed, scaling([scale, scale, scale]))]),
-    headOffset: tidy(mount ? transformPoint(mount, [0, 0, 0]) : vectorOf(device.offset)),
+    trackerToRoom: tidy([...multiply(context.toRoom, placed, scaling([scale, scale, scale]))]),
+    headOffset: tidy(transformPoint(mount, [0, 0, 0])),
   };
 }

@@ -1,7 +1,6 @@
 /** Converts SGCT's viewports and projections. */
 import { extname } from "node:path";
 import { add, subtract } from "../../core/base/math.ts";
-import { WARP_EXTENSIONS } from "../calibration/files.ts";
 import type { KeyPath } from "../file/document.ts";
 import type { CorrectionConfig, ViewportConfig } from "../file/viewport_schema.ts";
 import { show } from "../values/nearest.ts";
@@ -10,13 +9,17 @@ import { type SgctContext, tidy, turnOf, vectorOf } from "./sgct_context.ts";
 import {
   QUALITIES,
   type SgctProjection,
+  type SgctUser,
   type SgctViewport,
-  type SgctWindow,
   UNMATCHED_KEYS,
 } from "./sgct_schema.ts";
 
+import { convertHead } from "./sgct_user.ts";
+
 /** A cube face that every WebGPU device can make. */
 const MAX_FACE = 8192;
+/** SGCT turns the cube behind its panoramas by this many degrees about the vertical. */
+const CUBE_YAW = 45;
 /** What SGCT shows in a viewport that has no projection. */
 const DEFAULT_PROJECTION: SgctProjection = {
   type: "ProjectionPlane",
@@ -56,7 +59,7 @@ function convertPlanar(
       fov: left === right && down === up ? [2 * left, 2 * up] : angles,
       orientation: context.angles(turnOf(given.orientation)),
       distance: given.distance ?? fov.distance ?? 10,
-      position: given.offset && context.point(vectorOf(given.offset)),
+      position: context.position(vectorOf(given.offset)),
     },
   };
 }
@@ -91,7 +94,7 @@ function convertCurved(given: SgctProjection, path: KeyPath, context: SgctContex
   if (type === "CylindricalProjection") {
     // SGCT's picture is one radius high, upwards from `heightoffset` radii.
     const { radius = 5, heightoffset = 0, rotation = 0 } = given;
-    const orientation = context.angles(orientationMatrix([-rotation, 0, 0]));
+    const orientation = context.angles(orientationMatrix([-CUBE_YAW - rotation, 0, 0]));
     return {
       cylindrical: {
         radius,
@@ -99,6 +102,7 @@ function convertCurved(given: SgctProjection, path: KeyPath, context: SgctContex
         top: radius * (heightoffset + 1),
         ...curved,
         orientation,
+        position: context.position(),
       },
     };
   }
@@ -120,7 +124,10 @@ function convertCurved(given: SgctProjection, path: KeyPath, context: SgctContex
       context.warn([...path, "interpolation"], "no counterpart; cube faces are filtered linearly");
     }
     if (vectorOf(given.offset).some(Boolean)) {
-      context.warn([...path, "offset"], "no counterpart; move the user's pos instead");
+      throw context.document.error(
+        [...path, "offset"],
+        "no counterpart for a fisheye's offset; remove it, and move the user's pos instead",
+      );
     }
     return {
       fisheye: {
@@ -128,12 +135,16 @@ function convertCurved(given: SgctProjection, path: KeyPath, context: SgctContex
         tilt,
         mapping: mapping === "equisolid" ? mapping : undefined,
         radius: (given.diameter ?? 14.8) / 2,
+        position: context.position(),
         crop: given.crop,
         keepAspectRatio: given.keepaspectratio,
         background,
         ...curved,
       },
     };
+  }
+  if (type === "EquirectangularProjection" && !given.orientation) {
+    curved.orientation = context.angles(orientationMatrix([CUBE_YAW, 0, 0]));
   }
   return { equirectangular: curved };
 }
@@ -161,7 +172,7 @@ function convertProjection(
     return convertPlanar(given, path, context);
   }
   if (type === "SpoutFlatProjection") {
-    return convertPlanar(given.PlanarProjection ?? given.planarprojection ?? given, path, context);
+    return convertPlanar(given.planarprojection ?? given, path, context);
   }
   return convertCurved(given, path, context);
 }
@@ -173,15 +184,6 @@ function convertWarp(
 ): CorrectionConfig["warp"] {
   if (!mesh) return undefined;
   const extension = extname(mesh).toLowerCase();
-  if (!WARP_EXTENSIONS.includes(extension)) {
-    context.warn(
-      path,
-      `no counterpart for the vendor warp ${
-        show(mesh)
-      }; the viewport runs unwarped. Export it as MPCDI, PFM or OBJ`,
-    );
-    return undefined;
-  }
   const file = context.file(mesh, path);
   if (extension === ".obj") return { file, spans: "window" };
   return extension === ".pfm" && projection?.type !== "TextureMappedProjection"
@@ -190,12 +192,13 @@ function convertWarp(
 }
 
 /** SGCT measures viewports from the bottom left. */
-export function convertViewport(
+export async function convertViewport(
   given: SgctViewport,
+  user: SgctUser,
   path: KeyPath,
   context: SgctContext,
-): ViewportConfig {
-  const { pos = { x: 0, y: 0 }, size = { x: 1, y: 1 }, eye, projection } = given;
+): Promise<ViewportConfig> {
+  const { pos = { x: 0, y: 0 }, size = { x: 1, y: 1 }, eye } = given;
   context.noteUnmatched(given, UNMATCHED_KEYS.viewport);
   const mask = (key: "blendmask" | "blacklevelmask") =>
     given[key] ? context.file(given[key], [...path, key]) : undefined;
@@ -204,29 +207,21 @@ export function convertViewport(
     blendMask: mask("blendmask"),
     blackLevelMask: mask("blacklevelmask"),
   };
+  let projection = given.projection ?? DEFAULT_PROJECTION;
+  // A SCISS warp brings the frustum and the viewpoint for which it was measured.
+  const measured = typeof correction.warp === "string" && /Plan/.test(projection.type)
+    ? await context.files.scissView(correction.warp)
+    : undefined;
+  if (measured) {
+    const [x, y, z, w] = measured.orientation;
+    projection = { type: "PlanarProjection", fov: measured.fov, orientation: { x, y, z, w } };
+  }
   return {
     rect: tidy([pos.x, 1 - pos.y - size.y, size.x, size.y] as const),
-    ...convertProjection(projection ?? DEFAULT_PROJECTION, [...path, "projection"], context),
+    ...convertProjection(projection, [...path, "projection"], context),
     eye: eye === "center" ? undefined : eye,
     tracked: given.tracked ?? false,
+    head: convertHead(user, context, user.tracking ? undefined : measured?.position),
     correction: Object.values(correction).some(Boolean) ? correction : undefined,
-  };
-}
-
-/** The viewport as a window with `mirrorx` or `mirrory` shows it. */
-export function mirrored(
-  viewport: ViewportConfig,
-  { mirrorx, mirrory }: SgctWindow,
-): ViewportConfig {
-  if (!mirrorx && !mirrory) return viewport;
-  const [x, y, width, height] = viewport.rect ?? [0, 0, 1, 1];
-  const [left, top] = [mirrorx ? 1 : 0, mirrory ? 1 : 0];
-  return {
-    ...viewport,
-    rect: tidy([mirrorx ? 1 - x - width : x, mirrory ? 1 - y - height : y, width, height] as const),
-    correction: {
-      ...viewport.correction,
-      keystone: [[left, top], [1 - left, top], [1 - left, 1 - top], [left, 1 - top]],
-    },
   };
 }

@@ -151,7 +151,7 @@ function curvedCanvas(
           up,
           turn,
           distance: radius,
-          position: [0, 0, 0],
+          position: projection.position ?? [0, 0, 0],
         }),
         pixels: wholePixels([2 * Math.tan(half * DEGREE) / DEGREE * pixels[0] / fov, pixels[1]]),
       };

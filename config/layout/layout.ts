@@ -37,6 +37,8 @@ export interface CurvedOptions {
   readonly orientation: Vec3;
   /** The part of the whole picture that this viewport shows, like `rect`; for splitting over nodes. */
   readonly region: Vec4;
+  /** The centre of a dome or cylinder; unset for the room's origin. */
+  readonly position?: Vec3;
 }
 
 /** Equidistant. At tilt 0 the room's +y is at the centre, −z at the bottom and +x at the right. */
@@ -47,7 +49,7 @@ export interface FisheyeProjection extends CurvedOptions {
   readonly tilt: number;
   /** Unset, the distance from the centre follows the angle; here it follows the sine of half of it. */
   readonly mapping?: "equisolid";
-  /** The dome's radius around the room's origin; unset, it is infinitely far. */
+  /** The dome's radius; unset, it is infinitely far. */
   readonly radius?: number;
   /** The share of the circle's diameter cut from the left, right, bottom and top. */
   readonly crop: Vec4;
@@ -62,7 +64,7 @@ export interface EquirectangularProjection extends CurvedOptions {
   readonly kind: "equirectangular";
 }
 
-/** An upright cylinder around the room's origin, unrolled, with −z at the centre. */
+/** An upright cylinder, unrolled, with −z at the centre. */
 export interface CylindricalProjection extends CurvedOptions {
   readonly kind: "cylindrical";
   /** The angle that the width spans. */
@@ -138,6 +140,9 @@ export interface ViewportLayout {
   readonly eye?: Eye;
   /** False keeps the eyes at the layout's `head`, whatever a tracker says. */
   readonly tracked: boolean;
+  /** A viewer of its own, who is not tracked, and the distance between that viewer's eyes. */
+  readonly head?: Pose;
+  readonly eyeSeparation?: number;
   /** Which of a CompositeViewer's views it shows. */
   readonly view: number;
   readonly correction?: Correction;
@@ -149,6 +154,8 @@ export interface WindowLayout {
   readonly name: string;
   readonly title?: string;
   readonly screen: number;
+  /** Where it opens if `screen` is missing; unset to fail. */
+  readonly fallbackScreen?: number;
   /** In pixels from the top left of its screen. */
   readonly x: number;
   readonly y: number;
@@ -157,6 +164,8 @@ export interface WindowLayout {
   readonly height: number;
   readonly fullscreen: boolean;
   readonly decoration: boolean;
+  /** False hides the mouse pointer. */
+  readonly cursor?: boolean;
   readonly viewports: readonly ViewportLayout[];
 }
 

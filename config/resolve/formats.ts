@@ -22,6 +22,11 @@ export interface ConfigFormat {
 
 const FORMATS: readonly ConfigFormat[] = [
   {
+    root: "cluster",
+    convert: async (text, context) =>
+      (await import("../importers/sgct_xml.ts")).sgctXmlToConfig(text, context),
+  },
+  {
     root: "mpcdi",
     convert: async (_, { source, files }) =>
       (await import("../importers/mpcdi_config.ts")).mpcdiToConfig(await files.mpcdi(source)),

@@ -1,6 +1,6 @@
 /** Finds what is valid in a layout, but seldom meant. */
 import { findFile } from "../../core/base/files.ts";
-import { dot, subtract } from "../../core/base/math.ts";
+import { dot, subtract, type Vec3 } from "../../core/base/math.ts";
 import { isLoopback } from "../values/address.ts";
 import type { Layout, NodeLayout, Plane, ViewportLayout, WindowLayout } from "../layout/layout.ts";
 import { show } from "../values/nearest.ts";
@@ -36,23 +36,25 @@ function* fractionMistakes({ rect, projection, correction }: ViewportLayout): Ge
   }
 }
 
+function* headMistakes(plane: Plane, head: Vec3): Generator<string> {
+  const distance = dot(planeAxes(plane).normal, subtract(head, plane.lowerLeft));
+  if (Math.abs(distance) < 1e-3) {
+    yield "the head is in the plane of the screen, and sees it edge on; set `head`";
+  } else if (distance < 0) {
+    yield "the screen faces away from the head, so its picture is mirrored; check `head`, and name the corners as the viewer sees them";
+  }
+}
+
 function* planeMistakes(
   plane: Plane,
   viewport: ViewportLayout,
   window: WindowLayout,
   node: NodeLayout,
-  layout: Layout,
 ): Generator<string> {
-  const { right, up, size: [width, height], normal } = planeAxes(plane);
+  const { right, up, size: [width, height] } = planeAxes(plane);
   const angle = Math.acos(dot(right, up) / (width * height)) / DEGREE;
   if (Math.abs(angle - 90) > SKEW) {
     yield `the corners are not a rectangle: the angle at lowerLeft is ${rounded(angle)} degrees`;
-  }
-  const distance = dot(normal, subtract(layout.head.position, plane.lowerLeft));
-  if (Math.abs(distance) < 1e-3) {
-    yield "the head is in the plane of the screen, and sees it edge on; set `head`";
-  } else if (distance < 0) {
-    yield "the screen faces away from the head, so its picture is mirrored; check `head`, and name the corners as the viewer sees them";
   }
   if (Math.max(width, height) > LARGEST_SCREEN) {
     yield `the screen is ${rounded(width)} by ${
@@ -82,10 +84,14 @@ function viewportMistakes(layout: Layout, { planes }: { planes: boolean }): stri
         const place = `window ${show(window.name)}${
           window.viewports.length > 1 ? `, viewport ${index}` : ""
         }`;
-        const planar = planes && projection.kind === "plane"
-          ? planeMistakes(projection, viewport, window, node, layout)
-          : [];
-        return [...fractionMistakes(viewport), ...planar].map((mistake) => ({ place, mistake }));
+        const mistakes = [...fractionMistakes(viewport)];
+        if (projection.kind === "plane") {
+          if (planes) mistakes.push(...planeMistakes(projection, viewport, window, node));
+          if (planes || !layout.tracker) {
+            mistakes.push(...headMistakes(projection, (viewport.head ?? layout.head).position));
+          }
+        }
+        return mistakes.map((mistake) => ({ place, mistake }));
       })
     )
   );
@@ -126,6 +132,6 @@ export function findMistakes(layout: Layout): string[] {
 }
 
 /** The mistakes that `view` reports too, since they leave a picture that gives no hint of its cause. */
-export function findFractionMistakes(layout: Layout): string[] {
+export function findPictureMistakes(layout: Layout): string[] {
   return viewportMistakes(layout, { planes: false });
 }

@@ -6,7 +6,7 @@ import { notify, NOTIFY_LEVELS, warnOnce } from "../../core/base/notify.ts";
 import { decodeText } from "../../core/base/text.ts";
 import { parseOperations } from "../../core/util/optimizer/operations.ts";
 import { CalibrationFiles } from "../calibration/files.ts";
-import { findFractionMistakes } from "./mistakes.ts";
+import { findPictureMistakes } from "./mistakes.ts";
 import { makeLayout, makeNode, mapWindows } from "../layout/defaults.ts";
 import type { Config } from "../file/schema.ts";
 import { parseViewArguments, type ViewArguments } from "../command_line/flags.ts";
@@ -80,7 +80,13 @@ async function readConfig(
   if (given === undefined && /\.mpcdi$/i.test(source)) {
     return await (await import("./load.ts")).loadMpcdi(context);
   }
-  const config = given ?? decodeText(await readInputFile(source, { maxBytes: LIMITS.configBytes }));
+  const config = given ?? decodeText(
+    await readInputFile(source, { maxBytes: LIMITS.configBytes }),
+    () =>
+      warn(
+        `${source}: not UTF-8, so its encoding was guessed as Windows-1252; if names look wrong, save it as UTF-8`,
+      ),
+  );
   const start = typeof config === "string" ? config.trimStart() : "";
   if (typeof config === "string" && (/\.view$/i.test(source) || start.startsWith("osgViewer::"))) {
     const { readOsgView } = await import("../importers/osg_view.ts");
@@ -254,7 +260,7 @@ export async function resolveLayout(options: ResolveOptions = {}): Promise<Resol
     warn("--listen, --key-file and --no-launch have no effect: there are no slaves");
   }
 
-  if (parts.nodes) findFractionMistakes(layout).forEach(warn);
+  if (parts.nodes) findPictureMistakes(layout).forEach(warn);
 
   if (!options.quiet) {
     const level = NOTIFY_LEVELS.indexOf(display.notifyLevel);

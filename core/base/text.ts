@@ -19,13 +19,14 @@ function decodeUtf32(bytes: Uint8Array, littleEndian: boolean): string {
   return text;
 }
 
-function decode(bytes: Uint8Array): string {
+function decode(bytes: Uint8Array, onGuess?: () => void): string {
   const wide = wideEncodingOf(bytes);
   if (wide?.startsWith("utf-32")) return decodeUtf32(bytes, wide === "utf-32le");
   if (wide) return new TextDecoder(wide).decode(bytes);
   try {
     return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
   } catch {
+    onGuess?.();
     return new TextDecoder("windows-1252").decode(withoutUtf8Mark(bytes));
   }
 }
@@ -36,10 +37,11 @@ function withoutUtf8Mark(bytes: Uint8Array): Uint8Array {
 
 /**
  * The text of a file as editors save it: UTF-8, UTF-16 or UTF-32, or else Windows-1252. The result
- * has no byte-order mark or DOS end-of-file mark, and its lines end in `\n`.
+ * has no byte-order mark or DOS end-of-file mark, and its lines end in `\n`. `onGuess` is called if
+ * it comes to Windows-1252, which any bytes would pass for.
  */
-export function decodeText(bytes: Uint8Array): string {
-  let text = decode(bytes);
+export function decodeText(bytes: Uint8Array, onGuess?: () => void): string {
+  let text = decode(bytes, onGuess);
   if (text.startsWith("\ufeff")) text = text.slice(1);
   if (text.endsWith("\x1a")) text = text.slice(0, -1);
   return text.includes("\r") ? text.replace(/\r\r?\n|\r/g, "\n") : text;

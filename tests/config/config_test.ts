@@ -254,7 +254,7 @@ Deno.test("an error names the line, column, key, expectation and value", async (
     ["1,", '1, "__proto__": {},', /__proto__: unknown key/],
     [TEXT, "", /expected a value, got the end of the file/],
     [TEXT, "[]", /^config: expected an object/],
-    [TEXT, "<Cluster/>", /found XML/],
+    [TEXT, "<Room/>", /found XML/],
     [TEXT, "[".repeat(1e5), /at most 32 levels/],
     [TEXT, "[}".repeat(1e5), /at most 32 levels/],
   ];

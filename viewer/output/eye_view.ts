@@ -10,17 +10,19 @@ import type {
   ViewportProjection,
   WarpMesh,
 } from "../../config/layout/layout.ts";
-import { orientationMatrix } from "../../config/layout/room.ts";
+import { orientationMatrix, planeAxes, planeCorners } from "../../config/layout/room.ts";
 import type { DisplaySettings } from "../../config/settings/settings.ts";
 import {
   clamp,
   compose,
+  dot,
   identity,
   invert,
   type Mat4,
   multiply,
   type Pose,
   scaling,
+  subtract,
   transformPoint,
   transformVector,
   translation,
@@ -99,6 +101,7 @@ export interface MeshEyeView extends Pick<PlanarEyeView, "faces"> {
 export type EyeView = PlanarEyeView | CubeEyeView | MeshEyeView;
 
 const ORIGIN: Vec3 = [0, 0, 0];
+const MIRROR_LENS = withRegion(FLAT_LENS, [1, 0, -1, 1]);
 /** The cube faces that SGCT's mirror meshes show, in the order in which it draws them. */
 const MIRROR_MESHES = ["bottom", "left", "right", "top"] as const;
 
@@ -108,11 +111,15 @@ export function eyeViewOf(
   slot: EyeSlot,
   viewing: ViewingConditions,
 ): EyeView {
-  if (!viewport.tracked) viewing = { ...viewing, head: viewing.layout.head };
+  viewing = viewingOf(viewport, viewing);
   const { projection } = viewport;
   const size: Vec2 = [slot.rect[2], slot.rect[3]];
   if (projection.kind === "plane" || projection.kind === "offset") {
-    return screenEyeView(projection, slot, size, viewing);
+    if (projection.kind === "offset" || !isSeenFromBehind(projection, viewing)) {
+      return screenEyeView(projection, slot, size, viewing);
+    }
+    const eyeView = screenEyeView(turnedRound(projection), slot, size, viewing);
+    return { ...eyeView, lens: MIRROR_LENS };
   }
   const { region, resolution = 0 } = projection;
   if (resolution > MAX_FACE_SIZE) {
@@ -161,6 +168,28 @@ export function restingEyeView(
   viewing: ViewingConditions,
 ): EyeView {
   return eyeViewOf({ ...viewport, tracked: false }, { ...slot, eye: undefined }, viewing);
+}
+
+/** The conditions with the head and eyes that the viewport follows. */
+function viewingOf(viewport: ViewportLayout, viewing: ViewingConditions): ViewingConditions {
+  const { head, eyeSeparation = viewing.display.eyeSeparation } = viewport;
+  if (!head) return viewport.tracked ? viewing : { ...viewing, head: viewing.layout.head };
+  const layout = { head, canvas: viewing.layout.canvas };
+  return { ...viewing, layout, head, display: { ...viewing.display, eyeSeparation } };
+}
+
+/** A tracked head that strays through a screen does not count: the picture must not flip. */
+function isSeenFromBehind(plane: Plane, { layout, head }: ViewingConditions): boolean {
+  const { normal } = planeAxes(plane);
+  return [layout.head, head].every(({ position }) =>
+    dot(normal, subtract(position, plane.lowerLeft)) < -1e-3
+  );
+}
+
+/** The same rectangle with left and right exchanged. */
+function turnedRound(plane: Plane): Plane {
+  const [, upperRight, lowerRight, lowerLeft] = planeCorners(plane);
+  return { lowerLeft: lowerRight, lowerRight: lowerLeft, upperLeft: upperRight };
 }
 
 function pitch(degrees: number): Mat4 {
@@ -308,13 +337,14 @@ function cubeEyeView(
   const isEquidistant = projection.kind === "fisheye" && !projection.mapping;
   const axis = isEquidistant ? transformVector(turn, [0, 0, -1]) : undefined;
   const pixels = { angle: 2 / lens.faceSize, axis };
+  const { position = ORIGIN } = projection;
   const crops = () => {
     const frame = String(lens.frame);
     let survey = surveys.get(projection);
     if (survey?.frame !== frame) {
       surveys.set(projection, survey = { frame, points: probe(lens), crops: new Map() });
     }
-    const centre = physical ? transformVector(invert(turn), eye) : ORIGIN;
+    const centre = physical ? transformVector(invert(turn), subtract(eye, position)) : ORIGIN;
     const size = faceSize(projection.resolution ?? lens.faceSize);
     const key = `${centre} ${size}`;
     let latest = survey.crops.get(side);
@@ -327,7 +357,7 @@ function cubeEyeView(
     kind: "cube",
     lens,
     eye,
-    toRoom: physical ? turn : multiply(translation(eye), turn),
+    toRoom: multiply(translation(physical ? position : eye), turn),
     faces: () =>
       crops().flatMap((crop) =>
         faceEyeView(crop, { turn, eye, physical, pixels }, viewing).faces()

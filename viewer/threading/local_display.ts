@@ -281,7 +281,7 @@ export class LocalDisplay implements Display {
       display: filled(display, { multiSamples: traits?.samples, vsync: traits?.vsync }),
       pbuffer: headless || Boolean(traits?.pbuffer),
       supportsResize: traits?.supportsResize ?? true,
-      useCursor: traits?.useCursor ?? true,
+      useCursor: traits?.useCursor ?? layout.cursor ?? true,
     };
   }
 

@@ -1,5 +1,6 @@
 import type { WindowLayout } from "../../config/layout/layout.ts";
 import { RunError } from "../../core/base/errors.ts";
+import { warnOnce } from "../../core/base/notify.ts";
 import { listScreens, type Screen } from "./screens.ts";
 import { cString, openVideo, sdlVersion, textAt, type WindowSystem } from "./sdl.ts";
 
@@ -158,9 +159,13 @@ function titleOf({ name, title }: WindowLayout): Uint8Array<ArrayBuffer> {
   return cString(title ?? `Tessera: ${name}`);
 }
 
-function screenOf({ name, screen }: WindowLayout): Screen {
+function screenOf({ name, screen, fallbackScreen }: WindowLayout): Screen {
   const screens = listScreens();
   if (screens[screen]) return screens[screen];
+  if (fallbackScreen !== undefined && screens[fallbackScreen]) {
+    warnOnce(`There is no screen ${screen}, so window "${name}" opens on screen ${fallbackScreen}`);
+    return screens[fallbackScreen];
+  }
   const known = screens.map(({ width, height }, index) => `${index} (${width}×${height})`);
   throw new RunError(
     `Cannot open window "${name}" on screen ${screen}: this display has only ${

@@ -178,20 +178,19 @@ Deno.test("a tracked user becomes the head and the tracker", async () => {
 });
 
 Deno.test("what has no counterpart is named, and the rest runs", async () => {
-  const viewports = [{ mesh: "site.sgc", colour: 1, projection: PLANAR }];
+  const viewports = [{ colour: 1, projection: PLANAR }];
   const resolution = await resolve(
     sgct([{
       spout: { enabled: true },
       ndi: { enabled: true },
       fxaa: false,
-      scalablemesh: "a.ol",
       viewports,
     }]),
   );
   assert.equal(viewportsOf(resolution)[0].projection.kind, "plane");
   assert.match(
     resolution.warnings.join("\n"),
-    /^.*viewports\[0\].colour: unknown key.*\n.*vendor warp "site.sgc".*\n.*NDI.*Scalable.*Spout.*$/,
+    /^.*viewports\[0\].colour: unknown key.*\n.*NDI.*Spout.*$/,
   );
   assert.doesNotMatch(resolution.warnings.join(), /fxaa/);
 });

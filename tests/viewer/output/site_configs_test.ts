@@ -57,6 +57,11 @@ testWithSharedData(
 );
 
 testWithSharedData(
+  "every SGCT config in XML draws the scene",
+  () => drawAll(sharedData("sgct/xml"), ".xml", 8),
+);
+
+testWithSharedData(
   "every OSG .view file draws the scene",
   () => drawAll(sharedData("osg/Configuration"), ".view", 7),
 );
