@@ -31,7 +31,7 @@ export const CHECK_FLAGS: readonly Flag<CheckArguments>[] = [
   {
     name: "--write",
     values: "FILE.json",
-    summary: "Writes an SGCT or MPCDI config in Tessera's form.",
+    summary: "Writes another program's config in Tessera's form.",
     read: (to, [word]) => to.write = userPath(word),
   },
 ];
@@ -46,7 +46,10 @@ const USAGE = [
 /** The converted config, with the files that it names relative to where it is written. */
 function convertedText({ converted, configFile, files }: Resolution, target: string): string {
   if (!converted) {
-    throw new InputError("--write converts only SGCT and MPCDI configs", { source: configFile });
+    throw new InputError(
+      "--write converts only SGCT, MPCDI, Equalizer, nDisplay and ParaView configs",
+      { source: configFile },
+    );
   }
   const rebase = (_: string, value: unknown) =>
     typeof value === "string" && files.includes(value)

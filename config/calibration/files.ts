@@ -10,7 +10,7 @@ import { LIMITS } from "../values/limits.ts";
 import { show } from "../values/nearest.ts";
 import type { Keystone } from "./keystone.ts";
 import { VERTEX_FLOATS } from "./mesh.ts";
-import type { RegionOptics } from "./mpcdi.ts";
+import type { RegionOptics, RegionOptions } from "./mpcdi.ts";
 import type { MpcdiArchive } from "./mpcdi_archive.ts";
 import type { GridMeaning } from "./pfm.ts";
 import type { ScissView } from "./sciss.ts";
@@ -119,14 +119,14 @@ export class CalibrationFiles {
   mpcdi(path: string): Promise<MpcdiArchive> {
     return this.#once(["mpcdi", path], async () => {
       const { openMpcdi } = await import("./mpcdi_archive.ts");
-      return await openMpcdi(await this.#read(path), path);
+      return await openMpcdi(await this.#read(path), path, (member) => this.#read(member));
     });
   }
 
   /** One projector of an MPCDI file. */
   async mpcdiRegion(
     path: string,
-    options: Pick<WarpOptions, "region" | "holds">,
+    options: RegionOptions,
   ): Promise<RegionOptics> {
     const { readRegion } = await import("./mpcdi.ts");
     return await readRegion(await this.mpcdi(path), options, this.warn);

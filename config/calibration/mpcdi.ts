@@ -1,43 +1,37 @@
 /** Turns a region of an MPCDI file into a projection and a correction. */
 import { InputError } from "../../core/base/errors.ts";
-import {
-  add,
-  invert,
-  normalize,
-  scale,
-  transformVector,
-  type Vec2,
-  type Vec3,
-  type Vec4,
-} from "../../core/base/math.ts";
+import { scale, type Vec2, type Vec3, type Vec4 } from "../../core/base/math.ts";
 import { quote } from "../../core/base/text.ts";
-import { decodeImage, pictureOf } from "../../core/formats/images/mod.ts";
-import { filled, makeSlice } from "../layout/defaults.ts";
+import { makeSlice } from "../layout/defaults.ts";
 import type { Correction, ViewportProjection, WarpMesh } from "../layout/layout.ts";
+import type { Element } from "../values/element.ts";
 import { listOf } from "../values/nearest.ts";
-import { DEGREE, frustumPlane, orientationMatrix, range } from "../layout/room.ts";
-import type { Element, MpcdiArchive, MpcdiRegion } from "./mpcdi_archive.ts";
-import { type FloatGrid, type GridMeaning, meshOfGrid, offsetMesh, readFloatGrid } from "./pfm.ts";
+import { frustumPlane, orientationMatrix, range } from "../layout/room.ts";
+import { fileOf, type MpcdiArchive, type MpcdiRegion } from "./mpcdi_archive.ts";
+import { readColors } from "./mpcdi_color.ts";
+import { frameToRoom, surfaceGeometry, unitOf, vectorOf } from "./mpcdi_surface.ts";
+import { interpolatedMesh, wordOf } from "./mpcdi_warp.ts";
+import { type FloatGrid, type GridMeaning, readFloatGrid } from "./pfm.ts";
 
 /** How one projector is drawn. */
 export interface RegionOptics {
   readonly projection: ViewportProjection;
   readonly correction: Correction;
+  /** The projector's place, if the scene is seen from there. */
+  readonly head?: Vec3;
 }
 
-type RegionGeometry = { projection: ViewportProjection; warp?: WarpMesh };
+/** What a config says about a region. */
+export interface RegionOptions {
+  readonly region?: string;
+  readonly holds?: GridMeaning;
+  /** The point between the eyes. */
+  readonly head?: Vec3;
+  readonly projectorGamma?: number;
+}
 
-const METRES = new Map(
-  Object.entries({ mm: 0.001, cm: 0.01, dm: 0.1, m: 1, in: 0.0254, ft: 0.3048, yd: 0.9144 }),
-);
-const WITHOUT_COUNTERPART = [
-  "distortionMap",
-  "decodeLUT",
-  "correctLUT",
-  "encodeLUT",
-  "coordinateFrame",
-  "color",
-];
+type RegionGeometry = Omit<RegionOptics, "correction"> & { warp?: WarpMesh };
+type FlatGrid = { grid: FloatGrid; file: Element };
 
 /** Where a region lies in its buffer, as fractions from the top left. */
 export function regionRect({ element }: MpcdiRegion): Vec4 {
@@ -57,52 +51,70 @@ function valueRanges({ cells }: FloatGrid): Vec2[] {
   return [0, 1].map((axis) => range(used.map(({ value }) => value[axis])));
 }
 
-/** Some writers store offsets, which stay near 0, and others sources, which are fractions. */
+async function readFlatGrid(archive: MpcdiArchive, file?: Element): Promise<FlatGrid | undefined> {
+  if (!file) return undefined;
+  const origin = wordOf(file, "originOf2DData") ?? "topleft";
+  if (origin !== "topleft") {
+    throw file.fault(`expected the originOf2DData topLeft, got ${quote(origin)}`);
+  }
+  const { bytes, source } = await archive.read(file);
+  return { grid: readFloatGrid(bytes, source), file };
+}
+
+/** A frustum's warp spans its picture, so values about 0 can only be offsets, as SGCT reads them. */
 function guessMeaning(grid: FloatGrid): GridMeaning {
-  const ranges = valueRanges(grid);
-  return ranges.every(([low, high]) => low + high < 0.4) ? "offsets" : "sources";
+  return valueRanges(grid).every(([low, high]) => low + high < 0.4) ? "offsets" : "sources";
 }
 
 /** A warp whose sources are fractions of `rect`'s surroundings, from the top left. */
 function flatWarp(
-  grid: FloatGrid,
+  { grid, file }: FlatGrid,
   holds: GridMeaning,
   [left, top, width, height]: Vec4 = [0, 0, 1, 1],
 ): WarpMesh {
-  if (holds === "offsets") return offsetMesh(grid);
-  return meshOfGrid(
-    grid,
-    ({ x, y, value }) => [x, y, (value[0] - left) / width, (value[1] - top) / height],
-  );
+  return holds === "offsets"
+    ? interpolatedMesh(grid, file, ({ x, y, value }) => [x + value[0], y - value[1]], {
+      lands: true,
+    })
+    : interpolatedMesh(
+      grid,
+      file,
+      ({ value }) => [(value[0] - left) / width, (value[1] - top) / height],
+    );
 }
 
 /** The 2d profile: a slice of the master's view. */
 function mediaGeometry(
   region: MpcdiRegion,
-  grid: FloatGrid | undefined,
+  flat: FlatGrid | undefined,
   holds: GridMeaning,
 ): RegionGeometry {
   const rect = regionRect(region);
-  if (!grid) return { projection: makeSlice(rect) };
-  const ranges = valueRanges(grid);
-  // Sources that stay about the region's own part of the buffer are fractions of the whole buffer.
-  const ofBuffer = holds === "sources" &&
-    ranges.every(([low, high], axis) =>
-      Math.abs((low + high) / 2 - rect[axis] - rect[axis + 2] / 2) + (high - low) / 2 <
-        0.65 * rect[axis + 2]
+  if (!flat) return { projection: makeSlice(rect) };
+  if (holds === "offsets") return { projection: makeSlice(rect), warp: flatWarp(flat, holds) };
+  const ranges = valueRanges(flat.grid);
+  const misfit = (area: Vec4) =>
+    ranges.reduce(
+      (sum, [low, high], axis) =>
+        sum + Math.abs(low - area[axis]) + Math.abs(high - area[axis] - area[axis + 2]),
+      0,
     );
-  if (!ofBuffer) return { projection: makeSlice(rect), warp: flatWarp(grid, holds) };
+  // Writers count in fractions of the region or of the whole buffer. The sources' span tells which.
+  if (!(misfit(rect) < misfit([0, 0, 1, 1]))) {
+    return { projection: makeSlice(rect), warp: flatWarp(flat, holds) };
+  }
   const [[left, right], [top, bottom]] = ranges.map((values, axis) =>
     range([...values, rect[axis], rect[axis] + rect[axis + 2]])
   );
   const shown: Vec4 = [left, top, right - left, bottom - top];
-  return { projection: makeSlice(shown), warp: flatWarp(grid, holds, shown) };
+  return { projection: makeSlice(shown), warp: flatWarp(flat, holds, shown) };
 }
 
-/** The 3d profile: a frustum from the room's origin. */
-function frustumProjection({ element }: MpcdiRegion): ViewportProjection {
+/** The 3d and sl profiles: a frustum from `position`. */
+function frustumProjection({ element }: MpcdiRegion, position: Vec3): ViewportProjection {
   const frustum = element.child("frustum");
-  if (!frustum) throw element.fault("expected a frustum, as the 3d profile requires");
+  if (!frustum) throw element.fault("expected a frustum, as the profile requires");
+  frustum.only("yaw pitch roll leftAngle rightAngle downAngle upAngle");
   const angles = ["leftAngle", "rightAngle", "downAngle", "upAngle"].map((name) =>
     frustum.number(name)
   );
@@ -128,61 +140,59 @@ function frustumProjection({ element }: MpcdiRegion): ViewportProjection {
       up,
       turn,
       distance: 10,
-      position: [0, 0, 0],
+      position,
     }),
   };
 }
 
-/** The a3 profile: each cell is a point of the screen. The tightest frustum around them is drawn. */
-function surfaceGeometry(grid: FloatGrid, file: Element): RegionGeometry {
-  const unit = METRES.get(file.text("geometricUnit")?.toLowerCase() ?? "m");
-  if (!unit) throw file.fault(`expected a geometricUnit of ${listOf([...METRES.keys()])}`);
-  const isUsed = (point: Vec3) => point.every(Number.isFinite) && point.some(Boolean);
-  const points = grid.cells.map(({ value }) => value).filter(isUsed);
-  const mean = scale(points.reduce(add, [0, 0, 0]), 1 / points.length);
-  const [x, y, z] = normalize(mean);
-  const turn = orientationMatrix([Math.atan2(x, -z) / DEGREE, Math.asin(y) / DEGREE, 0]);
-  const back = invert(turn);
-  const seen = (point: Vec3): Vec2 => {
-    const [right, up, behind] = transformVector(back, point);
-    return behind < 0 ? [right / -behind, up / -behind] : [Infinity, Infinity];
-  };
-  const tangents = points.map(seen);
-  const [[x0, x1], [y0, y1]] = [0, 1].map((axis) => range(tangents.map((pair) => pair[axis])));
-  if (!(x0 < x1 && y0 < y1 && Math.max(-x0, x1, -y0, y1) < 30)) {
-    throw new InputError(
-      "expected the points of a screen that spans less than 176 degrees from the origin",
-      { source: grid.source },
-    );
+/** Where a coordinateFrame puts the projector, in the room. */
+function projectorPlace(region: MpcdiRegion, warn: (message: string) => void): Vec3 | undefined {
+  const frame = region.element.child("coordinateFrame");
+  const place = frame && vectorOf(frame, "pos");
+  if (!place?.some(Boolean)) return undefined;
+  const file = region.fileset?.child("geometryWarpFile");
+  return scale(frameToRoom(frame!)(place), file ? unitOf(file, warn) : 1);
+}
+
+async function readGeometry(
+  archive: MpcdiArchive,
+  region: MpcdiRegion,
+  { holds, head }: RegionOptions,
+  warn: (message: string) => void,
+): Promise<RegionGeometry> {
+  const { profile } = archive;
+  region.element.only("id x y xSize ySize xResolution yResolution frustum coordinateFrame color");
+  region.fileset?.only(
+    "region geometryWarpFile distortionMap alphaMap betaMap decodeLUT correctLUT encodeLUT",
+  );
+  const [warpFile, distortion] = ["geometryWarpFile", "distortionMap"].map((name) =>
+    fileOf(region, name)?.only(
+      "path interpolation geometricUnit originOf3DData originOf2DData componentDepth bitDepth",
+    )
+  );
+  if (distortion && profile !== "sl") {
+    throw distortion.fault("expected a distortionMap only in the sl profile");
   }
-  const [left, right, down, up] = [-x0, x1, -y0, y1].map((tangent) => Math.atan(tangent) / DEGREE);
+  if (profile === "a3") return await surfaceGeometry(archive, region, head, warn);
+  // A shader lamp's geometryWarpFile is the lit object, for which the scene stands.
+  const flat = await readFlatGrid(archive, profile === "sl" ? distortion : warpFile);
+  if (profile === "2d") return mediaGeometry(region, flat, holds ?? "sources");
+  const place = projectorPlace(region, warn);
   return {
-    projection: {
-      kind: "plane",
-      ...frustumPlane({
-        left,
-        right,
-        down,
-        up,
-        turn,
-        distance: Math.hypot(...mean) * unit,
-        position: [0, 0, 0],
-      }),
-    },
-    warp: meshOfGrid(grid, ({ x, y, value }) => {
-      const [u, v] = isUsed(value) ? seen(value) : [NaN, NaN];
-      return [x, y, (u - x0) / (x1 - x0), (y1 - v) / (y1 - y0)];
-    }),
+    projection: frustumProjection(region, place ?? [0, 0, 0]),
+    warp: flat && flatWarp(flat, holds ?? guessMeaning(flat.grid)),
+    head: place ?? (profile === "sl" ? [0, 0, 0] : undefined),
   };
 }
 
 /** The region with this id, or the only one. */
 export async function readRegion(
   archive: MpcdiArchive,
-  { region: id, holds }: { region?: string; holds?: GridMeaning },
+  options: RegionOptions,
   warn: (message: string) => void,
 ): Promise<RegionOptics> {
-  const { source, regions, profile } = archive;
+  const { source, regions } = archive;
+  const id = options.region;
   const region = regions.find((region) =>
     id === undefined ? regions.length === 1 : region.id === id
   );
@@ -193,36 +203,7 @@ export async function readRegion(
       { source },
     );
   }
-  const { fileset } = region;
-  const unused = WITHOUT_COUNTERPART.filter((name) =>
-    [fileset, region.element, region.buffer].some((element) => element?.child(name))
-  );
-  if (unused.length > 0) warn(`${source}: no counterpart for ${listOf(unused, "and")}`);
-
-  const warpFile = fileset?.child("geometryWarpFile");
-  const member = warpFile && await archive.read(warpFile);
-  const grid = member && readFloatGrid(member.bytes, member.source);
-  const meaning = holds ?? (grid ? guessMeaning(grid) : "sources");
-  let geometry: RegionGeometry;
-  if (profile === "2d") geometry = mediaGeometry(region, grid, meaning);
-  else if (profile === "3d") {
-    geometry = { projection: frustumProjection(region), warp: grid && flatWarp(grid, meaning) };
-  } else if (grid) geometry = surfaceGeometry(grid, warpFile);
-  else {throw region.element.fault(
-      "expected a geometryWarpFile for this region, as the a3 profile requires",
-    );}
-
-  async function mask(name: string) {
-    const element = fileset?.child(name);
-    const file = element && await archive.read(element);
-    return file && pictureOf(await decodeImage(file.bytes, file.source));
-  }
-  return {
-    projection: geometry.projection,
-    correction: filled<Correction>({}, {
-      warp: geometry.warp,
-      blendMask: await mask("alphaMap"),
-      blackLevelMask: await mask("betaMap"),
-    }),
-  };
+  const { warp, ...geometry } = await readGeometry(archive, region, options, warn);
+  const colors = await readColors(archive, region, options.projectorGamma, warn);
+  return { ...geometry, correction: { ...colors, ...(warp && { warp }) } };
 }

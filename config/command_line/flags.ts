@@ -44,7 +44,7 @@ export interface ViewArguments {
 
 type ViewFlag = Flag<ViewArguments>;
 
-const CONFIG_NAME = /\.(jsonc?|view|mpcdi|xml)$/i;
+const CONFIG_NAME = /\.(jsonc?|view|mpcdi|xml|eqc|ndisplay|pvx)$/i;
 const POSITIVE = { kind: "number", above: 0 } as const;
 
 function flag(usage: string, summary: string, read: ViewFlag["read"]): ViewFlag {
@@ -239,7 +239,7 @@ const REFUSED_FLAGS = ["--image", "--dem"].map((name) =>
 export function viewHelp(): string {
   return [
     "Usage: tessera view [CONFIG] [MODEL... | APP.ts] [options]",
-    "Runs the master and starts the slaves. CONFIG is a .json, .jsonc, .view or .mpcdi file.\n" +
+    "Runs the master and starts the slaves. CONFIG is a .json or .jsonc file, or another\nprogram's: .xml, .view, .mpcdi, .eqc, .ndisplay or .pvx.\n" +
     "With no config, one view is placed as osgviewer places it. With no scene, the demo runs.",
     flagHelp("Running", RUN_FLAGS),
     flagHelp("Placing the view", PLACEMENT_FLAGS),

@@ -32,6 +32,7 @@ import type {
 import { listOf, show } from "../values/nearest.ts";
 import { frustumPlane, orientationMatrix, planeAxes } from "../layout/room.ts";
 import type { ConfigDocument, KeyPath } from "./document.ts";
+import type { Config } from "./schema.ts";
 import {
   type CorrectionConfig,
   type MatrixConfig,
@@ -271,8 +272,13 @@ export async function buildViewport(
   }
   const { rect = [0, 0, 1, 1], eye, tracked, head, view, mpcdi } = config;
   const aspect = width * rect[2] / (height * rect[3]);
-  const region = mpcdi &&
-    await files.mpcdiRegion(locate(context, mpcdi.file, "mpcdi", "file"), mpcdi);
+  const viewer = head ?? (document.value as Config).head;
+  const region = mpcdi && await files.mpcdiRegion(locate(context, mpcdi.file, "mpcdi", "file"), {
+    ...mpcdi,
+    head: Array.isArray(viewer) ? viewer : viewer?.position,
+    projectorGamma: config.correction?.projectorGamma,
+  });
+  const ownHead = head ?? (region?.head && { position: region.head });
   const correction = {
     ...region?.correction,
     ...await buildCorrection(config.correction ?? {}, rect, aspect, context),
@@ -282,7 +288,7 @@ export async function buildViewport(
     projection: region?.projection ?? await buildProjection(config, aspect, context),
     eye,
     tracked,
-    head: head && toPose(head),
+    head: ownHead && toPose(ownHead),
     eyeSeparation: head?.eyeSeparation,
     view,
     correction: Object.keys(correction).length > 0 ? correction : undefined,

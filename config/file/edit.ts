@@ -81,12 +81,12 @@ function findViewport(
 }
 
 function readValid(text: string, source: string): Config {
-  const document = /\.(view|mpcdi)$/i.test(source)
+  const document = /\.(view|mpcdi|xml|eqc|ndisplay|pvx)$/i.test(source)
     ? undefined
     : ConfigDocument.parse(text, source, ".");
   if (document && !isSgct(document.value)) return validate(configSchema, document);
   throw new InputError(
-    "only Tessera's own configs can be edited; `check CONFIG --write FILE` converts SGCT's and MPCDI",
+    "only Tessera's own configs can be edited; `check CONFIG --write FILE` converts others",
     { source },
   );
 }

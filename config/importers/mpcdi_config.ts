@@ -1,5 +1,7 @@
 /** The config that an MPCDI file stands for. */
-import type { Element, MpcdiArchive } from "../calibration/mpcdi_archive.ts";
+import type { MpcdiArchive } from "../calibration/mpcdi_archive.ts";
+import { guessEye } from "../calibration/mpcdi_surface.ts";
+import type { Element } from "../values/element.ts";
 import { regionRect } from "../calibration/mpcdi.ts";
 import type { Config, WindowConfig } from "../file/schema.ts";
 import { LIMITS } from "../values/limits.ts";
@@ -17,14 +19,26 @@ function resolutionOf(element: Element): { width: number; height: number } {
 }
 
 /** One node with a borderless window for each region, side by side on the desktop. */
-export function mpcdiToConfig({ source: file, regions }: MpcdiArchive): Config {
+export async function mpcdiToConfig(
+  archive: MpcdiArchive,
+  warn: (message: string) => void,
+): Promise<Config> {
+  const { source: file, regions } = archive;
+  const head = await guessEye(archive, warn);
+  if (head) {
+    warn(
+      `${file}: its origin is not the eye, which is put at [${
+        head.join(", ")
+      }]; convert it with check --write, and let head give the eye's place`,
+    );
+  }
   let x = 0;
   const windows = regions.map(({ id: region, element }): WindowConfig => {
     const window = { name: region, x, y: 0, ...resolutionOf(element), decoration: false };
     x += window.width;
     return { ...window, viewports: [{ mpcdi: { file, region } }] };
   });
-  return { version: 1, nodes: [{ name: "projectors", windows }] };
+  return { version: 1, ...(head && { head: [...head] }), nodes: [{ name: "projectors", windows }] };
 }
 
 /** As SGCT reads the file: the buffer is one window, and each region a viewport in it. */

@@ -123,6 +123,8 @@ export interface Correction {
   readonly blendMask?: Picture;
   /** Lifts the output's black, in the projector's pixels. */
   readonly blackLevelMask?: Picture;
+  /** Whether that lift is made in linear light, as MPCDI's is, rather than in pixel values. */
+  readonly blackLevelInLight?: boolean;
   /** The exponent from the projector's values to its light; 2.2 if unset. */
   readonly projectorGamma?: number;
   /** The output is raised to 1 ÷ gamma. */

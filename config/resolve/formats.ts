@@ -28,8 +28,24 @@ const FORMATS: readonly ConfigFormat[] = [
   },
   {
     root: "mpcdi",
-    convert: async (_, { source, files }) =>
-      (await import("../importers/mpcdi_config.ts")).mpcdiToConfig(await files.mpcdi(source)),
+    convert: async (_, { source, files, warn }) =>
+      (await import("../importers/mpcdi_config.ts")).mpcdiToConfig(await files.mpcdi(source), warn),
+  },
+  {
+    root: "pvx",
+    extension: /\.pvx$/i,
+    convert: async (text, { source, warn }) =>
+      (await import("../importers/paraview.ts")).paraviewToConfig(text, source, warn),
+  },
+  {
+    extension: /\.eqc$/i,
+    convert: async (text, { source, warn }) =>
+      (await import("../importers/equalizer.ts")).equalizerToConfig(text, source, warn),
+  },
+  {
+    extension: /\.ndisplay$/i,
+    convert: async (text, { source }) =>
+      (await import("../importers/ndisplay.ts")).ndisplayToConfig(text, source),
   },
 ];
 

@@ -39,5 +39,8 @@ export async function loadConfig(config: unknown, context: LoadContext): Promise
 /** Reads an MPCDI file as a whole config. */
 export async function loadMpcdi(context: LoadContext): Promise<ConfigParts> {
   const { mpcdiToConfig } = await import("../importers/mpcdi_config.ts");
-  return await buildConverted(mpcdiToConfig(await context.files.mpcdi(context.source)), context);
+  return await buildConverted(
+    await mpcdiToConfig(await context.files.mpcdi(context.source), context.warn),
+    context,
+  );
 }

@@ -39,6 +39,11 @@ export interface Layer {
 const MAX_FACES = 6;
 /** The exponent from the values of a projector to its light, unless a correction gives one. */
 export const DEFAULT_PROJECTOR_GAMMA = 2.2;
+
+const BLACK_LEVEL_IN_LIGHT = `let toLight = 1 / layer.exponents.yyy;
+  let lift = pow(max(read(blackLevelMask, inRect).rgb, vec3f(1e-30)), toLight);
+  let light = mix(pow(max(color, vec3f(1e-30)), toLight), vec3f(1), lift);
+  color = pow(max(light, vec3f(1e-30)), layer.exponents.yyy);`;
 const MATRICES = ["placement", "matrix", "toRoom", "toCanvas"] as const;
 const VECTORS = [
   "targetSize",
@@ -191,7 +196,10 @@ export function shaderOf(layer: Layer): string {
     "color = saturate(color * layer.gain.rgb) * in.intensity;",
     colors.edgeBlend && "color *= pow(max(edgeBlend(in.uv), 1e-30), layer.exponents.y);",
     colors.blendMask && "color *= read(blendMask, inRect).rgb;",
-    colors.blackLevelMask && "color = mix(color, vec3f(1), read(blackLevelMask, inRect).rgb);",
+    colors.blackLevelMask &&
+    (colors.blackLevelInLight
+      ? BLACK_LEVEL_IN_LIGHT
+      : "color = mix(color, vec3f(1), read(blackLevelMask, inRect).rgb);"),
     share && "weights" in share &&
     "if ((u32(dot(vec3f(floor(in.pixel.xy), 1), layer.interlace.xyz)) & 1) == 1) { discard; }",
   ];

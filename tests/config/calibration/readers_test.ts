@@ -105,8 +105,8 @@ Deno.test("a PFM grid is read in both byte orders and all meanings, and thinned 
 });
 
 Deno.test("MPCDI's profiles give a projection, a warp and masks", async () => {
-  const region = (profile: string, warp: Uint8Array) =>
-    withFile("a.mpcdi", mpcdi(profile, warp), (file) => ({ mpcdi: { file, region: "b" } }));
+  const region = (profile: string, warp: Uint8Array, holds?: string) =>
+    withFile("a.mpcdi", mpcdi(profile, warp), (file) => ({ mpcdi: { file, region: "b", holds } }));
   const simulation = await region("3d", pfm((x, y) => [0.25 + x / 2, y]));
   assertClose(simulation.projection, {
     kind: "plane",
@@ -124,8 +124,13 @@ Deno.test("MPCDI's profiles give a projection, a warp and masks", async () => {
     1,
   ]);
 
-  for (const warp of [pfm((x, y) => [x, y]), pfm((x, y) => [0.5 + x / 2, y]), pfm(() => [0, 0])]) {
-    const { projection, correction } = await region("2d", warp);
+  const offsets = pfm(() => [0, 0]);
+  for (const warp of [pfm((x, y) => [x, y]), pfm((x, y) => [0.5 + x / 2, y]), offsets]) {
+    const { projection, correction } = await region(
+      "2d",
+      warp,
+      warp === offsets ? "offsets" : undefined,
+    );
     assertClose(transformPoint(projection.projectionOffset, [0, 1, 0]), [-1, 1, 0]);
     assertClose([vertex(correction.warp, 0), vertex(correction.warp, 3)], [[0, 0, 0, 0, 1], [
       1,
@@ -214,7 +219,7 @@ Deno.test("a malformed mesh, mask or archive is named with its place and cause",
     ["a.osgt", KEYSTONE.replace("0.9", "high"), /line 8: expected two numbers after TopRight/],
     ["a.osgt", "osg::Group {}", /expected an osgViewer::Keystone/],
     ["a.mpcdi", "not a zip", /a.mpcdi: damaged/],
-    ["a.mpcdi", mpcdi("sl", grid), /profile 2d, 3d or a3, got "sl"/],
+    ["a.mpcdi", mpcdi("4d", grid), /profile 2d, 3d, a3 or sl, got "4d"/],
     ["a.mpcdi", mpcdi("3d", grid.subarray(0, 20)), /a.mpcdi\/maps\/warp.pfm: byte 14/],
     ["a.mpcdi", edited("</files>", ""), /mpcdi.xml: line \d+: expected XML/],
     ["a.mpcdi", edited("<MPCDI ", '<!DOCTYPE a [<!ENTITY a "a">]><MPCDI '), /no entities/],
