@@ -22,6 +22,8 @@ export type {
   PointerEvent,
   WindowEvent,
 } from "./viewer/frame/events.ts";
+export type { DeviceEvent, PickEvent } from "./viewer/frame/device_events.ts";
+export type { Action, ActionInput, ActionTable } from "./viewer/view/actions.ts";
 export type { NodeStatistics, WindowPicture } from "./viewer/frame/display.ts";
 export { BarrierOperation, GraphicsContext } from "./viewer/threading/graphics_context.ts";
 export type { GraphicsOperation } from "./viewer/threading/graphics_context.ts";
@@ -242,5 +244,5 @@ export {
   type PolytopeIntersection,
   PolytopeIntersector,
 } from "./core/picking/polytope_intersector.ts";
-export { intersectView, pick, pickNear } from "./viewer/interaction/pick.ts";
+export { castRay, intersectView, pick, pickNear } from "./viewer/interaction/pick.ts";
 export { pointerPosition, type Ray, worldRay } from "./viewer/view/pointer.ts";

@@ -1,15 +1,17 @@
 /**
- * Click a shape, in any window of the display, to light it up and label it.
+ * Click or tap a shape in any window of the display, or point a wand at it, to light it up and label it.
  *
  *     tessera view examples/wall-2x2.json examples/picking.ts
  */
 import {
   Box,
   Capsule,
+  castRay,
   Cone,
   createViewer,
   Cylinder,
   Group,
+  type LineIntersection,
   OFF,
   pick,
   type PointerEvent,
@@ -60,6 +62,16 @@ viewer.scene = scene;
 let pushed: PointerEvent | undefined;
 let picked: ShapeDrawable | undefined;
 
+function select(hit: LineIntersection | undefined, by: string): void {
+  if (picked) picked.color = PLAIN;
+  picked = hit?.drawable instanceof ShapeDrawable ? hit.drawable : undefined;
+  label.text = picked?.name ?? "";
+  if (!hit || !picked) return;
+  picked.color = PICKED;
+  label.position = hit.point;
+  console.log(`${by}: ${picked.name} at ${hit.point.map((x) => x.toFixed(2))}`);
+}
+
 viewer.view.addEventHandler({
   usage: { "Left click": "Pick a shape" },
   handle(event, view) {
@@ -67,15 +79,12 @@ viewer.view.addEventHandler({
     if (event.type !== "release" || event.button !== "left" || !pushed) return;
     // A drag belongs to the manipulator.
     if (Math.hypot(event.x - pushed.x, event.y - pushed.y) > 3) return;
-
-    const hit = pick(view, event, { traversalMask: PICKABLE });
-    if (picked) picked.color = PLAIN;
-    picked = hit?.drawable instanceof ShapeDrawable ? hit.drawable : undefined;
-    label.text = picked?.name ?? "";
-    if (!hit || !picked) return;
-    picked.color = PICKED;
-    label.position = hit.point;
-    console.log(`${event.window}: ${picked.name} at ${hit.point.map((x) => x.toFixed(2))}`);
+    select(pick(view, event, { traversalMask: PICKABLE }), event.window);
+  },
+  handleDevice(event, view) {
+    // A tap has come as a click already.
+    if (event.type !== "pick" || event.control === "touch.tap") return;
+    select(castRay(view, event.ray, { traversalMask: PICKABLE }), event.control);
   },
 });
 

@@ -56,7 +56,12 @@ export class Show {
     const display = this.#display.open(layout);
     // Its failure surfaces when the viewer is realized, after any fault in the scene.
     display.catch(() => {});
-    this.viewer = new Viewer({ layout, display, fixedStep: flags.fixedStep });
+    this.viewer = new Viewer({
+      layout,
+      display,
+      headless: flags.headless,
+      fixedStep: flags.fixedStep,
+    });
     this.viewer.view.addEventHandler({ close: () => this.#finish() });
   }
 

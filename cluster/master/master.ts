@@ -10,7 +10,7 @@ import type {
   PiecePlan,
   WindowPicture,
 } from "../../viewer/frame/display.ts";
-import type { InputEvent } from "../../viewer/frame/events.ts";
+import type { DisplayEvent } from "../../viewer/frame/device_events.ts";
 import type { Frame } from "../../viewer/frame/frame.ts";
 import type { Replica } from "../../viewer/frame/replica.ts";
 import { AwakeClock } from "../protocol/clock.ts";
@@ -62,7 +62,7 @@ export class Master implements Display {
   readonly #progress = new TransferProgress();
   readonly #timer: ReturnType<typeof setInterval>;
   #layout: Layout;
-  #events: InputEvent[] = [];
+  #events: DisplayEvent[] = [];
   #heartbeatAt = 0;
   #disposal: Promise<void> | undefined;
 
@@ -187,7 +187,7 @@ export class Master implements Display {
     return this.#peers.byNode.get(node)?.identity.overrides;
   }
 
-  takeEvents(): InputEvent[] {
+  takeEvents(): DisplayEvent[] {
     const events = this.#events;
     this.#events = [];
     return events;
@@ -240,7 +240,7 @@ export class Master implements Display {
     this.#peers.follow(layout);
   }
 
-  #takeInput(peer: Peer, events: readonly InputEvent[]): void {
+  #takeInput(peer: Peer, events: readonly DisplayEvent[]): void {
     const windows = this.#layout.nodes.find(({ name }) => name === peer.name)?.windows ?? [];
     this.#events.push(...events.filter((event) => windows.some((w) => w.name === event.window)));
     this.#events.splice(0, this.#events.length - MOST_QUEUED_EVENTS);

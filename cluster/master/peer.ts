@@ -1,5 +1,5 @@
 import type { NodeStatistics, PiecePlan, WindowPicture } from "../../viewer/frame/display.ts";
-import type { InputEvent } from "../../viewer/frame/events.ts";
+import type { DisplayEvent } from "../../viewer/frame/device_events.ts";
 import { type AwakeClock, ClockOffset, now } from "../protocol/clock.ts";
 import type { Payload } from "../protocol/payload.ts";
 import type { Channel } from "../protocol/channel.ts";
@@ -40,7 +40,7 @@ export interface Swapped {
 export interface PeerListener {
   onReady(peer: Peer, drawn: FrameReport): void;
   onSwapped(peer: Peer, swapped: Swapped): void;
-  onInput(peer: Peer, events: readonly InputEvent[]): void;
+  onInput(peer: Peer, events: readonly DisplayEvent[]): void;
 }
 
 /** The most that the master keeps for a slave outside the barrier, in bytes and in frames. */

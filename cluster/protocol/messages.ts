@@ -2,6 +2,7 @@
 import type { DisplaySettings } from "../../config/settings/settings.ts";
 import { SETTINGS } from "../../config/settings/table.ts";
 import type { ChoiceType } from "../../config/values/value_types.ts";
+import { type DeviceReport, MOST_FINGERS } from "../../viewer/frame/device_events.ts";
 import type { InputEvent } from "../../viewer/frame/events.ts";
 import * as is from "./checks.ts";
 import { ProtocolError } from "./codec.ts";
@@ -84,6 +85,22 @@ const inputEvent = is.either(
     is.shape({ type: is.oneOf("resize", "expose", "close"), ...source }),
   ),
 ) as is.Check<InputEvent>;
+const deviceReport = is.either(
+  is.shape({
+    type: is.oneOf("gamepad"),
+    window: name,
+    device: name,
+    name,
+    connected: is.flag,
+    buttons: is.count,
+    axes: is.listOf(is.finite, 16),
+  }),
+  is.shape({
+    type: is.oneOf("fingers"),
+    ...source,
+    fingers: is.listOf(is.shape({ id: name, x: is.finite, y: is.finite }), MOST_FINGERS),
+  }),
+) as is.Check<DeviceReport>;
 
 const choice = <Key extends "stereoMode" | "displayType">(key: Key) =>
   is.optional(is.oneOf(...(SETTINGS[key].type as ChoiceType).values as DisplaySettings[Key][]));
@@ -201,7 +218,7 @@ export const TO_MASTER = {
   prefetched: [is.count],
   /** The id of a piece that it has fetched. */
   holding: [is.count],
-  input: [is.listOf(inputEvent, MOST_EVENTS)],
+  input: [is.listOf(is.either(inputEvent, deviceReport), MOST_EVENTS)],
   /** The time in the ping, and the slave's. */
   pong: [is.finite, is.finite],
   bye: [reason],

@@ -1,7 +1,7 @@
 import { messageOf } from "../../core/base/errors.ts";
 import type { FrameStamp } from "../../core/base/frame_stamp.ts";
 import type { NodeStatistics, WindowPicture } from "../../viewer/frame/display.ts";
-import type { InputEvent } from "../../viewer/frame/events.ts";
+import type { DisplayEvent } from "../../viewer/frame/device_events.ts";
 import type { Frame } from "../../viewer/frame/frame.ts";
 import { now } from "../protocol/clock.ts";
 import { PieceStore } from "./piece_store.ts";
@@ -29,7 +29,7 @@ export interface SlaveDisplay extends AsyncDisposable {
   swap(): void | Promise<void>;
   /** Shows the latest frame again. */
   redraw?(): Promise<void>;
-  takeEvents(): InputEvent[];
+  takeEvents(): DisplayEvent[];
   capture(options?: { maxSize?: number }): Promise<WindowPicture[]>;
 }
 
@@ -94,7 +94,7 @@ export class SlaveSession {
   }
 
   /** Sends input, and whatever was waiting for a write. Call it often. */
-  report(events: readonly InputEvent[]): void {
+  report(events: readonly DisplayEvent[]): void {
     for (let at = 0; at < events.length; at += MOST_EVENTS) {
       this.#outbox.push(["input", events.slice(at, at + MOST_EVENTS)]);
     }

@@ -1,7 +1,7 @@
 import type { DisplaySettings } from "../../config/settings/settings.ts";
 import { messageOf, RunError } from "../../core/base/errors.ts";
 import { notify } from "../../core/base/notify.ts";
-import type { InputEvent } from "../../viewer/frame/events.ts";
+import type { DisplayEvent } from "../../viewer/frame/device_events.ts";
 import { AwakeClock, sleep } from "../protocol/clock.ts";
 import type { CacheOptions } from "../../core/base/disk_cache.ts";
 import { DirectSideLink, type SideLink } from "./side_link.ts";
@@ -65,7 +65,7 @@ class Slave {
   /** A slave that was stopped or busy has not been listening, so it cannot blame the master. */
   readonly #clock = new AwakeClock(100);
   /** Each window's latest size, for a master that was not there to hear it. */
-  readonly #sizes = new Map<string, InputEvent>();
+  readonly #sizes = new Map<string, DisplayEvent>();
   #display: SlaveDisplay | undefined;
   #link: { session: SlaveSession; channel: Channel } | undefined;
   #heardAt: number | undefined;
@@ -225,6 +225,6 @@ class Slave {
   }
 }
 
-function asksToClose(event: InputEvent): boolean {
+function asksToClose(event: DisplayEvent): boolean {
   return event.type === "close" || event.type === "keydown" && event.key === "Escape";
 }

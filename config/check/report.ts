@@ -99,7 +99,7 @@ function nodeLines(
 }
 
 function roomLines(
-  { scene, camera, scale, head, canvas, tracker, cluster, clustered, modelFolders }: Layout,
+  { scene, camera, scale, head, canvas, tracker, input, cluster, clustered, modelFolders }: Layout,
 ): string[] {
   return [
     `scene: ${scene.join(", ") || "the built-in demo"}`,
@@ -107,6 +107,7 @@ function roomLines(
     `head: ${fields(head)}`,
     `canvas: ${fields({ pixels: canvas.pixels, ...canvas.plane })}`,
     ...tracker ? [`tracker: ${fields(tracker)}`] : [],
+    ...input ? [`input: ${fields(input)}`] : [],
     `cluster: ${clustered ? fields(cluster) : "none; the master draws"}`,
     ...modelFolders.length > 0 ? [`modelFolders: ${modelFolders.join(", ")}`] : [],
   ];

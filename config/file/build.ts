@@ -24,6 +24,7 @@ import { layerOf, type SettingLayer } from "../settings/layers.ts";
 import type { ConfigParts, NodePart } from "./parts.ts";
 import { buildViewport, toColor, toMatrix, toPose } from "./build_viewport.ts";
 import type { ConfigDocument, KeyPath } from "./document.ts";
+import { buildInput } from "./input.ts";
 import type { Config, NodeConfig, WindowConfig } from "./schema.ts";
 import { expandWall } from "./wall.ts";
 import { windowNames } from "./window_names.ts";
@@ -234,6 +235,8 @@ export async function buildConfig(
       "expected false, unless there is only one node and it has no host",
     );
   }
+  const tracker = config.tracker && buildTracker(config.tracker, document);
+  const windows = nodes?.flatMap(({ node }) => node.windows.map(({ name }) => name));
   return {
     nodes,
     settings: buildSettings(config.display, document, ["display"]),
@@ -244,7 +247,8 @@ export async function buildConfig(
       head: buildHead(config.head),
       camera: config.camera && buildCamera(config.camera, document),
       ...config.camera?.scale && { scale: config.camera.scale },
-      tracker: config.tracker && buildTracker(config.tracker, document),
+      tracker,
+      input: config.input && buildInput(config.input, tracker, windows, document),
       cluster: buildCluster(cluster, document),
       modelFolders: config.modelFolders?.map((folder) => pathIn(document, folder)),
     }),

@@ -1,5 +1,6 @@
 /** Zod building blocks that each say what they expect, and the check that words their faults. */
 import { z } from "zod";
+import { HOST_PATTERN } from "../values/address.ts";
 import { LIMITS } from "../values/limits.ts";
 import { listOf, nearestName, show } from "../values/nearest.ts";
 import {
@@ -114,6 +115,9 @@ export const orientation = triple(degrees, "[yaw, pitch, roll] in degrees")
   });
 /** A colour, whose alpha is 1 unless given. */
 export const color = list(fraction, "numbers: red, green, blue and alpha", 3, 4);
+/** A machine. */
+export const hostName = z.string("a host name or address").max(255, "a host name or address")
+  .regex(HOST_PATTERN, "a host name or address (a user goes in launch.user)");
 /** A file, relative to the config. */
 export const fileName = text("a file name").meta({ id: "fileName" });
 

@@ -1,6 +1,6 @@
 /** The schema of a view config. The JSON Schema for editors is generated from it. */
 import { z } from "zod";
-import { ADDRESS_FORM, HOST_PATTERN, parseAddress } from "../values/address.ts";
+import { ADDRESS_FORM, parseAddress } from "../values/address.ts";
 import { LIMITS } from "../values/limits.ts";
 import type { DisplaySettings } from "../settings/settings.ts";
 import { SETTING_ROWS } from "../settings/table.ts";
@@ -11,6 +11,7 @@ import {
   color,
   extent,
   fileName,
+  hostName as host,
   integer,
   list,
   metres,
@@ -22,11 +23,10 @@ import {
   text,
   triple,
 } from "./fields.ts";
+import { inputSchema } from "./input.ts";
 import { correction, matrix, viewport } from "./viewport_schema.ts";
 
 const name = text("a name", LIMITS.nameLength);
-const host = z.string("a host name or address").max(255, "a host name or address")
-  .regex(HOST_PATTERN, "a host name or address (a user goes in launch.user)");
 const port = integer(1, 65535);
 const side = integer(1, LIMITS.windowSide);
 const place = integer(-LIMITS.windowPlace, LIMITS.windowPlace);
@@ -179,6 +179,7 @@ export const configSchema = object({
   wall,
   nodes: list(node, "nodes", 1, LIMITS.nodes),
   tracker,
+  input: inputSchema,
   cluster,
   launch,
   modelFolders: folders.describe("The folders from which the console may open models."),

@@ -5,6 +5,7 @@
  */
 import type { Mat4, Pose, Vec2, Vec3, Vec4 } from "../../core/base/math.ts";
 import type { Picture } from "../../core/base/picture.ts";
+import type { InputLayout } from "./input.ts";
 import type { DisplaySettings } from "../settings/settings.ts";
 
 /** One of the two eyes. */
@@ -252,5 +253,6 @@ export interface Layout {
   /** The folders from which the console may open models. */
   readonly modelFolders: readonly string[];
   readonly tracker?: TrackerLayout;
+  readonly input?: InputLayout;
   readonly cluster: ClusterLayout;
 }

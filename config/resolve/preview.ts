@@ -118,10 +118,21 @@ export function previewLayout(layout: Layout, screen: ScreenSize): Layout {
     screen,
   );
   const { barrierDeadline, gracePeriod } = layout.cluster;
+  const { input } = layout;
+  const ifLocal = <T extends { host: string }>(device?: T): T | undefined =>
+    device && isLoopback(device.host) ? device : undefined;
   return {
     ...layout,
     nodes: localNodes(mapWindows(layout, (window) => placed.get(window)!).nodes),
-    tracker: layout.tracker && isLoopback(layout.tracker.host) ? layout.tracker : undefined,
+    tracker: ifLocal(layout.tracker),
+    ...input && {
+      input: {
+        ...input,
+        wand: ifLocal(input.wand),
+        osc: ifLocal(input.osc),
+        tuio: ifLocal(input.tuio),
+      },
+    },
     cluster: { ...DEFAULT_CLUSTER, barrierDeadline, gracePeriod },
   };
 }

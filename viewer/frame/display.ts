@@ -1,7 +1,7 @@
 import type { DisplaySettings } from "../../config/settings/settings.ts";
 import type { Picture } from "../../core/base/picture.ts";
 import type { BlobPrefetcher } from "../../core/flat/records.ts";
-import type { InputEvent } from "./events.ts";
+import type { DisplayEvent } from "./device_events.ts";
 import type { Frame } from "./frame.ts";
 
 /** What a window shows. */
@@ -67,7 +67,7 @@ export interface Display extends AsyncDisposable {
   overridesOf?(node: string): Partial<DisplaySettings> | undefined;
 
   /** The input since the last call. The viewer calls it often, also while it draws no frames. */
-  takeEvents(): InputEvent[];
+  takeEvents(): DisplayEvent[];
 
   /** The latest frame in each window, scaled down if a side exceeds `maxSize` pixels. */
   capture(options?: { maxSize?: number }): Promise<WindowPicture[]>;

@@ -1,8 +1,14 @@
-import { createSocket } from "node:dgram";
-import type { TrackerLayout } from "../../config/layout/layout.ts";
+/** Poses, buttons and axes from OSC messages. */
 import { quote } from "../../core/base/text.ts";
-import { decodeOscPacket, matchesAddress, type OscMessage } from "./osc_packet.ts";
-import { type ReportSink, TrackerProtocolError } from "./source.ts";
+import { matchesAddress, numbersOf, type OscMessage } from "./osc_message.ts";
+import { decodeOscPacket } from "./osc_packet.ts";
+import { receiveDatagrams } from "./osc_port.ts";
+import {
+  type ReportSink,
+  type SensorLayout,
+  TrackerProtocolError,
+  type WantedSensor,
+} from "./source.ts";
 
 /** The addresses below the tracker's name, and how many numbers each may carry. */
 const FORMS = [
@@ -14,7 +20,7 @@ const FORMS = [
 /** Passes on the poses in one datagram. */
 export function takeDatagram(
   bytes: Uint8Array,
-  wanted: Pick<TrackerLayout, "name" | "sensor">,
+  wanted: WantedSensor,
   sink: ReportSink,
 ): void {
   try {
@@ -25,11 +31,29 @@ export function takeDatagram(
   }
 }
 
+/** Takes `BASE index value`, or `BASE/index value`. False if the message is neither. */
+function takeControl(
+  { address, args }: OscMessage,
+  kind: "button" | "axis",
+  base: string | undefined,
+  sink: ReportSink,
+): boolean {
+  if (!base || !`${address}/`.startsWith(`${base}/`)) return false;
+  const [index, value] = (address === base ? args : [address.slice(base.length + 1), ...args])
+    .map(Number);
+  if (!Number.isInteger(index) || value === undefined) return false;
+  sink.control?.(kind, index, value);
+  return true;
+}
+
 function takeMessage(
-  { address, numbers }: OscMessage,
-  { name, sensor }: Pick<TrackerLayout, "name" | "sensor">,
+  message: OscMessage,
+  { name, sensor, buttons, analogs }: WantedSensor,
   sink: ReportSink,
 ): void {
+  if (takeControl(message, "button", buttons, sink)) return;
+  if (takeControl(message, "axis", analogs, sink)) return;
+  const [{ address }, numbers] = [message, numbersOf(message)];
   const form = FORMS.find(({ suffix }) =>
     matchesAddress(address, name + suffix) || matchesAddress(name + suffix, address)
   );
@@ -50,21 +74,12 @@ function takeMessage(
   });
 }
 
-/** Receives poses on a UDP port. It rejects if the port cannot be had, and resolves on `signal`. */
+/** Receives on a UDP port. It rejects if the port cannot be had, and resolves on `signal`. */
 export function receive(
-  layout: TrackerLayout,
+  layout: SensorLayout,
   sink: ReportSink,
   signal: AbortSignal,
 ): Promise<void> {
-  const socket = createSocket(layout.host.includes(":") ? "udp6" : "udp4");
-  socket.on("message", (bytes) => takeDatagram(bytes, layout, sink));
-  socket.on("listening", () => sink.hint("nothing arrives"));
-  let stop: () => void;
-  return new Promise<void>((resolve, reject) => {
-    signal.addEventListener("abort", stop = () => resolve());
-    socket.on("error", reject).bind(layout.port, layout.host);
-  }).finally(() => {
-    signal.removeEventListener("abort", stop);
-    socket.close();
-  });
+  sink.hint("nothing arrives");
+  return receiveDatagrams(layout, (bytes) => takeDatagram(bytes, layout, sink), signal);
 }

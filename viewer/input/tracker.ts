@@ -4,12 +4,19 @@ import { messageOf } from "../../core/base/errors.ts";
 import type { Pose } from "../../core/base/math.ts";
 import { notify } from "../../core/base/notify.ts";
 import { headPose } from "./head_pose.ts";
-import type { ReportSink, SensorReport } from "./source.ts";
+import type { ReportSink, SensorLayout, SensorReport } from "./source.ts";
 
 /** A source of head poses, which the master samples once a frame. */
 export interface Tracker extends Disposable {
   /** The latest pose in the room; unset before the first. It is a new object only if it differs. */
   readonly pose: Pose | undefined;
+}
+
+/** Follows a wand's tracker as it reports. */
+export interface SensorListener extends Required<Pick<ReportSink, "control">> {
+  moved(pose: Pose): void;
+  /** The connection ended or the poses stopped, so no release may ever come. */
+  lost(): void;
 }
 
 const FIRST_RETRY_MILLISECONDS = 100;
@@ -25,7 +32,8 @@ export function openTracker(layout: TrackerLayout): Tracker {
   return new NetworkTracker(layout);
 }
 
-class NetworkTracker implements Tracker, ReportSink {
+/** A sensor of a VRPN or OSC tracker: the head's, or with a listener the wand's. */
+export class NetworkTracker implements Tracker, ReportSink {
   pose: Pose | undefined = undefined;
   #sensor: Partial<Pose> = {};
   #closed = new AbortController();
@@ -34,7 +42,7 @@ class NetworkTracker implements Tracker, ReportSink {
   #silent = false;
   #reason: string | undefined;
 
-  constructor(private readonly layout: TrackerLayout) {
+  constructor(private readonly layout: SensorLayout, private readonly wand?: SensorListener) {
     // Counting rounds, not seconds, keeps a long frame that stalls this thread from being blamed on
     // the tracker, whose reports are then only waiting in the socket.
     const rounds = 4;
@@ -59,11 +67,18 @@ class NetworkTracker implements Tracker, ReportSink {
     }
     this.#sensor = { position, orientation };
     if (!pose) return this.hint("it reports orientations but no position");
-    if (!this.pose || differs(pose, this.pose)) this.pose = pose;
+    if (!this.pose || differs(pose, this.pose)) {
+      this.pose = pose;
+      this.wand?.moved(pose);
+    }
     this.#reports++;
     this.#reason = undefined;
     if (this.#silent) notify("NOTICE", `${this.#title} is reporting`);
     this.#silent = false;
+  }
+
+  control(kind: "button" | "axis", index: number, value: number): void {
+    this.wand?.control(kind, index, value);
   }
 
   hint(reason: string): void {
@@ -84,7 +99,11 @@ class NetworkTracker implements Tracker, ReportSink {
     this.#silent = true;
     const reason = this.#reason ? ` (${this.#reason})` : "";
     const silence = `has sent no pose for ${this.layout.timeout} s${reason}`;
-    notify("WARN", `${this.#title} ${silence}; the head stays where it is`);
+    notify(
+      "WARN",
+      `${this.#title} ${silence}; the ${this.wand ? "wand" : "head"} stays where it is`,
+    );
+    this.wand?.lost();
   }
 
   async #keepReceiving(): Promise<void> {
@@ -99,6 +118,7 @@ class NetworkTracker implements Tracker, ReportSink {
       } catch (error) {
         this.hint(messageOf(error));
       }
+      this.wand?.lost();
       pause = reports === this.#reports
         ? Math.min(2 * pause, LAST_RETRY_MILLISECONDS)
         : FIRST_RETRY_MILLISECONDS;

@@ -1,11 +1,16 @@
 /**
- * A client for VRPN 07 trackers, over TCP alone as with a `tcp://` device name. Each side sends a
+ * A client for VRPN 07 trackers, buttons and analogs, over TCP alone as with a `tcp://` device name. Each side sends a
  * 24-byte greeting; then come big-endian messages whose sender and type numbers the server names.
  */
 import { connect } from "node:net";
-import type { TrackerLayout } from "../../config/layout/layout.ts";
+import { warnOnce } from "../../core/base/notify.ts";
 import { quote } from "../../core/base/text.ts";
-import { type ReportSink, TrackerProtocolError } from "./source.ts";
+import {
+  type ReportSink,
+  type SensorLayout,
+  TrackerProtocolError,
+  type WantedSensor,
+} from "./source.ts";
 
 const MAJOR_VERSION = "vrpn: ver. 07.";
 /** The last digit asks for no remote logging. */
@@ -17,21 +22,28 @@ const TYPE_DESCRIPTION = -2;
 const POSE_TYPE = "vrpn_Tracker Pos_Quat";
 /** The sensor, four spare bytes, then x, y, z and the quaternion's x, y, z, w as doubles. */
 const POSE_BYTES = 64;
+/** The button and its state, as 32-bit integers. */
+const BUTTON_TYPE = "vrpn_Button Change";
+/** A count, then each button's state, likewise. It is sent to each new client. */
+const BUTTONS_TYPE = "vrpn_Button States";
+/** A count, then each channel, all as doubles. */
+const ANALOG_TYPE = "vrpn_Analog Channel";
 const MAX_MESSAGE_BYTES = 1 << 20;
 /** A server that lost power closes nothing, so a connection this quiet is made again. */
 const QUIET_MILLISECONDS = 10_000;
 
 const decoder = new TextDecoder();
 
-/** Picks one sensor's poses out of a server's stream, however the stream is cut into pieces. */
+/** Picks one sensor's poses, and its buttons and axes, out of a server's stream, however the stream is cut into pieces. */
 export class VrpnDecoder {
   #pending = new Uint8Array(0);
   #greeted = false;
-  #sender: number | undefined;
-  #poseType: number | undefined;
+  /** The server's numbers for the senders and types that matter here, by name. */
+  readonly #senders = new Map<string | undefined, number>();
+  readonly #types = new Map<string, number>();
 
   constructor(
-    private readonly wanted: Pick<TrackerLayout, "name" | "sensor">,
+    private readonly wanted: WantedSensor,
     private readonly sink: ReportSink,
   ) {}
 
@@ -76,12 +88,44 @@ export class VrpnDecoder {
     if (type === SENDER_DESCRIPTION || type === TYPE_DESCRIPTION) {
       // The name follows its length and ends in a zero; its number is in the sender's place.
       const [name] = decoder.decode(body.subarray(4)).split("\0", 1);
-      if (type === TYPE_DESCRIPTION && name === POSE_TYPE) this.#poseType = sender;
-      if (type === SENDER_DESCRIPTION && name === this.wanted.name) {
-        this.#sender = sender;
-        this.sink.hint("the device is there, but reports nothing");
-      }
-    } else if (sender === this.#sender && type === this.#poseType) this.#takePose(body);
+      return type === TYPE_DESCRIPTION
+        ? this.#nameType(name, sender)
+        : this.#nameSender(name, sender);
+    }
+    const is = (device: string | undefined, typeName: string): boolean =>
+      sender === this.#senders.get(device) && type === this.#types.get(typeName);
+    const { name, buttons, analogs } = this.wanted;
+    const view = new DataView(body.buffer, body.byteOffset, body.length);
+    if (is(name, POSE_TYPE)) this.#takePose(body);
+    else if (is(buttons, BUTTON_TYPE) && body.length >= 8) {
+      this.sink.control?.("button", view.getInt32(0), view.getInt32(4));
+    } else if (is(buttons, BUTTONS_TYPE)) {
+      this.#takeList("button", body, 4, (at) => view.getInt32(at));
+    } else if (is(analogs, ANALOG_TYPE)) {
+      this.#takeList("axis", body, 8, (at) => view.getFloat64(at));
+    }
+  }
+
+  #nameType(name: string, id: number): void {
+    if ([POSE_TYPE, BUTTON_TYPE, BUTTONS_TYPE, ANALOG_TYPE].includes(name)) {
+      this.#types.set(name, id);
+    }
+  }
+
+  #nameSender(name: string, id: number): void {
+    const { wanted } = this;
+    if ([wanted.name, wanted.buttons, wanted.analogs].includes(name)) this.#senders.set(name, id);
+    if (name === wanted.name) this.sink.hint("the device is there, but reports nothing");
+  }
+
+  #takeList(
+    kind: "button" | "axis",
+    body: Uint8Array,
+    size: number,
+    read: (at: number) => number,
+  ): void {
+    const count = body.length < size ? 0 : Math.min(read(0), Math.floor(body.length / size) - 1);
+    for (let i = 0; i + 1 <= count; i++) this.sink.control?.(kind, i, read(size * (i + 1)));
   }
 
   #takePose(body: Uint8Array): void {
@@ -93,6 +137,12 @@ export class VrpnDecoder {
     if (sensor !== this.wanted.sensor) {
       return this.sink.hint(`the device reports sensor ${sensor}, not ${this.wanted.sensor}`);
     }
+    // A server names all its devices before it reports.
+    for (const device of [this.wanted.buttons, this.wanted.analogs]) {
+      if (device && !this.#senders.has(device)) {
+        warnOnce(`the wand's VRPN server has no device named ${quote(device)}`);
+      }
+    }
     const at = (index: number): number => view.getFloat64(8 + 8 * index);
     this.sink.report({
       position: [at(0), at(1), at(2)],
@@ -101,9 +151,9 @@ export class VrpnDecoder {
   }
 }
 
-/** Receives poses over one connection. It settles when that ends, or on `signal`. */
+/** Receives over one connection. It settles when that ends, or on `signal`. */
 export function receive(
-  layout: TrackerLayout,
+  layout: SensorLayout,
   sink: ReportSink,
   signal: AbortSignal,
 ): Promise<void> {

@@ -1,6 +1,7 @@
 import type { FrameStamp } from "../../core/base/frame_stamp.ts";
 import { identity, type Mat4 } from "../../core/base/math.ts";
 import { notify } from "../../core/base/notify.ts";
+import type { DeviceEvent } from "../frame/device_events.ts";
 import type { InputEvent } from "../frame/events.ts";
 import type { CameraManipulator, HomePosition } from "../view/handler.ts";
 import type { View } from "../view/view.ts";
@@ -83,6 +84,10 @@ export class KeySwitchManipulator implements CameraManipulator {
     if (!event.repeat) notify("NOTICE", `Camera manipulator: ${this.#current!.name}`);
     view.requestRedraw();
     return true;
+  }
+
+  handleDevice(event: DeviceEvent, view: View): boolean | void {
+    return this.#current?.manipulator.handleDevice?.(event, view);
   }
 
   frame(stamp: FrameStamp, view: View): void {

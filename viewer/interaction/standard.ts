@@ -2,6 +2,7 @@ import { basename } from "node:path";
 import { InputError } from "../../core/base/errors.ts";
 import { readCameraPath } from "../../core/formats/camera_path.ts";
 import type { CompositeViewer } from "../view/viewer.ts";
+import { BindingHandler } from "./bindings.ts";
 import { DriveManipulator } from "./drive.ts";
 import { FirstPersonManipulator } from "./first_person.ts";
 import { FlightManipulator } from "./flight.ts";
@@ -14,9 +15,11 @@ import { AnimationPathManipulator } from "./path.ts";
 import { RecordCameraPathHandler } from "./record_path.ts";
 import { SCALE_KEYS } from "./scale_keys.ts";
 import { ScreenCaptureHandler } from "./screen_capture.ts";
+import { addStandardActions } from "./standard_actions.ts";
 import { STATE_KEYS } from "./state_keys.ts";
 import { StatsHandler } from "./stats.ts";
 import { TerrainManipulator } from "./terrain.ts";
+import { WandRay } from "./wand_ray.ts";
 import { TrackballManipulator } from "../view/trackball.ts";
 
 /** osgviewer's `-p` and `--speed`. */
@@ -30,7 +33,8 @@ export interface InteractionOptions {
 const PATH_KEYS = ["8", "9", "0", ...Array.from({ length: 12 }, (_, index) => `F${index + 1}`)];
 
 /**
- * Gives each of the viewer's views osgviewer's keys and manipulators. A view that has a manipulator
+ * Gives each of the viewer's views osgviewer's keys and manipulators, and the devices' actions.
+ * A view that has a manipulator
  * keeps it, on the key 1. A path that cannot be read is an InputError.
  */
 export async function addStandardInteraction(
@@ -42,6 +46,7 @@ export async function addStandardInteraction(
     throw new InputError(reason, { source: "-p" });
   }
   const paths = await Promise.all(pathFiles.map((file) => readCameraPath(file)));
+  addStandardActions(viewer.actions);
   for (const view of viewer.views) {
     const first = view.manipulator;
     const manipulators = new KeySwitchManipulator([
@@ -64,6 +69,8 @@ export async function addStandardInteraction(
     });
     view.manipulator = manipulators;
     view.handlers.push(
+      new BindingHandler(view),
+      ...view === viewer.views[0] ? [new WandRay()] : [],
       new KeyHandler([
         { key: " ", does: "Home", action: (view) => view.home() },
         ...SCALE_KEYS,

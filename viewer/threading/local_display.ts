@@ -4,7 +4,7 @@ import { filled } from "../../config/layout/defaults.ts";
 import { RunError } from "../../core/base/errors.ts";
 import { notify } from "../../core/base/notify.ts";
 import type { Display, NodeStatistics, WindowPicture } from "../frame/display.ts";
-import type { InputEvent } from "../frame/events.ts";
+import type { DisplayEvent } from "../frame/device_events.ts";
 import type { Frame } from "../frame/frame.ts";
 import { type Gpu, openGpu } from "../render/gpu/gpu.ts";
 import { Replica } from "../frame/replica.ts";
@@ -152,7 +152,7 @@ export class LocalDisplay implements Display {
     });
   }
 
-  takeEvents(): InputEvent[] {
+  takeEvents(): DisplayEvent[] {
     return this.#windows.takeEvents();
   }
 

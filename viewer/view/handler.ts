@@ -1,5 +1,6 @@
 import type { FrameStamp } from "../../core/base/frame_stamp.ts";
 import type { Mat4, Vec3 } from "../../core/base/math.ts";
+import type { DeviceEvent } from "../frame/device_events.ts";
 import type { InputEvent } from "../frame/events.ts";
 import type { View } from "./view.ts";
 
@@ -7,6 +8,8 @@ import type { View } from "./view.ts";
 export interface EventHandler {
   /** Returns true to keep the event from later handlers and the manipulator. */
   handle?(event: InputEvent, view: View): boolean | void;
+  /** The same for wands, gamepads, fingers, OSC messages and picks. */
+  handleDevice?(event: DeviceEvent, view: View): boolean | void;
   /** Runs in each frame, after the update traversal. */
   frame?(stamp: FrameStamp, view: View): void;
   /** Runs once when the viewer closes, which waits for it. */

@@ -7,15 +7,19 @@ import { notify, warnOnce } from "../../core/base/notify.ts";
 import type { Camera } from "../../core/scene/camera.ts";
 import type { Node } from "../../core/scene/node.ts";
 import type { Display, NodeStatistics, PiecePlan, WindowPicture } from "../frame/display.ts";
+import type { DeviceEvent } from "../frame/device_events.ts";
+import { Devices } from "../input/devices.ts";
 import { EventRouter } from "../input/event_router.ts";
 import type { InputEvent } from "../frame/events.ts";
 import type { Frame } from "../frame/frame.ts";
 import { LocalPieces } from "../pieces/local_pieces.ts";
 import { PieceScheduler } from "../pieces/scheduler.ts";
+import { ActionTable } from "./actions.ts";
 import { FrameClock } from "./frame_clock.ts";
 import { openOwnWindows, provisionalLayout, resolveOwnLayout } from "./own_windows.ts";
 import { PendingFrame } from "./pending_frame.ts";
 import type { Tracker } from "../input/tracker.ts";
+import { TouchSurface } from "./touch_surface.ts";
 import { View } from "./view.ts";
 import { ViewFeed } from "./view_feed.ts";
 
@@ -53,6 +57,8 @@ export class CompositeViewer implements AsyncDisposable {
   tracker: Tracker | undefined = undefined;
   /** The key that ends `run` if no handler keeps it. */
   quitKey: string | undefined = "Escape";
+  /** What the controls of wands, gamepads, touch, keys and OSC can be bound to. */
+  readonly actions: ActionTable = new ActionTable();
 
   readonly #options: ViewerOptions;
   readonly #clock: FrameClock;
@@ -60,6 +66,7 @@ export class CompositeViewer implements AsyncDisposable {
   readonly #feeds: ViewFeed[] = [];
   readonly #showing = new PendingFrame();
   readonly #router = new EventRouter();
+  readonly #devices: Devices;
   readonly #windowSizes = new Map<string, Vec2>();
   readonly #failed = new WeakSet<object>();
   readonly #localPieces = new LocalPieces();
@@ -69,7 +76,8 @@ export class CompositeViewer implements AsyncDisposable {
   #head: Pose | undefined;
   #trackedPose: Pose | undefined;
   #sent: { layout?: Layout; head?: Pose } = {};
-  #events: InputEvent[] = [];
+  #wand: Pose | undefined;
+  #events: (InputEvent | DeviceEvent)[] = [];
   #times = { start: 0, frame: 0, event: 0, update: 0 };
   #realizing: Promise<Display> | undefined;
   #display: Display | undefined;
@@ -80,6 +88,9 @@ export class CompositeViewer implements AsyncDisposable {
     this.#options = options;
     this.#layout = options.layout;
     this.#clock = new FrameClock(options.fixedStep);
+    const surface = new TouchSurface(this);
+    const { display, headless = display !== undefined } = options;
+    this.#devices = new Devices((at, window) => surface.placeOf(at, window), !headless);
   }
 
   /** The views, in the order that viewports number them. */
@@ -110,6 +121,11 @@ export class CompositeViewer implements AsyncDisposable {
   }
   set head(pose: Pose | undefined) {
     this.#head = pose && { position: [...pose.position], orientation: [...pose.orientation] };
+  }
+
+  /** The wand's tip in the room, as of the event being handled. It points along its −z. */
+  get wand(): Pose | undefined {
+    return this.#wand;
   }
 
   /** Set it to end `run`. */
@@ -246,6 +262,17 @@ export class CompositeViewer implements AsyncDisposable {
     return this.close();
   }
 
+  /** @internal Offers an event to a view's handlers and its manipulator. True if one kept it. */
+  dispatchTo(view: View, event: InputEvent | DeviceEvent): boolean {
+    const isDevice = !("window" in event) || "finger" in event;
+    return [...view.handlers, view.manipulator].some((handler) =>
+      handler && this.guard(
+          handler,
+          () => isDevice ? handler.handleDevice?.(event, view) : handler.handle?.(event, view),
+        ) === true
+    );
+  }
+
   /** Runs application code, and reports what it throws. The show goes on. */
   guard<T>(owner: object, action: () => T): T | undefined {
     try {
@@ -280,7 +307,12 @@ export class CompositeViewer implements AsyncDisposable {
   }
 
   #takeEvents(): void {
-    for (const event of this.#display!.takeEvents()) this.#events.push(event);
+    this.#devices.follow(this.#layout?.input);
+    for (const event of this.#display!.takeEvents()) {
+      if (event.type === "gamepad" || event.type === "fingers") this.#devices.report(event);
+      else this.#events.push(event);
+    }
+    for (const event of this.#devices.takeEvents()) this.#events.push(event);
   }
 
   #needsFrame(): boolean {
@@ -291,15 +323,12 @@ export class CompositeViewer implements AsyncDisposable {
       isFrameSequential(this.layout);
   }
 
-  #dispatch(event: InputEvent): void {
+  #dispatch(event: InputEvent | DeviceEvent): void {
+    if (event.type === "wand") this.#wand = event.pose;
     if (event.type === "resize") this.#windowSizes.set(event.window, [event.width, event.height]);
     const index = this.#router.route(event, this.layout);
     const views = index === undefined ? this.#views : this.#views.slice(index, index + 1);
-    const kept = views.filter((view) =>
-      [...view.handlers, view.manipulator].some((handler) =>
-        handler && this.guard(handler, () => handler.handle?.(event, view)) === true
-      )
-    );
+    const kept = views.filter((view) => this.dispatchTo(view, event));
     const quits = event.type === "close" || event.type === "keydown" && event.key === this.quitKey;
     if (quits && kept.length === 0) this.done = true;
   }
@@ -342,6 +371,7 @@ export class CompositeViewer implements AsyncDisposable {
       }
     } finally {
       this.tracker?.[Symbol.dispose]();
+      this.#devices[Symbol.dispose]();
       for (const feed of this.#feeds) feed[Symbol.dispose]();
       const display = await Promise.resolve(this.#realizing ?? this.#options.display).catch(
         () => {},

@@ -1,5 +1,8 @@
 /** Turns SDL's events into Tessera's. Offsets are those of the members of `SDL_Event`. */
+import type { GamepadReport } from "../frame/device_events.ts";
 import type { KeyEvent } from "../frame/events.ts";
+import { Fingers } from "./fingers.ts";
+import { Gamepads } from "./gamepads.ts";
 import { keyName, modifiersOf } from "./keys.ts";
 import { BUTTONS, type InputTarget, Pointer } from "./pointer.ts";
 import { EVENT, openVideo } from "./sdl.ts";
@@ -15,6 +18,8 @@ class EventQueue {
   readonly #event = new DataView(this.#bytes.buffer);
   readonly #pointer = new Pointer();
   readonly #x11Pointer = new X11Pointer(this.#pointer);
+  readonly #fingers = new Fingers();
+  readonly #gamepads = new Gamepads();
   /** The names of the keys that are down, by scan code, so that each goes up under the same name. */
   readonly #held = new Map<number, string>();
   /** A key that went down, until it is known whether the text that it types comes next. */
@@ -25,6 +30,7 @@ class EventQueue {
     if (this.targets.size === 0) return;
     const { sdl, system } = openVideo();
     const x11 = system === "x11";
+    this.#gamepads.start();
     if (x11) this.#x11Pointer.ask();
     while (sdl.SDL_PollEvent(this.#bytes)) {
       const type = this.#int(0);
@@ -33,14 +39,28 @@ class EventQueue {
       else if (type < EVENT.motion) this.#readOther(type);
       else if (type === EVENT.motion && !this.#pointer.dragging) this.#readPointer(type);
       else if (type <= EVENT.wheel && !x11) this.#readPointer(type);
+      this.#gamepads.read(this.#event);
+      this.#fingers.read(this.#event, this.targets, sdl);
     }
     this.#finishKey();
     this.#x11Pointer.settle();
+    this.#fingers.settle();
+    const [first] = this.targets.values();
+    for (const report of this.#gamepads.take(first.source.window)) first.emit(report);
+  }
+
+  /** The gamepads of a process without windows. With any, `poll` delivers them to the first. */
+  pollGamepads(): GamepadReport[] {
+    const sdl = this.targets.size === 0 && this.#gamepads.start();
+    if (!sdl) return [];
+    while (sdl.SDL_PollEvent(this.#bytes)) this.#gamepads.read(this.#event);
+    return this.#gamepads.take("");
   }
 
   /** Stops delivering to a window. */
   forget(id: number): void {
     this.#pointer.leave(this.targets.get(id));
+    this.#fingers.leave(this.targets.get(id));
     this.targets.delete(id);
   }
 

@@ -1,4 +1,5 @@
-import type { Button, InputEvent, Modifiers, PointerEvent, WindowEvent } from "../frame/events.ts";
+import type { DisplayEvent } from "../frame/device_events.ts";
+import type { Button, Modifiers, PointerEvent, WindowEvent } from "../frame/events.ts";
 import type { NativeHandles } from "./native_window.ts";
 
 /** A window, as its input sees it. */
@@ -10,7 +11,7 @@ export interface InputTarget {
   readonly pixelRatio?: number;
   /** Called when it may have been moved or resized. */
   measure(): void;
-  emit(event: InputEvent): void;
+  emit(event: DisplayEvent): void;
 }
 
 /** By the numbers that SDL and X give them. */

@@ -38,6 +38,12 @@ const SYMBOLS = {
   SDL_Metal_CreateView: { parameters: ["pointer"], result: "pointer", optional: true },
   SDL_ShowCursor: { parameters: ["i32"], result: "i32" },
   SDL_EventState: { parameters: ["u32", "i32"], result: "u8" },
+  SDL_GetTouchDeviceType: { parameters: ["i64"], result: "i32", optional: true },
+  SDL_JoystickGetDeviceInstanceID: { parameters: ["i32"], result: "i32" },
+  SDL_GameControllerOpen: { parameters: ["i32"], result: "pointer" },
+  SDL_GameControllerClose: { parameters: ["pointer"], result: "void" },
+  SDL_GameControllerName: { parameters: ["pointer"], result: "pointer" },
+  SDL_GameControllerPath: { parameters: ["pointer"], result: "pointer", optional: true },
   SDL_PollEvent: { parameters: ["buffer"], result: "i32" },
 } as const satisfies Deno.ForeignLibraryInterface;
 
@@ -81,6 +87,8 @@ const HINTS = {
   SDL_VIDEO_MINIMIZE_ON_FOCUS_LOSS: "0",
   SDL_MOUSE_FOCUS_CLICKTHROUGH: "1",
   SDL_WINDOWS_DPI_AWARENESS: "permonitorv2",
+  // The master makes a finger act as the mouse, once it knows that there is only one.
+  SDL_TOUCH_MOUSE_EVENTS: "0",
   SDL_APP_NAME: "Tessera",
 };
 

@@ -1,6 +1,6 @@
 import type { WindowLayout } from "../../config/layout/layout.ts";
 import type { DisplaySettings } from "../../config/settings/settings.ts";
-import type { InputEvent } from "../frame/events.ts";
+import type { DisplayEvent } from "../frame/device_events.ts";
 import { input } from "./input.ts";
 import type { WindowState } from "../frame/window_state.ts";
 import { type NativeHandles, NativeWindow, type WindowPlacement } from "./native_window.ts";
@@ -25,7 +25,7 @@ class OpenWindow implements InputTarget {
 
   constructor(
     public plan: WindowPlan,
-    readonly emit: (event: InputEvent) => void,
+    readonly emit: (event: DisplayEvent) => void,
     readonly changed: () => void,
     placement?: WindowPlacement,
   ) {
@@ -81,7 +81,7 @@ class OpenWindow implements InputTarget {
 export class WindowSet implements Disposable {
   #open = new Map<string, OpenWindow>();
   #retired: NativeWindow[] = [];
-  #events: InputEvent[] = [];
+  #events: DisplayEvent[] = [];
   #contexts: readonly ContextHandle[] | undefined;
 
   /** The same array for as long as nothing has changed. */
@@ -126,7 +126,7 @@ export class WindowSet implements Disposable {
   }
 
   /** The input since the last call. */
-  takeEvents(): InputEvent[] {
+  takeEvents(): DisplayEvent[] {
     input.poll();
     return this.#events.splice(0);
   }
@@ -137,7 +137,7 @@ export class WindowSet implements Disposable {
   }
 
   #add(plan: WindowPlan, placement?: WindowPlacement): void {
-    const emit = (event: InputEvent): void => {
+    const emit = (event: DisplayEvent): void => {
       if (this.#events.push(event) > MAX_EVENTS) this.#events.shift();
     };
     const changed = (): void => this.#contexts = undefined;

@@ -24,18 +24,31 @@ function vrpnName(type: number, id: number, name: string) {
   return vrpnMessage(id, type, Buffer.concat([ints(name.length + 1), Buffer.from(`${name}\0`)]));
 }
 
-/** Tracker0 is sender 2, and poses are type 5. */
+/** Wand0 is sender 1, Tracker0 is sender 2, and poses are type 5. */
 export const VRPN_OPENING = Buffer.concat([
   VRPN_GREETING,
-  ...["VRPN Control", "Wand", "Tracker0"].map((name, id) => vrpnName(-1, id, name)),
+  ...["VRPN Control", "Wand0", "Tracker0"].map((name, id) => vrpnName(-1, id, name)),
   vrpnName(-2, 4, "vrpn_Tracker Velocity"),
   vrpnName(-2, 5, "vrpn_Tracker Pos_Quat"),
+  vrpnName(-2, 6, "vrpn_Button Change"),
+  vrpnName(-2, 7, "vrpn_Button States"),
+  vrpnName(-2, 8, "vrpn_Analog Channel"),
 ]);
 
+function doubles(...values: number[]) {
+  const bytes = Buffer.alloc(8 * values.length);
+  values.forEach((value, index) => bytes.writeDoubleBE(value, 8 * index));
+  return bytes;
+}
+
+export const vrpnButton = (button: number, state: number) => vrpnMessage(1, 6, ints(button, state));
+export const vrpnButtons = (...states: number[]) =>
+  vrpnMessage(1, 7, ints(states.length, ...states));
+export const vrpnAnalog = (...values: number[]) =>
+  vrpnMessage(1, 8, doubles(values.length, ...values));
+
 export function vrpnPose(values: number[], { sender = 2, type = 5, sensor = 0 } = {}) {
-  const doubles = Buffer.alloc(8 * values.length);
-  values.forEach((value, index) => doubles.writeDoubleBE(value, 8 * index));
-  return vrpnMessage(sender, type, Buffer.concat([ints(sensor, sensor), doubles]));
+  return vrpnMessage(sender, type, Buffer.concat([ints(sensor, sensor), doubles(...values)]));
 }
 
 export class VrpnServer implements AsyncDisposable {
@@ -71,13 +84,28 @@ export class VrpnServer implements AsyncDisposable {
 
 const oscString = (text: string) => padded(Buffer.from(`${text}\0`), 4);
 
-/** Only the types i and f. */
-export function oscMessage(address: string, values: number[], tags = "f".repeat(values.length)) {
-  const data = ints(...values.map(() => 0));
-  values.forEach((value, i) =>
-    data[tags[i] === "i" ? "writeInt32BE" : "writeFloatBE"](value, 4 * i)
+/** Only the types i, f and s. */
+export function oscMessage(address: string, values: (number | string)[], tags?: string) {
+  tags ??= values.map((value) => typeof value === "string" ? "s" : "f").join("");
+  const data = values.map((value, i) => {
+    if (typeof value === "string") return oscString(value);
+    const bytes = Buffer.alloc(4);
+    bytes[tags[i] === "i" ? "writeInt32BE" : "writeFloatBE"](value);
+    return bytes;
+  });
+  return Buffer.concat([oscString(address), oscString(`,${tags}`), ...data]);
+}
+
+/** A TUIO 1.1 frame, with the cursors by session id. */
+export function tuioFrame(frame: number, cursors: Record<number, number[]>, source = "mock@host") {
+  const message = (values, tags?) => oscMessage("/tuio/2Dcur", values, tags);
+  const ids = Object.keys(cursors).map(Number);
+  return oscBundle(
+    message(["source", source]),
+    message(["alive", ...ids], `s${"i".repeat(ids.length)}`),
+    ...ids.map((id) => message(["set", id, ...cursors[id], 0, 0, 0], "sifffff")),
+    message(["fseq", frame], "si"),
   );
-  return Buffer.concat([oscString(address), oscString(`,${tags}`), data]);
 }
 
 export function oscBundle(...packets: Uint8Array[]) {
@@ -94,4 +122,10 @@ export async function udpSocket() {
     send: (bytes: Uint8Array, port: number) => socket.send(bytes, port, "127.0.0.1"),
     [Symbol.asyncDispose]: () => new Promise<void>((resolve) => socket.close(resolve)),
   };
+}
+
+/** A loopback UDP port that is free now. */
+export async function freeUdpPort() {
+  await using socket = await udpSocket();
+  return socket.port;
 }

@@ -1,6 +1,5 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import * as fc from "fast-check";
 import { oneWindowLayout } from "../../../config/layout/defaults.ts";
 import type { TrackerLayout } from "../../../config/layout/layout.ts";
 import {
@@ -13,16 +12,17 @@ import {
   transformVector,
   translation,
 } from "../../../core/base/math.ts";
-import { onNotify } from "../../../core/base/notify.ts";
 import { headPose } from "../../../viewer/input/head_pose.ts";
 import { takeDatagram } from "../../../viewer/input/osc.ts";
-import { decodeOscPacket, matchesAddress } from "../../../viewer/input/osc_packet.ts";
+import { matchesAddress } from "../../../viewer/input/osc_message.ts";
+import { decodeOscPacket } from "../../../viewer/input/osc_packet.ts";
 import { type SensorReport, TrackerProtocolError } from "../../../viewer/input/source.ts";
 import { openTracker } from "../../../viewer/input/tracker.ts";
 import { VrpnDecoder } from "../../../viewer/input/vrpn.ts";
 import { sleep, waitFor } from "../../support/wait.ts";
 import { assertNear, Stage } from "../interaction/stage.ts";
 import { oscBundle, oscMessage, udpSocket, VRPN_OPENING, vrpnPose, VrpnServer } from "./mocks.ts";
+import { forDamaged, listenToLog } from "./support.ts";
 
 const UNTURNED = [0, 0, 0, 1];
 
@@ -36,29 +36,6 @@ function collector() {
   const reports: SensorReport[] = [];
   const hints: string[] = [];
   return { reports, hints, report: reports.push.bind(reports), hint: hints.push.bind(hints) };
-}
-
-function listenToLog() {
-  const lines: string[] = [];
-  const until = (pattern: RegExp) =>
-    waitFor(`${pattern}`, () => lines.find((line) => pattern.test(line)));
-  return Object.assign(onNotify((level, message) => lines.push(`${level} ${message}`)), {
-    lines,
-    until,
-  });
-}
-
-/** Seeded damage to good bytes: some overwritten, and the end cut off. */
-function forDamaged(good: Uint8Array, take: (bytes: Uint8Array) => void) {
-  const edits = fc.array(fc.tuple(fc.nat(good.length - 1), fc.nat(255)), { maxLength: 6 });
-  return fc.assert(
-    fc.property(edits, fc.nat(2 * good.length), (edits, end) => {
-      const bytes = Uint8Array.from(good);
-      for (const [at, value] of edits) bytes[at] = value;
-      take(bytes.subarray(0, end));
-    }),
-    { seed: 3, numRuns: 1500 },
-  );
 }
 
 Deno.test("VRPN: only the wanted device, type and sensor count, however the stream is cut", async () => {
@@ -134,8 +111,8 @@ Deno.test("OSC: packets as liblo's oscsend writes them", () => {
   assert.deepEqual(
     decodeOscPacket(oscBundle(Buffer.from(pose, "hex"), oscBundle(Buffer.from(mixed, "hex")))),
     [
-      { address: "/head/pose", numbers: [Math.fround(0.1), 1.5, -0.25, ...UNTURNED] },
-      { address: "/a/b", numbers: [3, 5, 2.5] },
+      { address: "/head/pose", args: [Math.fround(0.1), 1.5, -0.25, ...UNTURNED] },
+      { address: "/a/b", args: [3, 5, 2.5, "hello", true, "sym", "x"] },
     ],
   );
 });
