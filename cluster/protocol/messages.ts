@@ -8,7 +8,7 @@ import * as is from "./checks.ts";
 import { ProtocolError } from "./codec.ts";
 
 /** Changes whenever a message or anything in a Frame does. Both sides must have the same. */
-export const PROTOCOL_VERSION = 2;
+export const PROTOCOL_VERSION = 3;
 
 /** How many bytes a SHA-256 hash, a nonce and a proof have. */
 export const HASH_BYTES = 32;

@@ -12,7 +12,7 @@ export function grown<T extends Column>(array: T, length: number, fill = 0): T {
 }
 
 /** Whether two arrays have the same elements. */
-export function areEqual<T extends Column>(a: T, b: T): boolean {
+export function areEqual<T extends ArrayLike<number>>(a: T, b: T): boolean {
   if (a === b) return true;
   if (a.length !== b.length) return false;
   for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;

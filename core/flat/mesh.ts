@@ -9,6 +9,16 @@ export const HAS_COLOR = 2;
 export const HAS_TANGENT = 4;
 /** In a vertex layout: some vertex colour is less than opaque. It adds no attribute. */
 export const HAS_ALPHA = 8;
+/** In a mesh's header, beside its layout: it is part of a mesh that the master has analysed. */
+export const IS_CLUSTER = 1 << 28;
+/** Likewise: that mesh is closed, with all its faces turned outwards. */
+export const IS_SOLID = 1 << 29;
+/** Likewise: its indices are followed by a count, and `MESHLET_WORDS` for each meshlet. */
+export const HAS_MESHLETS = 1 << 30;
+/** Floats: a sphere's centre and radius; the normals' axis and the sine of their spread; its end index. */
+export const MESHLET_WORDS = 9;
+/** A mesh with this many primitives has GPU buffers to itself, and only the master analyses it. */
+export const LARGE_MESH = 16384;
 const FIRST_TEX_COORD_BIT = 4;
 const FIRST_ATTRIB_BIT = FIRST_TEX_COORD_BIT + 2 * TEXTURE_UNITS;
 
@@ -120,4 +130,20 @@ export function readMesh(blob: Uint8Array, byteOffset: number): Mesh {
     vertices: new Float32Array(blob.buffer, verticesStart, vertexWords),
     indices: new Uint32Array(blob.buffer, verticesStart + 4 * vertexWords, indexCount),
   };
+}
+
+/** A mesh's meshlets, if it has a sound table of them. */
+export function readMeshlets(
+  { layout, indices }: Mesh,
+  blob: Uint8Array,
+): Float32Array | undefined {
+  if (!(layout & HAS_MESHLETS)) return undefined;
+  const words = wordsOf(blob), at = (indices.byteOffset - blob.byteOffset) / 4 + indices.length;
+  const length = words[at] * MESHLET_WORDS;
+  if (!(at + length < words.length)) return undefined;
+  const table = new Float32Array(blob.buffer, blob.byteOffset + 4 * (at + 1), length);
+  for (let i = MESHLET_WORDS - 1; i < length; i += MESHLET_WORDS) {
+    if (!(table[i] >= 0 && table[i] <= indices.length)) return undefined;
+  }
+  return table;
 }

@@ -4,6 +4,8 @@ import type { Mat4, Pose } from "../../core/base/math.ts";
 import type { BlobPrefetcher } from "../../core/flat/records.ts";
 import { SceneRecorder } from "../../core/flat/recorder.ts";
 import { type Viewpoint, viewpointOf } from "../../core/flat/viewpoint.ts";
+import { MeshLevels } from "../../core/lod/mesh_levels.ts";
+import type { PieceRequests } from "../../core/flat/piece.ts";
 import type { DatabasePager } from "../../core/paging/database_pager.ts";
 import type { ViewFrame } from "../frame/frame.ts";
 import { PieceCatalog } from "../pieces/catalog.ts";
@@ -14,12 +16,14 @@ import type { View } from "./view.ts";
 export class ViewFeed implements Disposable {
   readonly #recorder: SceneRecorder;
   readonly #catalog = new PieceCatalog();
+  readonly #levels: MeshLevels;
   #pager: DatabasePager | undefined;
   #settingsKey = "";
   #viewMatrix: Mat4 | undefined;
 
   constructor(readonly view: View, prefetcher: BlobPrefetcher | undefined) {
     this.#recorder = new SceneRecorder(view.root, { prefetcher });
+    this.#levels = new MeshLevels(this.#recorder.recording);
   }
 
   /** Whether the next frame would differ from the last. */
@@ -27,6 +31,7 @@ export class ViewFeed implements Disposable {
     const { view } = this;
     const viewMatrix = view.manipulator?.viewMatrix ?? view.camera.viewMatrix;
     return view.needsFrame || this.#recorder.isDirty || this.#pager?.busy ||
+      this.#levels.hasNews ||
       !this.#viewMatrix || !mat4.exactEquals(this.#viewMatrix, viewMatrix) ||
       JSON.stringify(view.settings) !== this.#settingsKey;
   }
@@ -37,7 +42,13 @@ export class ViewFeed implements Disposable {
     const viewpoint = viewpointOf(camera.viewMatrix, head, settings);
     this.#recorder.step(stamp, viewpoint);
     await this.#page(stamp, viewpoint);
-    this.#selectPieces(stamp, viewpoint, pieces);
+    let made: PieceRequests | undefined;
+    const requests = (): PieceRequests => made ??= this.#requests(viewpoint, pieces);
+    this.#pager?.selectLevels(this.view.root, viewpoint, requests());
+    for (const select of this.#recorder.pieceSelectors) select(requests(), viewpoint, stamp);
+    this.#recorder.record();
+    await this.#levels.prepare(settings.detail, this.view.viewer.fixedStep !== undefined);
+    this.#levels.select(viewpoint, requests);
     const changes = this.#recorder.commit(stamp);
     this.#catalog.follow(changes, this.#recorder.pending);
     const key = JSON.stringify(settings);
@@ -48,15 +59,14 @@ export class ViewFeed implements Disposable {
   }
 
   [Symbol.dispose](): void {
+    this.#levels[Symbol.dispose]();
     this.#pager?.[Symbol.dispose]();
     this.#recorder[Symbol.dispose]();
   }
 
-  #selectPieces(stamp: FrameStamp, viewpoint: Viewpoint, scheduler: PieceScheduler): void {
-    const { pieceSelectors } = this.#recorder;
-    if (!this.#pager && pieceSelectors.size === 0) return;
-    const { root, viewer, fusionDistance } = this.view;
-    const requests = scheduler.requestsFor({
+  #requests(viewpoint: Viewpoint, scheduler: PieceScheduler): PieceRequests {
+    const { viewer, fusionDistance } = this.view;
+    return scheduler.requestsFor({
       index: viewer.views.indexOf(this.view),
       catalog: this.#catalog,
       stages: this.#recorder.stages,
@@ -64,8 +74,6 @@ export class ViewFeed implements Disposable {
       previousViewMatrix: this.#viewMatrix,
       fusionDistance,
     });
-    this.#pager?.selectLevels(root, viewpoint, requests);
-    for (const select of pieceSelectors) select(requests, viewpoint, stamp);
   }
 
   /** The pager is loaded with the first scene that needs it, and dropped with the last. */

@@ -184,7 +184,7 @@ Deno.test("hidden clusters of a large mesh are left out only where nothing can t
     const before = await studio.shoot();
     const drawn = studio.statistics.triangles;
     assert(drawn > 0.8 * all);
-    studio.warmUp();
+    await studio.chooseLevels();
     assertSimilar(await studio.shoot(), before, EXACT);
     const share = studio.statistics.triangles / drawn;
     assert(isCulled ? share < 0.85 : share === 1, `${name}: ${share} of the triangles`);

@@ -20,6 +20,7 @@ import type { SceneChanges } from "../../../core/flat/records.ts";
 import { RenderScene } from "../../../core/flat/render_scene.ts";
 import { Geometry, type PrimitiveMode } from "../../../core/scene/geometry.ts";
 import { Group } from "../../../core/scene/group.ts";
+import { MeshLevels } from "../../../core/lod/mesh_levels.ts";
 import type { Node } from "../../../core/scene/node.ts";
 import { MatrixTransform } from "../../../core/scene/transform.ts";
 import { Image } from "../../../core/state/image.ts";
@@ -68,6 +69,7 @@ export class Studio implements Disposable {
   /** Stands between the recorder and the scene, as a network does. */
   tamper = (changes: SceneChanges): SceneChanges => changes;
   readonly #recorder = new SceneRecorder(this.root);
+  readonly #levels = new MeshLevels(this.#recorder.recording);
   readonly #listener = onNotify((_, message) => this.warnings.push(message));
   #frameNumber = 0;
 
@@ -140,6 +142,14 @@ export class Studio implements Disposable {
     const passes = range.flatMap((row) => range.map((column) => this.tile(column, row, count)));
     const tiles = await this.shootAll(passes);
     return stitch(range.map((row) => tiles.slice(row * count, (row + 1) * count)));
+  }
+
+  /** Builds clusters and levels of detail, and chooses among them for the present view. */
+  async chooseLevels(): Promise<void> {
+    this.#recorder.record();
+    await this.#levels.prepare(this.settings.detail, true);
+    const viewpoint = { viewMatrix: this.viewMatrix, head: this.head, settings: this.settings };
+    this.#levels.select(viewpoint, () => ({ request: () => true, isReady: () => true, show() {} }));
   }
 
   /** Draws frames until the renderer has analysed all meshes. */

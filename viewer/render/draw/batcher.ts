@@ -10,8 +10,8 @@ import type { BackFaceCulling } from "./back_faces.ts";
 
 /** A range with fewer indices than this is cheaper to copy than to draw on its own. */
 const SHORT_RANGE = 768;
-/** A mesh in clusters with more instances than this is drawn whole. */
-const MOST_CLUSTERED_INSTANCES = 16;
+/** A mesh with meshlets and more instances than this is drawn whole. */
+const MOST_CULLED_INSTANCES = 16;
 
 /** The items of a run that can share draws. */
 interface DrawGroup {
@@ -97,7 +97,7 @@ export class Batcher {
   }
 
   #addInstances(from: number, to: number, traits: number): Draw {
-    const { shared, pages, clusters, matrices } = this.store;
+    const { shared, pages, meshlets, matrices } = this.store;
     const mesh = this.#keys[from] >> 2, row = mesh * ALLOCATION_COLUMNS;
     const page = pages[shared[row + ALLOCATION.page]]!;
     const first = shared[row + ALLOCATION.primitive] * page.corners;
@@ -116,9 +116,9 @@ export class Batcher {
       );
     }
     const wanted = TRAIT.unordered | TRAIT.plain;
-    if ((traits & wanted) !== wanted || !clusters.has(mesh)) return draw;
-    if (draw.instances <= MOST_CLUSTERED_INSTANCES) draw.clustered = mesh;
-    else draw.first += draw.count;
+    if ((traits & wanted) === wanted && draw.instances <= MOST_CULLED_INSTANCES) {
+      draw.meshlets = meshlets.get(mesh);
+    }
     return draw;
   }
 
@@ -167,7 +167,8 @@ export class Batcher {
     draw.count = count;
     draw.firstInstance = 0;
     draw.instances = 1;
-    draw.clustered = draw.counted = NONE;
+    draw.meshlets = undefined;
+    draw.counted = NONE;
     return draw;
   }
 }

@@ -2,7 +2,7 @@ import { multiply, type Vec2, type Vec4 } from "../../../core/base/math.ts";
 import { warnOnce } from "../../../core/base/notify.ts";
 import { NONE } from "../../../core/flat/records.ts";
 import type { RenderScene } from "../../../core/flat/render_scene.ts";
-import { visibleRanges } from "../geometry/clusters.ts";
+import { MeshletCuller } from "../geometry/meshlets.ts";
 import type { DrawPlan } from "./draw_plan.ts";
 import type { Draw } from "../geometry/draw.ts";
 import type { GeometryStore } from "../geometry/geometry_store.ts";
@@ -41,6 +41,8 @@ interface EncoderState {
 export class RunWriter {
   readonly statistics: DrawStatistics = { draws: 0, triangles: 0 };
   #bound: EncoderState | undefined;
+  /** For each picture, by the slot of a transform: a mesh's clusters all share one. */
+  readonly #cullers = new Map<StageView, Map<number, MeshletCuller>>();
 
   constructor(
     private readonly passes: PassWriter,
@@ -134,20 +136,22 @@ export class RunWriter {
     }
     const indices = draw.isGathered ? this.plan.buffer! : page.indices!;
     if (bound.indices !== indices) pass.setIndexBuffer(bound.indices = indices, "uint32");
-    if (draw.clustered !== NONE) return this.#drawClusters(pass, draw, pipeline, stage.view);
+    if (draw.meshlets) return this.#drawMeshlets(pass, draw, pipeline, stage.view);
     pass.drawIndexed(count, instances, first, 0, firstInstance);
     this.#count(page, count * instances);
   }
 
-  #drawClusters(pass: GPURenderPassEncoder, draw: Draw, pipeline: Pipeline, view: StageView): void {
+  #drawMeshlets(pass: GPURenderPassEncoder, draw: Draw, pipeline: Pipeline, view: StageView): void {
     const { scene, geometry } = this.context;
-    const clusters = geometry.clusters.get(draw.clustered)!;
+    const cullers = this.#cullers.getOrInsertComputed(view, () => new Map());
     for (let i = draw.firstInstance; i < draw.firstInstance + draw.instances; i++) {
-      const world = scene.transforms.worldMatrix(geometry.matrices.transformAt(this.plan.words[i]));
-      const toClip = multiply(view.roomToClip, multiply(view.view, world));
-      visibleRanges(clusters, toClip, pipeline.dropped, (first, count) => {
-        pass.drawIndexed(3 * count, 1, 3 * first, 0, i);
-        this.#count(draw.page, 3 * count);
+      const culler = cullers.getOrInsertComputed(this.plan.words[i], (slot) => {
+        const world = scene.transforms.worldMatrix(geometry.matrices.transformAt(slot));
+        return new MeshletCuller(multiply(view.roomToClip, multiply(view.view, world)));
+      });
+      culler.visibleRanges(draw.meshlets!, pipeline.dropped, (first, count) => {
+        pass.drawIndexed(count, 1, draw.first + first, 0, i);
+        this.#count(draw.page, count);
       });
     }
   }

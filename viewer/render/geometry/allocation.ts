@@ -1,4 +1,11 @@
-import { HAS_ALPHA, MESH_HEADER } from "../../../core/flat/mesh.ts";
+import {
+  HAS_ALPHA,
+  HAS_MESHLETS,
+  IS_CLUSTER,
+  IS_SOLID,
+  LARGE_MESH,
+  MESH_HEADER,
+} from "../../../core/flat/mesh.ts";
 import { NONE } from "../../../core/flat/records.ts";
 import type { Corners } from "../../../core/scene/primitives.ts";
 import type { Page } from "./page.ts";
@@ -18,9 +25,6 @@ export const ALLOCATION = {
 /** How many columns `ALLOCATION` has. */
 export const ALLOCATION_COLUMNS = 8;
 
-/** A mesh with this many primitives has a page to itself, and its triangles are put in clusters. */
-export const LARGE_MESH = 16384;
-
 /** What decides where a mesh can be stored. */
 export interface MeshShape {
   readonly corners: Corners;
@@ -28,16 +32,19 @@ export interface MeshShape {
   readonly vertices: number;
   readonly primitives: number;
   readonly isLarge: boolean;
+  readonly hasMeshlets: boolean;
 }
 
 /** The shape of the mesh whose header starts at `words[header]`. */
 export function shapeOf(words: Uint32Array, header: number): MeshShape {
   const corners = words[header + MESH_HEADER.corners] as Corners;
-  const layout = words[header + MESH_HEADER.layout] & ~HAS_ALPHA;
+  const layout = words[header + MESH_HEADER.layout] &
+    ~(HAS_ALPHA | IS_CLUSTER | IS_SOLID | HAS_MESHLETS);
   const vertices = words[header + MESH_HEADER.vertexCount];
   const primitives = Math.floor(words[header + MESH_HEADER.indexCount] / corners);
   const isLarge = primitives >= LARGE_MESH || vertices > 4 * LARGE_MESH;
-  return { corners, layout, vertices, primitives, isLarge };
+  const hasMeshlets = (words[header + MESH_HEADER.layout] & HAS_MESHLETS) !== 0;
+  return { corners, layout, vertices, primitives, isLarge, hasMeshlets };
 }
 
 /** Finds slots in `page` for the allocation at `row`, if it has room. */

@@ -1,6 +1,6 @@
 import type { Page } from "./page.ts";
 
-/** One draw call, or for a mesh in clusters a few. */
+/** One draw call, or for a mesh with meshlets a few. */
 export interface Draw {
   page: Page;
   /** Whether its back faces are hidden. */
@@ -13,8 +13,8 @@ export interface Draw {
   /** For an instanced page: the range of the plan's buffer that has the transforms' slots. */
   firstInstance: number;
   instances: number;
-  /** The mesh, if it is to be drawn by clusters. */
-  clustered: number;
+  /** Set if it is to be culled by meshlets. */
+  meshlets: Float32Array | undefined;
   /** The mesh, if it has an instance count. Then the draw is of one item, whose slot all share. */
   counted: number;
 }

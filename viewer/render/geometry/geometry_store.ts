@@ -1,6 +1,6 @@
 import { warnOnce } from "../../../core/base/notify.ts";
 import { grown } from "../../../core/flat/id_set.ts";
-import { vertexFormat } from "../../../core/flat/mesh.ts";
+import { readMeshlets, vertexFormat } from "../../../core/flat/mesh.ts";
 import { ITEM, ITEM_COLUMNS, NONE } from "../../../core/flat/records.ts";
 import {
   MESH,
@@ -11,17 +11,9 @@ import {
 import type { Gpu } from "../gpu/gpu.ts";
 import type { MatrixTable } from "./matrix_table.ts";
 import type { VertexSource } from "../shaders/variant.ts";
-import { upload } from "../gpu/upload.ts";
-import type { Clusters } from "./clusters.ts";
 import { kindOf, Page, type PageLimits } from "./page.ts";
-import { type MeshAnalysis, MeshAnalyzer } from "./mesh_analyzer.ts";
-import {
-  allocate,
-  ALLOCATION,
-  ALLOCATION_COLUMNS,
-  LARGE_MESH,
-  type MeshShape,
-} from "./allocation.ts";
+import { MeshAnalyzer } from "./mesh_analyzer.ts";
+import { allocate, ALLOCATION, ALLOCATION_COLUMNS, type MeshShape } from "./allocation.ts";
 import { BufferStore } from "./buffer_store.ts";
 import { InstanceStore } from "./instance_store.ts";
 import { MeshUploader } from "./mesh_uploader.ts";
@@ -46,8 +38,8 @@ export class GeometryStore implements Disposable {
   shared: Int32Array = new Int32Array(0);
   /** By id; a freed page leaves a gap. */
   readonly pages: (Page | undefined)[] = [];
-  /** For large meshes. Their clustered triangles follow the others in their page. */
-  readonly clusters = new Map<number, Clusters>();
+  /** Those of the placed meshes that have any. */
+  readonly meshlets = new Map<number, Float32Array>();
   readonly analyzer: MeshAnalyzer;
   readonly buffers: BufferStore;
   readonly instances: InstanceStore;
@@ -58,6 +50,8 @@ export class GeometryStore implements Disposable {
   readonly #liveBlobs = new Map<number, number>();
   /** The meshes that have an instance count. */
   readonly #counted = new Set<number>();
+  /** The meshes with a page of their own. */
+  readonly #large = new Set<number>();
   readonly #device: GPUDevice;
   #copied = 0;
 
@@ -66,7 +60,7 @@ export class GeometryStore implements Disposable {
     this.uploader = new MeshUploader(gpu, scene, matrices);
     this.buffers = new BufferStore(gpu.device, scene);
     this.instances = new InstanceStore(gpu.device, scene, this.buffers);
-    this.analyzer = new MeshAnalyzer(scene, LARGE_MESH);
+    this.analyzer = new MeshAnalyzer(scene);
   }
 
   /** Rewrites what is live, and frees what else was edited or removed. */
@@ -90,6 +84,10 @@ export class GeometryStore implements Disposable {
         this.merged[place + ALLOCATION.transform] !== scene.items[row + ITEM.transform]
       ) this.#free(this.merged, place);
     }
+    // Clusters may have taken a large mesh's place.
+    for (const mesh of items.size > 0 ? this.#large : []) {
+      if (scene.itemsByMesh.firstOf(mesh) === NONE) this.#forget(mesh);
+    }
     for (const mesh of instancing.ids) {
       if (scene.records.instancing.has(mesh) === this.#counted.has(mesh)) continue;
       if (!this.#counted.delete(mesh)) this.#counted.add(mesh);
@@ -112,10 +110,7 @@ export class GeometryStore implements Disposable {
 
   /** Does a frame's share of analysing the meshes that were drawn before. */
   analyze(): void {
-    this.analyzer.work((mesh, analysis) => {
-      this.version++;
-      if (analysis.clustered) this.#adopt(mesh, analysis.clustered);
-    });
+    if (this.analyzer.work()) this.version++;
   }
 
   /** The page that has the item's mesh, if it can be drawn. Call `upload` before drawing from it. */
@@ -130,11 +125,11 @@ export class GeometryStore implements Disposable {
 
     const shape = this.uploader.shapeOf(mesh);
     if (!shape) return undefined;
-    const { vertices, primitives, isLarge } = shape;
+    const { vertices, primitives, isLarge, hasMeshlets } = shape;
     const blob = scene.meshes[mesh * MESH_COLUMNS + MESH.blob], isLive = scene.live.has(blob);
     const isCounted = this.#counted.has(mesh);
     const isSole = scene.itemsByMesh.after(scene.itemsByMesh.firstOf(mesh)) === NONE;
-    const instanced = isLarge || isCounted ||
+    const instanced = isLarge || isCounted || hasMeshlets ||
       !(isSole || vertices <= TINY_MESH && this.#copied < MOST_COPIED);
 
     const table = instanced ? this.shared : this.merged;
@@ -151,6 +146,9 @@ export class GeometryStore implements Disposable {
     if (!page) return undefined;
     page.pending.push(row);
     this.#unwritten.add(page);
+    if (isLarge) this.#large.add(mesh);
+    const meshlets = hasMeshlets && readMeshlets(scene.mesh(mesh), scene.records.blobs.get(blob)!);
+    if (meshlets) this.meshlets.set(mesh, meshlets);
     if (isLive) this.#liveBlobs.set(mesh, blob);
     else if (shape.corners === 3 && !isCounted) this.analyzer.request(mesh);
     return page;
@@ -174,7 +172,8 @@ export class GeometryStore implements Disposable {
     this.version++;
     this.analyzer.forget(mesh);
     if (this.pages.length === 0) return;
-    this.clusters.delete(mesh);
+    this.meshlets.delete(mesh);
+    this.#large.delete(mesh);
     this.#liveBlobs.delete(mesh);
     this.#eachAllocation(mesh, (table, row) => this.#free(table, row));
   }
@@ -279,24 +278,6 @@ export class GeometryStore implements Disposable {
     this.pages[page.id] = undefined;
     const open = this.#openPages.get(page.kind) ?? [];
     if (open.includes(page)) open.splice(open.indexOf(page), 1);
-  }
-
-  /** Replaces a large mesh's page with one that has it in clusters too. */
-  #adopt(
-    mesh: number,
-    { vertices, indices, clusters }: NonNullable<MeshAnalysis["clustered"]>,
-  ): void {
-    const page = this.pages[this.shared[mesh * ALLOCATION_COLUMNS + ALLOCATION.page]];
-    if (!page || indices.byteLength > this.#device.limits.maxStorageBufferBindingSize) return;
-    const limits = { vertices: page.vertexSlots.limit, primitives: indices.length / 3 };
-    const next = this.pages[page.id] = new Page(this.#device, page.id, page, limits);
-    page[Symbol.dispose]();
-    next.vertexSlots.allocate(limits.vertices);
-    next.primitiveSlots.allocate(limits.primitives);
-    next.reserve();
-    upload(this.#device.queue, next.vertices!, 0, vertices);
-    upload(this.#device.queue, next.indices!, 0, indices);
-    this.clusters.set(mesh, clusters);
   }
 }
 

@@ -1,14 +1,8 @@
 import { grown } from "../../../core/flat/id_set.ts";
 import { NONE } from "../../../core/flat/records.ts";
 import { MESH, MESH_COLUMNS, type RenderScene } from "../../../core/flat/render_scene.ts";
-import { buildClusters, type ClusteredMesh } from "./clusters.ts";
+import { IS_CLUSTER, IS_SOLID, LARGE_MESH } from "../../../core/flat/mesh.ts";
 import { type IncrementalTask, Topology } from "../../../core/flat/topology.ts";
-
-/** What was found out about a mesh of triangles. */
-export interface MeshAnalysis {
-  readonly isSolid: boolean;
-  readonly clustered?: ClusteredMesh;
-}
 
 const STATUS = { unknown: 0, requested: 1, open: 2, solid: 3 } as const;
 /** The work of one frame: some 10 ms. It is counted and not timed, so that runs repeat exactly. */
@@ -19,9 +13,9 @@ const PROMPT_BUDGET = 4 * FRAME_BUDGET;
 const MESH_COST = 64;
 
 /**
- * Analyses meshes, to draw them faster. New small ones are analysed at once, so that a slave that has
+ * Finds out which small meshes are solids, to draw them faster. New ones are analysed at once, so that a slave that has
  * just joined draws them exactly as the others do. The rest wait for later frames, a little in each,
- * so no frame stalls.
+ * so no frame stalls. Large meshes are left to the master, whose clusters bring the answer.
  */
 export class MeshAnalyzer {
   #status = new Uint8Array(0);
@@ -29,12 +23,11 @@ export class MeshAnalyzer {
   #next = 0;
   #promptBudget = PROMPT_BUDGET;
   #mesh = NONE;
-  #job: IncrementalTask<MeshAnalysis> | undefined;
+  #job: IncrementalTask<boolean> | undefined;
   #topology: Topology | undefined;
   #promptTopology: Topology | undefined;
 
-  /** Meshes with `large` triangles or more are put in clusters. */
-  constructor(private readonly scene: RenderScene, private readonly large: number) {}
+  constructor(private readonly scene: RenderScene) {}
 
   /** Whether there is work left. */
   get isBusy(): boolean {
@@ -50,13 +43,15 @@ export class MeshAnalyzer {
   request(mesh: number): void {
     if (mesh >= this.#status.length) this.#status = grown(this.#status, mesh + 1);
     if (this.#status[mesh] !== STATUS.unknown) return;
-    const isSmall = this.scene.meshes[mesh * MESH_COLUMNS + MESH.indexCount] < 3 * this.large;
-    if (isSmall && this.#promptBudget > 0) {
+    const { layout, indices, vertexCount } = this.scene.mesh(mesh);
+    if (layout & IS_CLUSTER || indices.length >= 3 * LARGE_MESH || vertexCount > 4 * LARGE_MESH) {
+      this.#status[mesh] = layout & IS_SOLID ? STATUS.solid : STATUS.open;
+    } else if (this.#promptBudget > 0) {
       const job = this.#analyze(mesh, this.#promptTopology ??= new Topology());
       let step = job.next();
       for (; !step.done; step = job.next()) this.#promptBudget -= step.value;
       this.#promptBudget -= MESH_COST;
-      this.#status[mesh] = step.value.isSolid ? STATUS.solid : STATUS.open;
+      this.#status[mesh] = step.value ? STATUS.solid : STATUS.open;
     } else {
       this.#status[mesh] = STATUS.requested;
       this.#queue.push(mesh);
@@ -69,8 +64,9 @@ export class MeshAnalyzer {
     if (mesh === this.#mesh) this.#job = undefined;
   }
 
-  /** Does one frame's work, and passes on each analysis that changes how its mesh can be drawn. */
-  work(found: (mesh: number, analysis: MeshAnalysis) => void): void {
+  /** Does one frame's work, and returns whether it found a solid. */
+  work(): boolean {
+    let hasFound = false;
     this.#promptBudget = PROMPT_BUDGET;
     for (let spent = 0; spent < FRAME_BUDGET && this.isBusy;) {
       if (!this.#job) {
@@ -88,21 +84,20 @@ export class MeshAnalyzer {
         continue;
       }
       this.#job = undefined;
-      this.#status[this.#mesh] = step.value.isSolid ? STATUS.solid : STATUS.open;
-      if (step.value.isSolid || step.value.clustered) found(this.#mesh, step.value);
+      this.#status[this.#mesh] = step.value ? STATUS.solid : STATUS.open;
+      hasFound ||= step.value;
     }
     if (2 * this.#next > this.#queue.length) {
       this.#queue = this.#queue.slice(this.#next);
       this.#next = 0;
     }
     if (!this.isBusy) this.#topology = undefined;
+    return hasFound;
   }
 
-  *#analyze(id: number, topology: Topology): IncrementalTask<MeshAnalysis> {
+  *#analyze(id: number, topology: Topology): IncrementalTask<boolean> {
     const mesh = this.scene.mesh(id);
-    if (!(yield* topology.read(mesh, this.scene.meshBoxes, 6 * id))) return { isSolid: false };
-    const isSolid = yield* topology.isSolid(mesh);
-    if (mesh.indices.length < 3 * this.large) return { isSolid };
-    return { isSolid, clustered: yield* buildClusters(mesh, topology) };
+    return (yield* topology.read(mesh, this.scene.meshBoxes, 6 * id)) &&
+      (yield* topology.isSolid(mesh));
   }
 }

@@ -3,7 +3,7 @@ import { type VertexAttribute, vertexFormat } from "../../../core/flat/mesh.ts";
 import { VERTEX_ATTRIBS } from "../../../core/scene/geometry.ts";
 import type { GpuInstances } from "../geometry/instance_store.ts";
 import { PROGRAM_STAGES, STAGE_BITS } from "../state/read_program.ts";
-import type { Winding } from "../geometry/clusters.ts";
+import type { Winding } from "../geometry/meshlets.ts";
 import type { Draw } from "../geometry/draw.ts";
 import { assemble } from "../shaders/assemble.ts";
 import { describeFault } from "../shaders/faults.ts";
