@@ -107,8 +107,16 @@ export function readPfmMesh(
   // SGCT takes each cell for the middle of a patch of the picture.
   const centred = (share: number, count: number) => (share * (count - 1) + 0.5) / count;
   const rows = grid.cells.length / grid.columns;
+  // Only one cell can land on the corner. Several that do were not measured.
+  const isZero = (value: Vec3) => value[0] === 0 && value[1] === 0;
+  const hasHoles = grid.cells.filter(({ value }) => isZero(value)).length > 1;
   return meshOfGrid(
     grid,
-    ({ x, y, value }) => [value[0], 1 - value[1], centred(x, grid.columns), centred(y, rows)],
+    ({ x, y, value }) => [
+      hasHoles && isZero(value) ? NaN : value[0],
+      1 - value[1],
+      centred(x, grid.columns),
+      centred(y, rows),
+    ],
   );
 }

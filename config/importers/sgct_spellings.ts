@@ -51,6 +51,8 @@ const PLACING_KEY =
 /** The keys that a user probably meant to shape the picture with. */
 function couldMovePixels(entry: SgctEntry, path: KeyPath, nearest = ""): boolean {
   if (REMARK.test(entry.key) || path[0] === "settings") return false;
+  // Windows and viewports are flat.
+  if (entry.key === "z" && ["pos", "size"].includes(path.at(-1) as string)) return false;
   const all = descendants(entry);
   if (path.some((key) => MEASURED.has(key))) {
     return nearest !== "" || all.some(({ value }) => typeof asNumber(value) !== "string");

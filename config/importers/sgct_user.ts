@@ -61,7 +61,7 @@ export function convertHead(
 
 /** The VRPN sensor on the user's head, if there is one. */
 export function convertTracker(
-  { trackers = [], users = [] }: SgctConfig,
+  { trackers = [], users = [], nodes }: SgctConfig,
   user: SgctUser,
   context: SgctContext,
 ): Config["tracker"] {
@@ -96,8 +96,12 @@ export function convertTracker(
   const mount = device.matrix
     ? Float64Array.from(device.matrix)
     : multiply(translation(vectorOf(device.offset)), turnOf(device.orientation));
+  const hasEyes = nodes.flatMap(({ windows = [] }) => windows).some((window) =>
+    !/^no/.test(window.stereo ?? "none") ||
+    window.viewports?.some(({ eye = "center" }) => eye !== "center")
+  );
   // A nod leaves both eyes where they are, but any other turn would move them.
-  if (Math.hypot(mount[1], mount[2]) > 1e-6 || mount[0] < 0) {
+  if (hasEyes && (Math.hypot(mount[1], mount[2]) > 1e-6 || mount[0] < 0)) {
     throw context.document.error(
       [...path, device.matrix ? "matrix" : "orientation"],
       "no counterpart for a sensor that is turned on the head; align the body in the tracking system",

@@ -89,3 +89,13 @@ testWithSharedData("one projector's SCISS and domeprojection files agree", async
     assertClose([...correction.warp.vertices], [...csv.correction.warp.vertices], 1e-6);
   }
 });
+
+testWithSharedData("its PFM, a measured warp, is within 1.1% of their regular grid", async () => {
+  const { vertices, indices } =
+    (await viewportWith(sharedData("sgct/vendor/channel1_warp.pfm"))).correction.warp;
+  assert(indices.length > 1e4);
+  for (const index of indices) {
+    const [x, y, u, v] = vertices.subarray(5 * index);
+    assert(Math.max(Math.abs(x - u), Math.abs(y - v)) < 0.011, `${[u, v]} lands at ${[x, y]}`);
+  }
+});

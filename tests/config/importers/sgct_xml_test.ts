@@ -96,6 +96,17 @@ Deno.test("a tracker's matrix is transposed as its age of SGCT did", async () =>
   await assertRefused(() => moved(matrix(turn)), /Matrix: expected transpose=/);
 });
 
+Deno.test("a turned head sensor is refused only where it would move an eye", async () => {
+  const site = (stereo, turn) =>
+    resolve(cluster(
+      `<Window><Stereo type="${stereo}"/></Window>`,
+      `<User><Tracking tracker="T" device="H"/></User><Tracker name="T"><Device name="H">
+       <Sensor id="0" vrpnAddress="a@b"/><Orientation ${turn}="90"/></Device></Tracker>`,
+    ));
+  assert((await site("none", "yaw")).layout.tracker && (await site("active", "x")).layout.tracker);
+  await assertRefused(() => site("active", "yaw"), /Orientation: no counterpart/);
+});
+
 Deno.test("what could move a pixel is refused, in the file's own words", async () => {
   for (
     const [config, message] of [
@@ -114,8 +125,10 @@ Deno.test("what could move a pixel is refused, in the file's own words", async (
       [json({ viewport_s: [{ size: { x: 1, y: 1 } }] }), /did you mean "viewports"/],
     ]
   ) await assertRefused(() => resolve(config), message);
-  const { warnings } = await resolve(json({ owner: "Lab", _comment: "mirror later" }));
-  assert.equal(warnings.filter((text) => /unknown key, ignored/.test(text)).length, 2);
+  const { warnings } = await resolve(
+    json({ owner: "Lab", _comment: "mirror later", pos: { x: 0, y: 0, z: 0 } }),
+  );
+  assert.equal(warnings.filter((text) => /unknown key, ignored/.test(text)).length, 3);
 });
 
 Deno.test("a mesh is found by the end of another machine's path, and known by its contents", async () => {
