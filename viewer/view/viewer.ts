@@ -48,6 +48,8 @@ export interface ViewerStatistics {
 
 /** Milliseconds between looks at the input while no frame is due. */
 const IDLE_POLL = 4;
+/** Milliseconds between yields to a timer. With `setImmediate` alone, a signal waits some 20 frames. */
+const SIGNAL_INTERVAL = 250;
 /** Milliseconds that a quit waits for the frame being shown, which may be waiting for a slave. */
 const QUIT_PATIENCE = 2000;
 
@@ -83,6 +85,7 @@ export class CompositeViewer implements AsyncDisposable {
   #display: Display | undefined;
   #closing: Promise<void> | undefined;
   #done = false;
+  #sleptAt = 0;
 
   constructor(options: ViewerOptions = {}) {
     this.#options = options;
@@ -208,7 +211,9 @@ export class CompositeViewer implements AsyncDisposable {
       await this.#show({ stamp, head: frame.head, eye: "right", views }, plan);
     }
     // A frame may involve no waiting at all; signals, sockets and timers still need their turn.
-    await setImmediate();
+    if (performance.now() - this.#sleptAt < SIGNAL_INTERVAL) return await setImmediate();
+    await sleep(0);
+    this.#sleptAt = performance.now();
   }
 
   /**

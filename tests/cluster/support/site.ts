@@ -129,6 +129,7 @@ export class Site implements AsyncDisposable {
       `sshd-${host.address}`,
       [
         `ListenAddress ${host.address}`,
+        "ListenAddress ::",
         `HostKey ${folder.file("host")}`,
         `AuthorizedKeysFile ${folder.file("user.pub")}`,
         `SetEnv ${Object.entries(variables).map((pair) => `"${pair.join("=")}"`).join(" ")}`,
