@@ -27,7 +27,10 @@ import { type Call, Content } from "./server.ts";
 import { Thumbnails } from "./thumbnails.ts";
 
 /** Checks a body and returns what carries it out, so that a bad one has no effect at all. */
-type Action = (body: ConfigDocument, controls: Controls) => { id?: string; run: () => unknown };
+type ConsoleAction = (
+  body: ConfigDocument,
+  controls: Controls,
+) => { id?: string; run: () => unknown };
 
 const REMEMBERED_REQUESTS = 4096;
 const requestId = text("a request id", 128).optional();
@@ -41,7 +44,7 @@ function choiceOf(setting: "testPattern" | "stereoMode"): z.ZodType<string, stri
 function action<Shape extends z.ZodRawShape>(
   shape: Shape,
   run: (values: z.output<z.ZodObject<Shape>>, controls: Controls) => unknown,
-): Action {
+): ConsoleAction {
   const schema: z.ZodType = object({ ...shape, requestId });
   return (body, controls) => {
     const { requestId: id, ...values } = validate(schema, body) as { requestId?: string };
@@ -49,7 +52,7 @@ function action<Shape extends z.ZodRawShape>(
   };
 }
 
-const ACTIONS = new Map(Object.entries<Action>({
+const ACTIONS = new Map(Object.entries<ConsoleAction>({
   display: action({
     testPattern: choiceOf("testPattern").optional(),
     stereo: boolean.optional(),
@@ -124,7 +127,7 @@ export class Api {
     throw new HttpError(404, `expected ${names} after /api/, got ${show(name)}`);
   }
 
-  #act(name: string, act: Action, body: string): Promise<unknown> {
+  #act(name: string, act: ConsoleAction, body: string): Promise<unknown> {
     const document = ConfigDocument.parse(body, "request", ".");
     const { id, run } = act(document, this.controls);
     if (id === undefined) return this.#carryOut(run);

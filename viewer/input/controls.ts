@@ -1,7 +1,7 @@
 import type { ControlEvent } from "../frame/device_events.ts";
 
 /** The buttons and axes of one device. It emits an event for each change. */
-export class Controls {
+export class DeviceControls {
   readonly #down = new Set<string>();
   readonly #axes = new Map<string, number>();
 

@@ -1,7 +1,7 @@
 import { GAMEPAD_AXES, GAMEPAD_BUTTONS } from "../../config/layout/input.ts";
 import { notify } from "../../core/base/notify.ts";
 import type { DeviceEvent, FingerEvent, GamepadReport } from "../frame/device_events.ts";
-import { Controls } from "./controls.ts";
+import { DeviceControls } from "./controls.ts";
 
 /** A pixel of a window. */
 export type FingerPlace = Omit<FingerEvent, "type" | "finger">;
@@ -15,7 +15,7 @@ const ROUND_MILLISECONDS = 500;
 export class ReportedDevices {
   readonly #gamepads = new Map<
     string,
-    { report: GamepadReport; controls: Controls; heard: number }
+    { report: GamepadReport; controls: DeviceControls; heard: number }
   >();
   readonly #surfaces = new Map<
     string,
@@ -32,7 +32,7 @@ export class ReportedDevices {
     // Every process of a machine sees its gamepads. The first to report one speaks for it.
     if (pad ? pad.report.window !== report.window : !connected) return;
     if (!pad) {
-      pad = { report, controls: new Controls(device, this.emit), heard: 0 };
+      pad = { report, controls: new DeviceControls(device, this.emit), heard: 0 };
       this.#gamepads.set(device, pad);
       notify("NOTICE", `Gamepad connected: ${name}`);
       this.emit({ type: "connect", device, name });

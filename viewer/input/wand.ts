@@ -2,12 +2,12 @@ import { quat } from "gl-matrix";
 import { WAND_AXES, WAND_BUTTONS, type WandLayout } from "../../config/layout/input.ts";
 import { clamp, normalize } from "../../core/base/math.ts";
 import type { DeviceEvent } from "../frame/device_events.ts";
-import { Controls } from "./controls.ts";
+import { DeviceControls } from "./controls.ts";
 import { NetworkTracker } from "./tracker.ts";
 
 /** Turns a wand's reports into events, in the order in which they came. */
 export function openWand(layout: WandLayout, emit: (event: DeviceEvent) => void): Disposable {
-  const controls = new Controls("wand", emit);
+  const controls = new DeviceControls("wand", emit);
   const aim = quat.rotationTo([0, 0, 0, 1], [0, 0, -1], normalize(layout.direction));
   const tracker = new NetworkTracker({ ...layout, headOffset: layout.offset }, {
     moved({ position, orientation }): void {

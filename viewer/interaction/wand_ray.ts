@@ -10,7 +10,7 @@ import { rayOfPose } from "./navigation.ts";
 import { castRay } from "./pick.ts";
 
 /** The ray's radius in metres at the hand, and what it gains in each metre, so it never thins out. */
-const [RADIUS, SPREAD] = [0.004, 0.003];
+const [RADIUS, SPREAD] = [0.006, 0.003];
 /** The radius of the mark on what it meets, in radii of the ray there. */
 const MARK = 3;
 const SIDES = 8;

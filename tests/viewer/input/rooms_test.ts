@@ -3,14 +3,7 @@ import assert from "node:assert/strict";
 import { parse } from "jsonc-parser";
 import { axisAngle, Box, createViewer, Group, ShapeDrawable } from "../../../mod.ts";
 import { invert, transformPoint } from "../../../core/base/math.ts";
-import {
-  differingShare,
-  drawnShare,
-  paint,
-  pixelAt,
-  stitch,
-  writePng,
-} from "../../support/pictures.ts";
+import { differingShare, drawnShare, pixelAt, stitch, writePng } from "../../support/pictures.ts";
 import { denoCommand, ROOT, Running, TempFolder } from "../../support/process.ts";
 import { waitFor } from "../../support/wait.ts";
 import { Xvfb } from "../../support/xvfb.ts";
@@ -79,7 +72,7 @@ Deno.test("a VRPN wand flies through the CAVE example, and picks what its ray me
 
   server.send(aim(0.3, 1.4, yaw));
   await until("the wand", () => viewer.wand!.position[0] > 0.2);
-  const [left, front, right, floor] = await viewer.capture();
+  const [left, front, right] = await viewer.capture();
   const walls = stitch([[left, front]]);
   const rows = Array.from({ length: 120 }, (_, i) => {
     const lit = Array.from({ length: 360 }, (_, y) => y).filter((y) => {
@@ -90,9 +83,9 @@ Deno.test("a VRPN wand flies through the CAVE example, and picks what its ray me
     return (lit[0] + lit.at(-1)!) / 2;
   });
   rows.slice(1).forEach((row, i) => assert(Math.abs(row - rows[i]) <= 1, `it jumps at ${i}`));
+  // This is how docs/images/wand.png is made.
   const picture = Deno.env.get("TESSERA_WAND_PICTURE");
-  const gap = paint(360, 360, () => [255, 255, 255]);
-  if (picture) writePng(picture, stitch([[left, front, right], [gap, floor, gap]]));
+  if (picture) writePng(picture, stitch([[left, front, right]]));
 
   server.send(vrpnButton(2, 1));
   await next("buttondown", { control: "wand.button2" });
