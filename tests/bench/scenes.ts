@@ -129,8 +129,8 @@ export const SCENES = {
         join(FOLDER, "large.mtl"),
         "newmtl a\nKd 1 1 1\nmap_Kd large.jpg\n",
       );
-      const quad = "mtllib large.mtl\nusemtl a\nv -56 0 -28\nv 56 0 -28\nv 56 0 28\nv -56 0 28\n" +
-        "vt 0 0\nvt 1 0\nvt 1 1\nvt 0 1\nvn 0 -1 0\nf 1/1/1 2/2/1 3/3/1 4/4/1\n";
+      const quad = "mtllib large.mtl\nusemtl a\nv -56 -28 0\nv 56 -28 0\nv 56 28 0\nv -56 28 0\n" +
+        "vt 0 0\nvt 1 0\nvt 1 1\nvt 0 1\nvn 0 0 1\nf 1/1/1 2/2/1 3/3/1 4/4/1\n";
       return kept("large.obj", (path) => Deno.writeTextFile(path, quad));
     },
     camera: sway,

@@ -105,7 +105,7 @@ export class Arena {
   /** Milliseconds from starting the program to its first picture, and its peak memory a second on. */
   async startUp(program, name) {
     await using viewer = await this.start(program, name, [0, 0.25, 0]);
-    await viewer.until("a picture", () => this.#showsPicture(), { interval: 5, timeout: PATIENCE });
+    await viewer.until("a picture", () => this.#showsPicture(), { interval: 5, timeout: 120_000 });
     const milliseconds = performance.now() - viewer.started;
     await sleep(1000);
     return { milliseconds, megabytes: peakMegabytes(viewer.pid) };

@@ -18,6 +18,7 @@ export class MeshIndexer {
   #perPrimitive = false;
   #perSet = false;
   #corners: Corners = 3;
+  #sets: Geometry["primitiveSets"] = [];
 
   /** Numbers the vertices in order of first use, splitting those that a binding gives two values. */
   index(geometry: Geometry, corners: Corners, layout: number): void {
@@ -32,7 +33,9 @@ export class MeshIndexer {
       this.#latest = grown(this.#latest, Math.ceil(length / 3));
       this.sources = grown(this.sources, length + 9);
     }
+    this.#sets = geometry.primitiveSets;
     forEachPrimitive(geometry, corners, this.#addPrimitive);
+    this.#sets = [];
     for (let i = 0; i < this.vertexCount; i++) this.#latest[this.sources[3 * i]] = 0;
   }
 
@@ -43,6 +46,8 @@ export class MeshIndexer {
     primitive: number,
     set: number,
   ): void => {
+    // Strips are joined by triangles that repeat a vertex, which can outnumber those that show.
+    if ((a === b || b === c || a === c) && this.#sets[set].mode === "TRIANGLE_STRIP") return;
     if (this.indexCount + 3 > this.indices.length) {
       this.indices = grown(this.indices, 2 * this.indices.length);
     }

@@ -39,7 +39,7 @@ export function vertexCoordinates(shading: UnitShading, { stageKey }: Variant): 
 
 /** Statements that declare `texelN`, what unit N reads at this pixel. */
 export function readTexel(shading: UnitShading, variant: Variant): string {
-  const { unit, type, format, swizzle, srgb, borders, sharpBorder } = shading;
+  const { unit, type, format, swizzle, srgb, borders, sharpBorder, coloredBorder } = shading;
   const [at, texel, size] = [`at${unit}`, `texel${unit}`, `osg_state.size${unit}`];
   const given = `in.texCoord${unit}`;
   const divided = type !== "TextureCubeMap" && type !== "Texture2DArray" &&
@@ -55,9 +55,10 @@ export function readTexel(shading: UnitShading, variant: Variant): string {
   const inside = borders.flatMap((wrap, axis) => {
     if (!wrap) return [];
     const part = "xyz"[axis];
-    const value = wrap === "CLAMP" ? `saturate(${at}.${part})` : `${at}.${part}`;
-    const margin = `(0.5 - abs(${value} - 0.5))`;
-    return sharpBorder ? `step(0.0, ${margin})` : `saturate(${margin} * ${size}.${part} + 0.5)`;
+    const margin = `min(${at}.${part}, 1 - ${at}.${part})`;
+    if (sharpBorder) return `step(0.0, ${margin})`;
+    // CLAMP stops at the texture's edge, where half of a sample is border.
+    return `clamp(${margin} * ${size}.${part} + 0.5, ${wrap === "CLAMP" ? "0.5" : "0.0"}, 1.0)`;
   });
   return lines(
     `var ${at} = ${given}.xyz${divided ? ` / ${given}.w` : ""};`,
@@ -72,7 +73,9 @@ export function readTexel(shading: UnitShading, variant: Variant): string {
       `${texel} = vec4f(select(1.055 * pow(abs(${texel}.rgb), vec3f(1 / 2.4)) - 0.055,
         12.92 * ${texel}.rgb, ${texel}.rgb <= vec3f(0.0031308)), ${texel}.a);`,
     inside.length > 0 &&
-      `${texel} = mix(osg_state.border${unit}, ${texel}, ${inside.join(" * ")});`,
+      (coloredBorder
+        ? `${texel} = mix(osg_state.border${unit}, ${texel}, ${inside.join(" * ")});`
+        : `${texel} *= ${inside.join(" * ")};`),
     format === "DEPTH" && `${texel} = vec4f(${texel}.rrr, 1);`,
     format === "ALPHA" && `${texel} = vec4f(0, 0, 0, ${texel}.a);`,
     inside.length > 0 && !hasAlphaChannel(format) && `${texel}.a = 1;`,

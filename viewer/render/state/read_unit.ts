@@ -64,7 +64,8 @@ export function readUnit(
   const borders = [wrapS, wrapT, wrapR].slice(0, WRAPPED_AXES[type]).map((wrap) =>
     wrap === "CLAMP_TO_BORDER" || (wrap === "CLAMP" && !sharpBorder) ? wrap : undefined
   );
-  if (borders.some(Boolean)) block.vector(`border${unit}`, borderColor);
+  const coloredBorder = borders.some(Boolean) && borderColor.some((part) => part !== 0);
+  if (coloredBorder) block.vector(`border${unit}`, borderColor);
   block.vector(`size${unit}`, [...texture.size, 0]);
 
   const generated = (["S", "T", "R", "Q"] as const).map((axis) => !!modes[`TEXTURE_GEN_${axis}`]);
@@ -87,6 +88,7 @@ export function readUnit(
     enabled,
     borders,
     sharpBorder,
+    coloredBorder,
     env: readEnv(record, block),
     generated,
     genMode: generator && oneOf(TEX_GEN_MODES, generator.mode, "TexGen.mode"),

@@ -37,6 +37,8 @@ export interface UnitShading {
   /** For s, t and r, the wrap modes that WebGPU's samplers lack. */
   readonly borders: readonly ("CLAMP" | "CLAMP_TO_BORDER" | undefined)[];
   readonly sharpBorder: boolean;
+  /** Whether the border is anything but transparent black, the default, which takes less work. */
+  readonly coloredBorder: boolean;
   readonly env: TexEnv["mode"] | { readonly rgb: Combiner; readonly alpha: Combiner };
   /** Which of s, t, r and q are generated. */
   readonly generated: readonly boolean[];
