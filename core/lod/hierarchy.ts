@@ -51,7 +51,7 @@ export interface HierarchyOptions {
 }
 
 /** Names the results in the cache. */
-export const HIERARCHY_FORMAT = "cluster hierarchy 1";
+export const HIERARCHY_FORMAT = "cluster hierarchy 2";
 
 /** Reads the worker's results. */
 export function readHierarchies([starts, groups, clusters, ...blobs]: Uint8Array[]): Hierarchies {

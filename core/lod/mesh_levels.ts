@@ -14,7 +14,7 @@ import type { Viewpoint } from "../flat/viewpoint.ts";
 import { chooseCut, type Cut, type MeshHierarchy } from "./cut.ts";
 import { HIERARCHY_FORMAT, type HierarchyOptions, readHierarchies } from "./hierarchy.ts";
 import { WorldMatrices } from "./placement.ts";
-import { prepareInWorker } from "./preparer.ts";
+import { prepareInWorker, receivePrepared } from "./preparer.ts";
 import { RecordedHierarchies } from "./recorded_hierarchies.ts";
 import { allowsClusters } from "./states.ts";
 
@@ -84,9 +84,11 @@ export class MeshLevels implements Disposable {
 
   /** Follows the edits that have been recorded. With `wait`, all levels are built before it returns. */
   async prepare(detail: number, wait: boolean): Promise<void> {
-    const { revision, meshes, log } = this.recording;
+    await receivePrepared();
+    const { revision, meshes, log, detailed } = this.recording;
     if (revision !== this.#revision || detail !== this.#detail || this.#lacksMeshes) {
-      if (wait && !log.prefetcher && meshes.isDirty) meshes.flush();
+      // The commit would write new meshes only after this, and the work would start a frame later.
+      if (!log.prefetcher && detailed.size > 0 && meshes.isDirty) meshes.flush();
       this.#revision = revision;
       this.#detail = detail;
       this.#survey();

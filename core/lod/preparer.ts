@@ -30,11 +30,13 @@ export interface PreparationReply {
 
 const SLICE_BYTES = 1 << 20;
 /** Copying takes this many milliseconds between two frames, or this share of a longer frame. */
-const COPY_TIME = { least: 2, share: 0.25 } as const;
+const COPY_TIME = { least: 4, share: 0.25 } as const;
 
 let worker: Worker | undefined;
 let queue: Promise<unknown> = Promise.resolve();
 let queued = 0;
+/** The job in the worker, which sets `isDone[0]` once it has replied. */
+let running: { isDone: Int32Array; reply: Promise<unknown> } | undefined;
 
 /**
  * The job's results, from the cache or else from the worker. Jobs run one at a time, so drawing keeps
@@ -49,6 +51,14 @@ export function prepareInWorker(job: PreparationJob, signal?: AbortSignal): Prom
   return results;
 }
 
+/**
+ * Takes in a reply that has been sent. Call it in each frame: a frame loop that never waits can leave a
+ * worker's message unread for dozens of frames.
+ */
+export async function receivePrepared(): Promise<void> {
+  if (running && Atomics.load(running.isDone, 0)) await running.reply;
+}
+
 async function run(job: PreparationJob, signal: AbortSignal | undefined): Promise<Uint8Array[]> {
   signal?.throwIfAborted();
   const inputs = await shared(job.inputs, signal);
@@ -58,9 +68,14 @@ async function run(job: PreparationJob, signal: AbortSignal | undefined): Promis
   worker ??= new Worker(new URL("./worker.ts", import.meta.url), { type: "module" });
   worker.onmessage = ({ data }) => resolve(data);
   worker.onerror = (event) => (event.preventDefault(), fail(new RunError(event.message)));
-  worker.postMessage({ ...job, inputs });
+  const isDone = new Int32Array(new SharedArrayBuffer(4));
+  running = { isDone, reply: promise.catch(() => {}) };
+  worker.postMessage({ ...job, inputs, isDone });
   signal?.addEventListener("abort", abort);
-  const reply = await promise.finally(() => signal?.removeEventListener("abort", abort));
+  const reply = await promise.finally(() => {
+    running = undefined;
+    signal?.removeEventListener("abort", abort);
+  });
   for (const warning of reply.warnings) warnOnce(warning);
   if (!reply.results) throw new RunError(reply.error!);
   return reply.results;
@@ -84,13 +99,14 @@ async function shared(
     const source = new Uint8Array(buffer, byteOffset, byteLength);
     const copy = new Uint8Array(memory, start, byteLength);
     for (let at = 0; at < byteLength; at += SLICE_BYTES) {
-      copy.set(source.subarray(at, at + SLICE_BYTES), at);
       const paused = performance.now();
-      if (paused < due) continue;
-      await setImmediate();
-      signal?.throwIfAborted();
-      const now = performance.now();
-      due = now + Math.max(COPY_TIME.least, COPY_TIME.share * (now - paused));
+      if (paused > due) {
+        await setImmediate();
+        signal?.throwIfAborted();
+        const now = performance.now();
+        due = now + Math.max(COPY_TIME.least, COPY_TIME.share * (now - paused));
+      }
+      copy.set(source.subarray(at, at + SLICE_BYTES), at);
     }
     copies.push(copy);
     start += padded(byteLength);

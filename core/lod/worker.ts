@@ -4,7 +4,10 @@ import { onNotify } from "../base/notify.ts";
 import type { PreparationJob, PreparationReply, Prepare } from "./preparer.ts";
 import { keyOf, ResultCache } from "./result_cache.ts";
 
-type SharedJob = PreparationJob & { readonly inputs: readonly Uint8Array[] };
+type SharedJob = PreparationJob & {
+  readonly inputs: readonly Uint8Array[];
+  readonly isDone: Int32Array;
+};
 
 const thread = globalThis as unknown as {
   onmessage: (event: MessageEvent<SharedJob>) => void;
@@ -14,7 +17,7 @@ const warnings: string[] = [];
 onNotify((_, message) => warnings.push(message));
 const cache = ResultCache.open();
 
-thread.onmessage = async ({ data: { module, format, inputs, options } }) => {
+thread.onmessage = async ({ data: { module, format, inputs, options, isDone } }) => {
   try {
     const key = cache && keyOf(format, inputs, options);
     let results = await cache?.read(key!);
@@ -28,4 +31,5 @@ thread.onmessage = async ({ data: { module, format, inputs, options } }) => {
   } catch (error) {
     thread.postMessage({ error: messageOf(error), warnings: warnings.splice(0) });
   }
+  Atomics.store(isDone, 0, 1);
 };

@@ -12,6 +12,8 @@ import { VERTEX_LOCK, WeldedSurface } from "./surface.ts";
 
 /** A level with no more triangles than this is the last. */
 const FEWEST_TRIANGLES = 24;
+/** A level with more is followed by a quarter of them, not half, which saves time and memory. */
+const HUGE_LEVEL = 2_000_000;
 /** A group that keeps more than this share of its triangles waits for other neighbours. */
 const STUCK = 0.85;
 /** A level that keeps more than this share of them is the last. */
@@ -63,12 +65,13 @@ class HierarchyBuilder {
       const triangles = trianglesOf(open);
       isLast ||= triangles <= FEWEST_TRIANGLES;
       const isPiece = simplifies && triangles >= LARGE_MESH;
+      const share = triangles > HUGE_LEVEL ? 1 / 4 : 1 / 2;
       const groups = group(surface, indicesOf(open)).map((each) => each.map((i) => open[i]));
       const outline = outlines(surface, groups.map(indicesOf));
       open = groups.flatMap((members) => {
         const level = isLast
           ? { indices: new Uint32Array(0), error: Infinity }
-          : simplify(surface, surface.patch(indicesOf(members)), outline);
+          : simplify(surface, surface.patch(indicesOf(members)), outline, share);
         const kept = level.indices.length / 3 / trianglesOf(members);
         if (!isLast && !(kept > 0 && kept <= STUCK)) return members;
         // The errors of successive levels are about independent.

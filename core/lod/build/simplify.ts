@@ -3,14 +3,15 @@ import { vertexFormat } from "../../flat/mesh.ts";
 import { type Patch, VERTEX_LOCK, type WeldedSurface } from "./surface.ts";
 
 /** A change of 1 in an attribute across a triangle counts as a move by this share of its size. */
-const WEIGHTS = { normal: 0.5, color: 1 } as const;
+const WEIGHTS = { normal: 0.25, color: 1 } as const;
 const MOST_ATTRIBUTES = 32;
 
-/** Halves a patch's triangles, and keeps the points of `outline`. The error is a distance. */
+/** Keeps a `share` of a patch's triangles, and the points of `outline`. The error is a distance. */
 export function simplify(
   surface: WeldedSurface,
   patch: Patch,
   outline: Uint8Array,
+  share: number,
 ): { indices: Uint32Array; error: number } {
   const { pointOf, locks } = surface, { vertices } = patch;
   const { values, weights } = attributesOf(surface, patch);
@@ -26,7 +27,7 @@ export function simplify(
     weights.length,
     weights,
     lock,
-    3 * Math.floor(patch.indices.length / 6),
+    3 * Math.floor(share * patch.indices.length / 3),
     3e38,
     // Without "Permissive", a mesh with a normal for each face cannot be simplified at all.
     ["ErrorAbsolute", "Permissive", "ErrorClamped"],

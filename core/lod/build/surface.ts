@@ -1,4 +1,3 @@
-import { boxOfPoints } from "../../base/bounds.ts";
 import { type Mesh, MESH_HEADER, readMesh, vertexFormat, wordsOf } from "../../flat/mesh.ts";
 import { NONE } from "../../flat/records.ts";
 import { type IncrementalTask, Topology } from "../../flat/topology.ts";
@@ -54,7 +53,8 @@ export class WeldedSurface {
   /** Numbers the vertices of these triangles in order of first use. */
   patch(parts: readonly Uint32Array[]): Patch {
     const count = parts.reduce((sum, { length }) => sum + length, 0);
-    const indices = new Uint32Array(count), used = new Uint32Array(count), local = this.#local;
+    const indices = new Uint32Array(count), local = this.#local;
+    const used = new Uint32Array(Math.min(count, local.length));
     let corner = 0, vertexCount = 0;
     for (const part of parts) {
       for (let i = 0; i < part.length; i++) {
@@ -73,8 +73,18 @@ export class WeldedSurface {
 
   /** The box around these triangles, as its minimum and then its maximum. */
   boxOf(parts: readonly Uint32Array[]): number[] {
-    const { min, max } = boxOfPoints(this.patch(parts).positions);
-    return [...min, ...max];
+    const { mesh: { vertices }, stride } = this;
+    const box = [Infinity, Infinity, Infinity, -Infinity, -Infinity, -Infinity];
+    for (const part of parts) {
+      for (let i = 0; i < part.length; i++) {
+        for (let axis = 0; axis < 3; axis++) {
+          const value = vertices[part[i] * stride + axis];
+          if (value < box[axis]) box[axis] = value;
+          if (value > box[3 + axis]) box[3 + axis] = value;
+        }
+      }
+    }
+    return box;
   }
 
   #isFinite(): boolean {
