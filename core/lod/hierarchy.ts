@@ -46,12 +46,14 @@ export interface Hierarchies {
 export interface HierarchyOptions {
   /** False only puts the exact triangles in clusters. */
   readonly simplify: boolean;
-  /** For each mesh, a number that it shares with those in the same coordinates. */
+  /** How many inputs are meshes. The rest are the bare positions of their neighbours. */
+  readonly meshCount: number;
+  /** For each input, a number that it shares with those in the same coordinates. */
   readonly frames: readonly number[];
 }
 
 /** Names the results in the cache. */
-export const HIERARCHY_FORMAT = "cluster hierarchy 2";
+export const HIERARCHY_FORMAT = "cluster hierarchy 3";
 
 /** Reads the worker's results. */
 export function readHierarchies([starts, groups, clusters, ...blobs]: Uint8Array[]): Hierarchies {

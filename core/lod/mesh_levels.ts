@@ -13,6 +13,7 @@ import { NEVER_CULL } from "../flat/records.ts";
 import type { Viewpoint } from "../flat/viewpoint.ts";
 import { chooseCut, type Cut, type MeshHierarchy } from "./cut.ts";
 import { HIERARCHY_FORMAT, type HierarchyOptions, readHierarchies } from "./hierarchy.ts";
+import { neighboursOf } from "./neighbours.ts";
 import { WorldMatrices } from "./placement.ts";
 import { prepareInWorker, receivePrepared } from "./preparer.ts";
 import { RecordedHierarchies } from "./recorded_hierarchies.ts";
@@ -227,12 +228,18 @@ export class MeshLevels implements Disposable {
   #start(frames: readonly PlacedMesh[][]): void {
     const entries = new Map(frames.flat().map(({ item, entry }) => [item.mesh, entry]));
     const job: HierarchyJob = { entries, aborter: new AbortController() };
+    const neighbours = (this.#isHeavy ? frames : []).map((members) =>
+      neighboursOf(members[0].instance, new Set(members.map(({ item }) => item.mesh.geometry)))
+    );
     const options: HierarchyOptions = {
       simplify: this.#isHeavy,
-      frames: frames.flatMap((members, frame) => members.map(() => frame)),
+      meshCount: entries.size,
+      frames: [frames, neighbours].flatMap((lists) =>
+        lists.flatMap((members, frame) => members.map(() => frame))
+      ),
     };
     const module = new URL("./build/mod.ts", import.meta.url).href;
-    const inputs = [...entries.keys()].map((mesh) => bytesOf(mesh)!);
+    const inputs = [...entries.keys().map((mesh) => bytesOf(mesh)!), ...neighbours.flat()];
     const { signal } = job.aborter;
     job.done = prepareInWorker({ module, format: HIERARCHY_FORMAT, inputs, options }, signal).then(
       (results) => void (job.results = results),

@@ -8,7 +8,7 @@ import { clusterMesh } from "./cluster_mesh.ts";
 import { group, outlines, split } from "./partition.ts";
 import { SharedPoints } from "./shared_points.ts";
 import { simplify } from "./simplify.ts";
-import { VERTEX_LOCK, WeldedSurface } from "./surface.ts";
+import { WeldedSurface } from "./surface.ts";
 
 /** A level with no more triangles than this is the last. */
 const FEWEST_TRIANGLES = 24;
@@ -37,12 +37,17 @@ export async function prepare(
   options: HierarchyOptions,
 ): Promise<Uint8Array[]> {
   await Promise.all([MeshoptSimplifier.ready, MeshoptClusterizer.ready]);
-  const shared = options.simplify &&
-    new SharedPoints(inputs.map((bytes) => readMesh(bytes, 0)), options.frames);
+  const vertices = inputs.map((bytes, i) => {
+    if (i < options.meshCount) return readMesh(bytes, 0);
+    const vertexCount = Math.floor(bytes.length / 12);
+    const vertices = new Float32Array(bytes.buffer, bytes.byteOffset, 3 * vertexCount);
+    return { vertices, vertexCount, layout: 0 };
+  });
+  const shared = options.simplify && new SharedPoints(vertices, options.frames);
   const builder = new HierarchyBuilder();
-  inputs.forEach((bytes, mesh) => {
-    const surface = new WeldedSurface(bytes), { locks, pointOf } = surface;
-    if (shared) shared.forEach(mesh, (vertex) => locks[pointOf[vertex]] |= VERTEX_LOCK.fixed);
+  inputs.slice(0, options.meshCount).forEach((bytes, mesh) => {
+    const surface = new WeldedSurface(bytes);
+    if (shared) shared.forEach(mesh, (vertex) => surface.keepIfOnBorder(vertex));
     builder.add(surface, options.simplify);
   });
   return builder.finish();

@@ -10,7 +10,7 @@ export class SharedPoints {
   readonly #hasNeighbours: boolean[];
 
   constructor(
-    private readonly meshes: readonly Mesh[],
+    private readonly meshes: readonly Pick<Mesh, "vertices" | "vertexCount" | "layout">[],
     private readonly frames: readonly number[],
   ) {
     const members = Map.groupBy(frames, (frame) => frame);

@@ -1,6 +1,6 @@
 import { type Mesh, MESH_HEADER, readMesh, vertexFormat, wordsOf } from "../../flat/mesh.ts";
 import { NONE } from "../../flat/records.ts";
-import { type IncrementalTask, Topology } from "../../flat/topology.ts";
+import { following, type IncrementalTask, Topology } from "../../flat/topology.ts";
 
 /** The bits of meshoptimizer's vertex locks. */
 export const VERTEX_LOCK = { fixed: 1, seam: 2 } as const;
@@ -33,6 +33,8 @@ export class WeldedSurface {
   readonly locks: Uint8Array;
   readonly isSolid: boolean = false;
   readonly #local: Int32Array;
+  /** For each point: not 0 if an edge there has no opposite one. */
+  #borders: Int32Array | undefined;
 
   constructor(bytes: Uint8Array) {
     const mesh = this.mesh = readMesh(bytes, 0), { vertices, vertexCount } = mesh;
@@ -48,6 +50,12 @@ export class WeldedSurface {
     for (let i = 0; i < corners; i++) this.pointOf[mesh.indices[i]] = topology.points[i];
     this.isSolid = finish(topology.isSolid(mesh));
     this.indices = this.#weld(corners);
+  }
+
+  /** Has a vertex kept at every level, if it is on an open border, where a crack could start. */
+  keepIfOnBorder(vertex: number): void {
+    const point = this.pointOf[vertex];
+    if ((this.#borders ??= this.#findBorders())[point]) this.locks[point] |= VERTEX_LOCK.fixed;
   }
 
   /** Numbers the vertices of these triangles in order of first use. */
@@ -85,6 +93,17 @@ export class WeldedSurface {
       }
     }
     return box;
+  }
+
+  /** Within a surface, the edges that leave a point go to the same points as the others come from. */
+  #findBorders(): Int32Array {
+    const { indices, pointOf } = this, sums = new Int32Array(pointOf.length);
+    for (let corner = 0; corner < indices.length; corner++) {
+      const from = pointOf[indices[corner]], to = pointOf[indices[following(corner)]];
+      sums[from] += scrambled(to);
+      sums[to] -= scrambled(from);
+    }
+    return sums;
   }
 
   #isFinite(): boolean {
@@ -146,6 +165,11 @@ export class WeldedSurface {
     }
     return false;
   }
+}
+
+function scrambled(point: number): number {
+  const hash = Math.imul(point + 1, 0x9e3779b1);
+  return Math.imul(hash ^ hash >>> 15, 0x85ebca6b);
 }
 
 function finish<T>(task: IncrementalTask<T>): T {
