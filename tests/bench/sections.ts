@@ -18,7 +18,7 @@ export const SPEED_UPS = {
 /** Pairs of scenes that give the same picture, the second with ten times the data. */
 export const TENFOLD = { mesh: ["mesh0.5M", "mesh5M"], points: ["points2M", "points20M"] };
 /** The most time and memory that a start may take, as multiples of osgviewer's. */
-export const STARTS = { jpeg: [1, 1.25], parts: [1, Infinity] };
+export const STARTS = { jpeg: [1, 1.25], parts: [1, 1.5] };
 /** With one window, osgviewer's other two threading models split the work as these do. */
 const MODELS = ["--SingleThreaded", "--DrawThreadPerContext"];
 

@@ -19,6 +19,8 @@ import {
 
 /** How many loops of the path a run measures, after the first. */
 const LOOPS = 2;
+/** Work passes to and from a Worker between frames, so one that is idle for fewer may not be done. */
+const QUIET_FRAMES = 12;
 const PHASES = Array.from({ length: 25 }, (_, step) => step / 24);
 const PATIENCE = 1_800_000;
 const TESSERA = [join(ROOT, "tessera"), "view"];
@@ -68,7 +70,11 @@ export class Arena {
       OSG_SYNC_TO_VBLANK: "OFF",
     };
     const viewer = new Running([...command, ...args], { env, timeout: PATIENCE });
-    return Object.assign(viewer, { program, started: performance.now() });
+    return Object.assign(viewer, {
+      program,
+      isExact: args.includes("--detail"),
+      started: performance.now(),
+    });
   }
 
   /**
@@ -124,7 +130,7 @@ export class Arena {
     return readTrace(this.trace).filter(({ event }) => event === "ready");
   }
 
-  /** Waits for a frame, and then for a loop of the path in which no Worker prepared anything. */
+  /** Waits for a frame, then until Workers are idle and the triangles sent have stopped falling. */
   async #warmUp(viewer) {
     if (viewer.program === "osgviewer") {
       await this.#until(viewer, () => loopsOfLog(viewer).length > 0);
@@ -132,12 +138,17 @@ export class Arena {
     }
     await this.#until(viewer, () => this.#frames().length > 0);
     const first = performance.now() - viewer.started;
-    for (let prepared = first;; prepared = performance.now() - viewer.started) {
-      const before = workerMilliseconds(viewer.pid);
-      await this.#tracedLoop(viewer);
-      const busy = Math.abs(workerMilliseconds(viewer.pid) - before);
-      if (busy < PERIOD / 20) return { first, prepared };
+    let prepared = first;
+    for (let quiet = 0; quiet < (viewer.isExact ? 1 : QUIET_FRAMES);) {
+      const before = workerMilliseconds(viewer.pid), { triangles } = this.#frames().at(-1);
+      quiet += (await this.#tracedLoop(viewer)).frames;
+      const isBusy = Math.abs(workerMilliseconds(viewer.pid) - before) >= PERIOD / 20;
+      if (isBusy || this.#frames().at(-1).triangles < triangles / 2) {
+        quiet = 0;
+        prepared = performance.now() - viewer.started;
+      }
     }
+    return { first, prepared };
   }
 
   async #measureLoops(viewer) {
