@@ -52,7 +52,7 @@ function withMode(mode, value, child) {
   return new Group({ children: [child], stateSet: new StateSet().setMode(mode, value) });
 }
 
-const culled = (scene) => withMode("GL_CULL_FACE", ON, scene);
+const culled = (scene) => withMode("CULL_FACE", ON, scene);
 
 function plyRing(millions) {
   return {
@@ -78,7 +78,7 @@ export const SCENES = {
     title: "Five million coloured points on those scans",
     async build() {
       const cloud = new ProxyNode({ fileNames: [await plyCloud(5).file()] });
-      return withMode("GL_LIGHTING", OFF, cloud);
+      return withMode("LIGHTING", OFF, cloud);
     },
     camera: sway,
   },
