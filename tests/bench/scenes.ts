@@ -10,7 +10,7 @@ import { city, citySide, frozen, parts, PLOT, ring } from "./generated.ts";
 import { bearings, engines, largeJpeg, plyMesh, pointCloud, scans } from "./real_models.ts";
 
 /** Raise the number when a scene changes. */
-const FOLDER = join(Deno.env.get("XDG_CACHE_HOME") ?? join(homedir(), ".cache"), "tessera-bench/1");
+const FOLDER = join(Deno.env.get("XDG_CACHE_HOME") ?? join(homedir(), ".cache"), "tessera-bench/2");
 
 /** The path of a kept file. If it is missing, `write` makes it at the path that it is given. */
 async function kept(name, write) {
