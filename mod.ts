@@ -246,3 +246,5 @@ export {
 } from "./core/picking/polytope_intersector.ts";
 export { castRay, intersectView, pick, pickNear } from "./viewer/interaction/pick.ts";
 export { pointerPosition, type Ray, worldRay } from "./viewer/view/pointer.ts";
+export { PointCloud } from "./kits/points/point_cloud.ts";
+export type { PointColoring } from "./kits/points/point_layout.ts";

@@ -6,4 +6,9 @@ import { installKits } from "../core/base/kits.ts";
 
 installKits(import.meta.url, {
   effects: { drawing: () => import("./effects/drawing.ts") },
+  points: {
+    drawing: () => import("./points/drawing.ts"),
+    reader: () => import("./points/reader.ts"),
+    extensions: ["las", "laz"],
+  },
 });

@@ -13,14 +13,22 @@ export interface KitEntry {
   files?(): Promise<object>;
   /** Such as `osgParticle`. */
   readonly libraries?: readonly string[];
+  /** Its `KitReader`, loaded when a file with one of its `extensions` is read as a model. */
+  reader?(): Promise<object>;
+  /** In lower case, without the dot. */
+  readonly extensions?: readonly string[];
 }
 
 /** A module of a kit. */
-export type KitPart = "drawing" | "files";
+export type KitPart = "drawing" | "files" | "reader";
 
 let list: ReadonlyMap<string, KitEntry> = new Map();
 let listUrl: string | undefined;
-const loaded = { drawing: new Map<string, object>(), files: new Map<string, object>() };
+const loaded: Record<KitPart, Map<string, object>> = {
+  drawing: new Map(),
+  files: new Map(),
+  reader: new Map(),
+};
 
 /** Hands in the list. `url` is that of the module that calls this, for other threads to import. */
 export function installKits(url: string, kits: Readonly<Record<string, KitEntry>>): void {
@@ -36,6 +44,11 @@ export function kitListUrl(): string | undefined {
 /** The kits, by name. */
 export function listedKits(): ReadonlyMap<string, KitEntry> {
   return list;
+}
+
+/** The name of the kit that reads files with an extension. */
+export function kitReading(extension: string): string | undefined {
+  return list.entries().find(([, kit]) => kit.extensions?.includes(extension))?.[0];
 }
 
 /** A kit's module, if it has been loaded. */

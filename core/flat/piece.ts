@@ -46,6 +46,13 @@ export interface PieceRequests {
   isReady(pieces: readonly PlacedPiece[]): boolean;
   /** Says that this frame shows them. A slave that sees them does not draw it until it has them. */
   show(pieces: readonly PlacedPiece[]): void;
+  /** Whether any screen sees a place, or would after turning by `margin` radians. */
+  isSeen(place: Omit<PlacedPiece, "piece">, margin?: number): boolean;
+  /**
+   * Says that data is being read, so that frames go on. With a fixed step this frame waits for it,
+   * and its selectors are asked again. `loading` must not reject.
+   */
+  waitFor(loading: Promise<unknown>): void;
 }
 
 /** Chooses what to show from what the slaves hold. It runs on the master, before each commit. */

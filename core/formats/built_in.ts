@@ -20,6 +20,7 @@ export const BUILT_IN: readonly BuiltIn[] = [
   },
   { readNode: ["ply"], load: () => import("./ply/mod.ts") },
   { readNode: ["stl"], load: () => import("./stl.ts") },
+  { readNode: ["xyz", "pts"], load: () => import("./xyz.ts") },
   { openArchive: ["zip"], load: () => import("./zip.ts") },
   {
     readImage: ["png", "jpg", "rgb", "tga", "bmp", "dds"],

@@ -1,8 +1,8 @@
 import { posix } from "node:path";
-import { InputError } from "../base/errors.ts";
-import { findFile, foldName, readInputFile, tooLarge } from "../base/files.ts";
+import { findFile, foldName, readInputFile } from "../base/files.ts";
 import { download, type HttpSettings } from "./http.ts";
 import { extensionOf, isUrl } from "./locations.ts";
+import { openRangeFile, type RangeFile, readRange } from "./range_file.ts";
 import type { Archive, ByteSource } from "./reader_writer.ts";
 
 /** A file that exists. */
@@ -13,6 +13,8 @@ export interface FoundFile {
   readonly identity: string;
   /** Whether each `read` gives bytes that nothing else holds. */
   readonly readsAfresh?: boolean;
+  /** Whether it is inside an archive. */
+  readonly isMember?: boolean;
   read(): Promise<Uint8Array>;
 }
 
@@ -20,6 +22,8 @@ export interface FoundFile {
 export interface StoreHost {
   readonly settings: HttpSettings;
   isArchive(extension: string): boolean;
+  /** Whether such a file on a server is left there until parts of it are needed. */
+  isReadInParts(extension: string): boolean;
   openArchive(file: ByteSource, location: string): Promise<Archive>;
 }
 
@@ -57,7 +61,8 @@ export class FileStore {
     if (isUrl(location)) {
       const read = async (): Promise<Uint8Array> =>
         bytes ?? await download(location, this.#host.settings) ?? new Uint8Array(0);
-      const known = this.#archives.has(location);
+      const known = this.#archives.has(location) ||
+        this.#host.isReadInParts(extensionOf(location));
       const bytes = known ? undefined : await download(location, this.#host.settings);
       return known || bytes ? { location, identity: location, read } : undefined;
     }
@@ -81,6 +86,7 @@ export class FileStore {
     return {
       location: outer.location + (isUrl(outer.location) ? encodeURI(path.toWellFormed()) : path),
       identity: outer.identity + path,
+      isMember: true,
       read: () => archive.read(member),
     };
   }
@@ -107,7 +113,7 @@ export class FileStore {
   }
 
   async #index(file: FoundFile): Promise<OpenArchive> {
-    const source = await byteSourceOf(file, this.#host.settings.maxBytes);
+    const source = await byteSourceOf(file, this.#host.settings);
     const archive = await this.#host.openArchive(source, file.location);
     const names = new Map<string, string>();
     for (const name of archive.fileNames) names.set(memberKey(name), name).set(name, name);
@@ -123,34 +129,19 @@ function decodeLeniently(text: string): string {
   }
 }
 
-async function byteSourceOf(file: FoundFile, maxBytes: number): Promise<ByteSource> {
-  const { location } = file;
-  const onDisk = !isUrl(location) && findFile(location, []);
-  const whole = onDisk ? undefined : await file.read();
-  const size = whole?.length ?? Deno.statSync(location).size;
-  return {
-    size,
-    maxBytes,
-    async read(offset, length) {
-      const cutShort = (): InputError =>
-        new InputError(`the file is cut short: expected ${length} bytes here`, {
-          source: location,
-          place: `byte ${offset}`,
-        });
-      if (!(offset >= 0 && length >= 0 && offset + length <= size)) throw cutShort();
-      if (length > maxBytes) throw tooLarge(location, maxBytes);
-      if (whole) return whole.slice(offset, offset + length);
-      using handle = await Deno.open(location).catch((error) => {
-        throw new InputError(`cannot open: ${error.name}`, { source: location });
-      });
-      handle.seekSync(offset, Deno.SeekMode.Start);
-      const bytes = new Uint8Array(length);
-      for (let at = 0; at < length;) {
-        const count = await handle.read(bytes.subarray(at));
-        if (count === null) throw cutShort();
-        at += count;
-      }
-      return bytes;
-    },
-  };
+async function byteSourceOf(file: FoundFile, settings: HttpSettings): Promise<ByteSource> {
+  const whole = isUrl(file.location) ? await file.read() : undefined;
+  const parts = await rangeFileOf(file, settings, whole);
+  const { maxBytes } = settings;
+  return { size: parts.size, maxBytes, read: (offset, length) => readRange(parts, offset, length) };
+}
+
+/** A found file, to be read in parts. A member of an archive is unpacked whole. */
+export async function rangeFileOf(
+  file: FoundFile,
+  settings: HttpSettings,
+  whole?: Uint8Array,
+): Promise<RangeFile> {
+  const member = file.isMember && !whole ? await file.read() : undefined;
+  return await openRangeFile(file.location, settings, whole ?? member);
 }

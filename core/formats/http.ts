@@ -25,6 +25,15 @@ export async function download(
   url: string,
   settings: HttpSettings,
 ): Promise<Uint8Array | undefined> {
+  return (await httpGet(url, settings))?.bytes;
+}
+
+/** As `download`, with headers both ways. The status is 206 for a part of the file. */
+export async function httpGet(
+  url: string,
+  settings: HttpSettings,
+  requestHeaders?: Record<string, string>,
+): Promise<{ bytes: Uint8Array; status: number; headers: Headers } | undefined> {
   const { maxBytes, httpTimeout, proxyHost } = settings;
   const abort = new AbortController();
   let timer: ReturnType<typeof setTimeout> | undefined;
@@ -44,11 +53,13 @@ export async function download(
     restartTimer();
     const { ok, status, statusText, headers, body } = await fetch(url, {
       client,
+      headers: requestHeaders,
       signal: abort.signal,
     });
     const oversized = Number(headers.get("content-length")) > maxBytes;
     if (ok && !oversized) {
-      return body ? await readStream(watched(body), url, maxBytes) : new Uint8Array(0);
+      const bytes = body ? await readStream(watched(body), url, maxBytes) : new Uint8Array(0);
+      return { bytes, status, headers };
     }
     await body?.cancel();
     if (status === 404 || status === 410) return undefined;

@@ -1,19 +1,26 @@
 import { gunzipSync } from "node:zlib";
 import { InputError, messageOf } from "../base/errors.ts";
 import { tooLarge, userPath } from "../base/files.ts";
+import { loadKit } from "../base/kits.ts";
 import { quote } from "../base/text.ts";
 import type { Node } from "../scene/node.ts";
 import type { Image } from "../state/image.ts";
 import { startsWith } from "./byte_reader.ts";
 import { sniffExtension } from "./built_in.ts";
 import { fileContext } from "./file_context.ts";
-import type { FileStore, FoundFile } from "./file_store.ts";
+import { type FileStore, type FoundFile, rangeFileOf } from "./file_store.ts";
 import { baseNameOf, extensionOf, isRooted, isUrl, joinLocation } from "./locations.ts";
+import type { RangeFile } from "./range_file.ts";
 import type { ImageOptions, ReadContext, ReadOptions } from "./reader_writer.ts";
 import type { Registry } from "./registry.ts";
 
 /** How deeply files may include each other. */
 export const MAX_FILE_NESTING = 64;
+
+/** What a kit's `reader` exports, for files that may be too large to read whole. */
+export interface KitReader {
+  openNode(file: RangeFile, context: ReadContext): Promise<Node>;
+}
 
 /** A fault in how files refer to each other, which no including file may pass over. */
 class NestingError extends InputError {}
@@ -86,6 +93,14 @@ export class Reading {
     const context = this.#context(file.location, chain);
     if (this.#registry.supports(context.extension, "openArchive")) {
       return await this.node(await this.#masterOf(file), chain);
+    }
+    const kit = this.#registry.kitFor(context.extension);
+    if (kit) {
+      const { openNode } = await loadKit<KitReader>(kit, "reader");
+      const whole = isCompressed(file.location) ? await this.#contents(file) : undefined;
+      const node = await openNode(await rangeFileOf(file, this.#registry, whole), context);
+      node.name ||= baseNameOf(file.location);
+      return node;
     }
     const bytes = await this.#contents(file);
     const known = this.#registry.supports(context.extension, "readNode");

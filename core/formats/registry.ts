@@ -1,6 +1,7 @@
 import { delimiter } from "node:path";
 import { InputError } from "../base/errors.ts";
 import { MAX_FILE_BYTES, userPath, writeFileAtomically } from "../base/files.ts";
+import { kitReading, listedKits } from "../base/kits.ts";
 import { quote } from "../base/text.ts";
 import type { Node } from "../scene/node.ts";
 import type { Image } from "../state/image.ts";
@@ -68,6 +69,7 @@ export class Registry {
   readonly #store = new FileStore({
     settings: this,
     isArchive: (extension) => this.supports(extension, "openArchive"),
+    isReadInParts: (extension) => this.kitFor(extension) !== undefined,
     openArchive: async (file, location) => {
       const context = fileContext(location, this.resolveAlias(extensionOf(location)), this.options);
       return await (await this.readerWriterFor(context, "openArchive")).openArchive(file, context);
@@ -108,7 +110,21 @@ export class Registry {
   /** The extensions for which some format has an ability, without aliases. */
   extensions(ability: Ability): string[] {
     const added = this.#added.flatMap((each) => each[ability] ? each.extensions : []);
-    return [...new Set([...BUILT_IN.flatMap((each) => each[ability] ?? []), ...added])];
+    const kits = ability === "readNode" ? [...listedKits().values()] : [];
+    const builtIn = BUILT_IN.flatMap((each) => each[ability] ?? []);
+    return [...new Set([...builtIn, ...kits.flatMap((kit) => kit.extensions ?? []), ...added])];
+  }
+
+  /**
+   * The kit that opens files with an extension, unless a format was added for it.
+   * @internal
+   */
+  kitFor(extension: string): string | undefined {
+    extension = this.resolveAlias(extension);
+    const isAdded = this.#added.some((each) =>
+      each.readNode && each.extensions.includes(extension)
+    );
+    return isAdded ? undefined : kitReading(extension);
   }
 
   /** Whether some format has an ability for an extension. */

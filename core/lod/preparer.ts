@@ -15,6 +15,8 @@ export interface PreparationJob {
   readonly module: string;
   /** Names the results in the cache. Change it whenever they would come out differently. */
   readonly format: string;
+  /** Set by a job whose results are too large for memory, and which keeps them on disk itself. */
+  readonly isUncached?: boolean;
   /** They are copied a little in each frame. Drop the results if they were edited meanwhile. */
   readonly inputs: readonly ArrayBufferView[];
   /** Plain JSON. */

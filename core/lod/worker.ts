@@ -14,10 +14,11 @@ const thread = globalThis as unknown as {
   postMessage(reply: PreparationReply, transfer?: ArrayBufferLike[]): void;
 };
 const warnings: string[] = [];
-onNotify((_, message) => warnings.push(message));
-const cache = ResultCache.open();
+onNotify((level, message) => level === "WARN" && warnings.push(message));
+const resultCache = ResultCache.open();
 
-thread.onmessage = async ({ data: { module, format, inputs, options, isDone } }) => {
+thread.onmessage = async ({ data: { module, format, inputs, options, isDone, isUncached } }) => {
+  const cache = isUncached ? undefined : resultCache;
   try {
     const key = cache && keyOf(format, inputs, options);
     let results = await cache?.read(key!);

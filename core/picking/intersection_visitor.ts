@@ -26,8 +26,10 @@ import { Group } from "../scene/group.ts";
 import { LOD } from "../scene/lod.ts";
 import type { Node } from "../scene/node.ts";
 import { NodeVisitor } from "../scene/node_visitor.ts";
+import { StreamedPoints } from "../scene/streamed_points.ts";
 import { Transform } from "../scene/transform.ts";
 import type { Intersection, Intersector, Probe } from "./intersector.ts";
+import { PolytopeIntersector } from "./polytope_intersector.ts";
 import { isLoose, queryChildren } from "./spatial_index.ts";
 
 /** How an IntersectionVisitor sees a scene. */
@@ -73,7 +75,8 @@ export class IntersectionVisitor extends NodeVisitor {
     else if (node instanceof Geometry) {
       if (node.instanceCount !== undefined) this.#searchInstances(node);
       else this.intersector.search(this.#probe, node, this.nodePath, this.#matrix);
-    } else if (node instanceof Billboard) {
+    } else if (node instanceof StreamedPoints) this.#searchStreamed(node);
+    else if (node instanceof Billboard) {
       node.children.forEach((child, index) => {
         const placed = translation(node.positionOf(index));
         this.#within(placed, billboardFacing(node), () => this.visit(child));
@@ -99,6 +102,22 @@ export class IntersectionVisitor extends NodeVisitor {
         () => intersector.search(this.#probe!, geometry, nodePath, this.#matrix, instance),
       );
     });
+  }
+
+  /** Only a polytope finds points, so no other search has them read. */
+  #searchStreamed(node: StreamedPoints): void {
+    const { intersector, nodePath } = this;
+    if (!(intersector instanceof PolytopeIntersector && intersector.corners.includes(1))) return;
+    const { touches } = this.#probe!;
+    const parts = node.pointsWithin(({ min, max }) => touches(Float64Array.of(...min, ...max), 0));
+    for (const { geometry, origin } of parts) {
+      this.#within(
+        translation(origin),
+        undefined,
+        () => this.intersector.search(this.#probe!, geometry, nodePath, this.#matrix),
+      );
+      if (intersector.finished) return;
+    }
   }
 
   #mayTouch(node: Node): boolean {

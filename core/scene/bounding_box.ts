@@ -8,6 +8,7 @@ import { Group } from "./group.ts";
 import { KitDrawable } from "./kit_drawable.ts";
 import { PagedLOD, ProxyNode } from "./lod.ts";
 import type { Node } from "./node.ts";
+import { StreamedPoints } from "./streamed_points.ts";
 import { Transform } from "./transform.ts";
 
 /**
@@ -36,7 +37,9 @@ export function computeBoundingBox(root: Node): BoundingBox {
 
   function visit(node: Node, depth: number): void {
     if (node.nodeMask === 0) return;
-    if ((node instanceof Geometry || node instanceof KitDrawable) && node.initialBound.radius < 0) {
+    const hasBox = node instanceof Geometry || node instanceof KitDrawable ||
+      node instanceof StreamedPoints;
+    if (hasBox && node.initialBound.radius < 0) {
       const box = node.boundingBox;
       return include(stack[depth], box.min, box.max);
     }

@@ -57,6 +57,7 @@ export class PieceScheduler {
   #room!: { layout: Layout; head: Pose };
   #isFull = false;
   #isWaiting = false;
+  readonly #loading: Promise<unknown>[] = [];
 
   constructor(
     display: Display,
@@ -75,6 +76,12 @@ export class PieceScheduler {
   begin(layout: Layout, head: Pose): void {
     this.#room = { layout, head };
     this.#isFull = this.#isWaiting = false;
+    this.#loading.length = 0;
+  }
+
+  /** Waits for what selectors have said they are reading, and tells whether there was any. */
+  async finishLoading(): Promise<boolean> {
+    return (await Promise.all(this.#loading.splice(0))).length > 0;
   }
 
   /** Takes one view's requests for this frame. */
@@ -122,6 +129,14 @@ export class PieceScheduler {
           );
         this.#isWaiting ||= !isReady;
         return isReady;
+      },
+      isSeen: (place, margin = DEFAULT_MARGIN) => {
+        const box = margin < Math.PI / 2 ? roomBoxOf(place) : undefined;
+        return nodes.some(({ now }) => anyReached(now, box, head, Math.sin(margin)));
+      },
+      waitFor: (loading) => {
+        this.#isWaiting = true;
+        this.#loading.push(loading);
       },
       show: (pieces) => {
         for (const placed of pieces) {

@@ -76,7 +76,7 @@ export function planesOf({ roomToClip, border }: ScreenPicture, motion?: Mat4): 
 }
 
 /** A piece's box in the room; unset if it may be anywhere. */
-export function roomBoxOf({ box, toRoom: m }: PlacedPiece): RoomBox | undefined {
+export function roomBoxOf({ box, toRoom: m }: Omit<PlacedPiece, "piece">): RoomBox | undefined {
   if (!box) return undefined;
   const result = [m[12], m[13], m[14]];
   for (let axis = 0; axis < 3; axis++) {

@@ -6,6 +6,7 @@ import { SceneRecorder } from "../../core/flat/recorder.ts";
 import { type Viewpoint, viewpointOf } from "../../core/flat/viewpoint.ts";
 import { MeshLevels } from "../../core/lod/mesh_levels.ts";
 import type { PieceRequests } from "../../core/flat/piece.ts";
+import { PointLevels } from "../../core/octree/point_levels.ts";
 import type { DatabasePager } from "../../core/paging/database_pager.ts";
 import type { ViewFrame } from "../frame/frame.ts";
 import { PieceCatalog } from "../pieces/catalog.ts";
@@ -17,6 +18,7 @@ export class ViewFeed implements Disposable {
   readonly #recorder: SceneRecorder;
   readonly #catalog = new PieceCatalog();
   readonly #levels: MeshLevels;
+  readonly #points: PointLevels;
   #pager: DatabasePager | undefined;
   #settingsKey = "";
   #viewMatrix: Mat4 | undefined;
@@ -24,6 +26,7 @@ export class ViewFeed implements Disposable {
   constructor(readonly view: View, prefetcher: BlobPrefetcher | undefined) {
     this.#recorder = new SceneRecorder(view.root, { prefetcher });
     this.#levels = new MeshLevels(this.#recorder.recording);
+    this.#points = new PointLevels(this.#recorder.recording);
   }
 
   /** Whether the next frame would differ from the last. */
@@ -31,7 +34,7 @@ export class ViewFeed implements Disposable {
     const { view } = this;
     const viewMatrix = view.manipulator?.viewMatrix ?? view.camera.viewMatrix;
     return view.needsFrame || this.#recorder.isDirty || this.#pager?.busy ||
-      this.#levels.hasNews ||
+      this.#levels.hasNews || this.#points.hasNews ||
       !this.#viewMatrix || !mat4.exactEquals(this.#viewMatrix, viewMatrix) ||
       JSON.stringify(view.settings) !== this.#settingsKey;
   }
@@ -44,11 +47,18 @@ export class ViewFeed implements Disposable {
     await this.#page(stamp, viewpoint);
     let made: PieceRequests | undefined;
     const requests = (): PieceRequests => made ??= this.#requests(viewpoint, pieces);
+    const wait = this.view.viewer.fixedStep !== undefined;
     this.#pager?.selectLevels(this.view.root, viewpoint, requests());
-    for (const select of this.#recorder.pieceSelectors) select(requests(), viewpoint, stamp);
+    do {
+      for (const select of this.#recorder.pieceSelectors) select(requests(), viewpoint, stamp);
+    } while (wait && await pieces.finishLoading());
     this.#recorder.record();
-    await this.#levels.prepare(settings.detail, this.view.viewer.fixedStep !== undefined);
+    await this.#levels.prepare(settings.detail, wait);
     this.#levels.select(viewpoint, requests);
+    this.#points.prepare(settings.detail, wait);
+    do {
+      if (this.#points.isActive) this.#points.select(viewpoint, requests());
+    } while (wait && await pieces.finishLoading());
     const changes = this.#recorder.commit(stamp);
     this.#catalog.follow(changes, this.#recorder.pending);
     const key = JSON.stringify(settings);
@@ -60,6 +70,7 @@ export class ViewFeed implements Disposable {
 
   [Symbol.dispose](): void {
     this.#levels[Symbol.dispose]();
+    this.#points[Symbol.dispose]();
     this.#pager?.[Symbol.dispose]();
     this.#recorder[Symbol.dispose]();
   }

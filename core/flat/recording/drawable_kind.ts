@@ -4,6 +4,7 @@ import { KitDrawable } from "../../scene/kit_drawable.ts";
 import { Program } from "../../state/program.ts";
 import { StateAttribute } from "../../state/state_attribute.ts";
 import { OVERRIDE, PROTECTED, StateSet } from "../../state/state_set.ts";
+import { Piece } from "../piece.ts";
 import type { ChangeLog } from "./change_log.ts";
 import { boundItems } from "./explicit_bounds.ts";
 import { defineNodeKind } from "./node_kind.ts";
@@ -67,7 +68,8 @@ function acquire(log: ChangeLog, array: ArrayBufferView): number {
     () => {
       const id = log.allocate("blobs");
       const bytes = new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
-      log.set("blobs", id, new Uint8Array(bytes), { bulk: true });
+      // A piece never changes, and is too large to hold twice.
+      log.set("blobs", id, Piece.of(array)?.add(bytes) ?? new Uint8Array(bytes), { bulk: true });
       return { id, users: 0 };
     },
   );

@@ -7,6 +7,7 @@ import { Group } from "../../scene/group.ts";
 import type { Node } from "../../scene/node.ts";
 import { descendants } from "../../scene/node_visitor.ts";
 import { countPrimitives } from "../../scene/primitives.ts";
+import { StreamedPoints } from "../../scene/streamed_points.ts";
 import { Transform } from "../../scene/transform.ts";
 import type { Image } from "../../state/image.ts";
 import type { StateSet } from "../../state/state_set.ts";
@@ -46,6 +47,7 @@ function drawn(node: Node, known: Map<Node, Drawn>): Drawn {
     sum.lines = countPrimitives(node, 2);
     sum.triangles = countPrimitives(node, 3);
   }
+  if (node instanceof StreamedPoints) sum.vertices = sum.points = node.pointCount;
   for (const child of node instanceof Group ? node.children : []) {
     const below = drawn(child, known);
     for (const key of Object.keys(sum) as (keyof Drawn)[]) sum[key] += below[key];
@@ -130,6 +132,7 @@ export function vertexBounds(root: Node): BoundingBox {
   };
   const visit = (node: Node, matrix: Mat4): BoundingBox => {
     if (node instanceof Geometry) return boxAfter(matrix, node.vertices);
+    if (node instanceof StreamedPoints) return boxAfter(matrix, cornersOf(node.boundingBox));
     const apart = node instanceof Projection ||
       (node instanceof Transform && node.referenceFrame === "ABSOLUTE_RF");
     if (!(node instanceof Group) || apart) return boxOfPoints([]);

@@ -14,7 +14,15 @@ export class KitItems implements Disposable {
   /** Takes the scene's edits, and tells of each item that they make obsolete. */
   update({ drawables, blobs }: SceneDamage, release: (kit: string, item: KitItem) => void): void {
     if (this.#items.size + this.#buffers.size === 0) return;
-    for (const id of drawables.ids) {
+    const obsolete = [...drawables.ids];
+    if (blobs.ids.length > 0) {
+      // A piece comes and goes without an edit of the items that name it.
+      const changed = new Set(blobs.ids);
+      for (const [id, { record }] of this.#items) {
+        if (record.blobs.some((blob) => changed.has(blob))) obsolete.push(id);
+      }
+    }
+    for (const id of obsolete) {
       const known = this.#items.get(id);
       if (this.#items.delete(id)) release(known!.record.kit, known!.item);
     }
