@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import type { Layout } from "../../config/layout/layout.ts";
 import { writeFileAtomically } from "../../core/base/files.ts";
-import { encodePng } from "../../core/formats/images/mod.ts";
+import { compressPicture } from "../../core/formats/images/mod.ts";
 import type { WindowPicture } from "../../viewer/frame/display.ts";
 import { composeOverview } from "../../viewer/output/overview.ts";
 
@@ -12,9 +12,12 @@ export async function writeCapture(
   pictures: readonly WindowPicture[],
 ): Promise<string> {
   for (const picture of pictures) {
-    await writeFileAtomically(join(folder, `${picture.window}.png`), encodePng(picture));
+    await writeFileAtomically(
+      join(folder, `${picture.window}.png`),
+      await compressPicture(picture),
+    );
   }
   const overview = join(folder, "overview.png");
-  await writeFileAtomically(overview, encodePng(composeOverview(layout, pictures)));
+  await writeFileAtomically(overview, await compressPicture(composeOverview(layout, pictures)));
   return overview;
 }

@@ -96,5 +96,6 @@ export function setterNames(object: object): readonly string[] {
     names = [...new Set([...setterNames(prototype), ...own])];
     settersByPrototype.set(prototype, names);
   }
-  return names;
+  const chooser = object as { settersToCopy?(names: readonly string[]): readonly string[] };
+  return chooser.settersToCopy?.(names) ?? names;
 }

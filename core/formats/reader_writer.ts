@@ -1,5 +1,5 @@
 import type { Node } from "../scene/node.ts";
-import type { Image } from "../state/image.ts";
+import type { Image, ImageRegion } from "../state/image.ts";
 
 /** How to read a file, and the files that it names. */
 export interface ReadOptions {
@@ -17,10 +17,16 @@ export interface ReadOptions {
 export interface ImageOptions {
   /** Keeps the file's compression, 16-bit values and mipmaps. Otherwise the pixels become RGBA. */
   readonly keepFormat?: boolean;
+  /** Reads only this part, counted from the bottom left corner. */
+  readonly region?: ImageRegion;
+  /** Takes the rows as they are stored, whatever the file's EXIF orientation says. */
+  readonly ignoreOrientation?: boolean;
+  /** @internal */
+  readonly keepSrgb?: boolean;
 }
 
-/** For an image that will only be drawn. */
-export const KEEP_FORMAT: ImageOptions = { keepFormat: true };
+/** For a model's texture: it is drawn as the file stores it, though its `data` reads as RGBA. */
+export const KEEP_FORMAT: ImageOptions = { keepSrgb: true };
 
 /** How to write a file. */
 export type WriteOptions = Pick<ReadOptions, "optionString" | "onWarning">;
@@ -88,7 +94,11 @@ export interface ReaderWriter {
   /** Promises that a model from `readNode` has no view of the bytes, which are then freed at once. */
   readonly keepsNoBytes?: boolean;
   readNode?(bytes: Uint8Array, context: ReadContext): Node | Promise<Node>;
-  readImage?(bytes: Uint8Array, context: ReadContext): Image | Promise<Image>;
+  readImage?(
+    bytes: Uint8Array,
+    context: ReadContext,
+    options?: ImageOptions,
+  ): Image | Promise<Image>;
   openArchive?(file: ByteSource, context: FileContext): Archive | Promise<Archive>;
   writeNode?(node: Node, context: WriteContext): FileData | Promise<FileData>;
   writeImage?(image: Image, context: WriteContext): FileData | Promise<FileData>;

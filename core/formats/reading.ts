@@ -80,7 +80,8 @@ export class Reading {
 
   /** The image in a file. */
   image(file: FoundFile, options: ImageOptions = {}): Promise<Image> {
-    const kind = options.keepFormat ? "stored image" : "image";
+    const { keepFormat, keepSrgb, ignoreOrientation, region } = options;
+    const kind = `image ${JSON.stringify({ keepFormat, keepSrgb, ignoreOrientation, region })}`;
     const parse = async (): Promise<Image> =>
       this.#parseImage(await this.#contents(file), this.#context(file.location, []), options);
     return this.#images.getOrInsertComputed(
@@ -120,15 +121,17 @@ export class Reading {
   async #parseImage(
     bytes: Uint8Array,
     context: ReadContext,
-    { keepFormat }: ImageOptions,
+    options: ImageOptions,
   ): Promise<Image> {
-    const { decodeImage, plainImage } = await import("./images/mod.ts");
+    const { decodeImage, finishImage } = await import("./images/mod.ts");
+    const { region, ignoreOrientation } = options;
     const known = this.#registry.supports(context.extension, "readImage");
     const image = known
-      ? await (await this.#registry.readerWriterFor(context, "readImage")).readImage(bytes, context)
-      : await decodeImage(bytes, context.source);
+      ? await (await this.#registry.readerWriterFor(context, "readImage"))
+        .readImage(bytes, context, options)
+      : await decodeImage(bytes, context.source, { region, ignoreOrientation });
     image.fileName ||= context.source;
-    return keepFormat ? image : plainImage(image);
+    return finishImage(image, context.source, options);
   }
 
   async #masterOf(file: FoundFile): Promise<FoundFile> {

@@ -18,6 +18,7 @@ import type {
   WriteOptions,
 } from "./reader_writer.ts";
 import { Reading } from "./reading.ts";
+import { Progress } from "../base/progress.ts";
 
 /** The settings of a Registry. Those left out come from the `OSG_*` variables. */
 export type RegistryOptions = Partial<
@@ -152,12 +153,14 @@ export class Registry {
   /** Reads a model from a path or URL. */
   async readNode(name: string, options?: ReadOptions): Promise<Node> {
     const reading = new Reading(this, this.#store, { ...this.options, ...options });
+    using _progress = new Progress(`Reading ${name}`);
     return await reading.node(await reading.findNamed(name));
   }
 
   /** Reads an image from a path or URL. */
   async readImage(name: string, options?: ReadOptions & ImageOptions): Promise<Image> {
     const reading = new Reading(this, this.#store, { ...this.options, ...options });
+    using _progress = new Progress(`Reading ${name}`);
     return await reading.image(await reading.findNamed(name), options);
   }
 

@@ -32,8 +32,8 @@ export function divideIntoPieces(model: Node): void {
     if (node instanceof Geometry && node.constructor !== Geometry) return;
     let imageBytes = 0;
     for (const image of ownImages(node)) {
-      imageBytes += image.data.byteLength;
-      if (!(image instanceof ImageStream)) tile.set(image, image.data.byteLength);
+      imageBytes += image.stored.data.byteLength;
+      if (!(image instanceof ImageStream)) tile.set(image, image.stored.data.byteLength);
     }
     if (node instanceof Geometry) tile.set(node, MESH_GROWTH * (bulkBytes(node) - imageBytes));
     if (!(node instanceof Group)) return;

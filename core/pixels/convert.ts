@@ -43,6 +43,7 @@ export function convertType(values: PixelArray, to: PixelType): PixelArray {
 /** Pixels of `channels` values, with a channel for each letter of a swizzle such as `rrr1`. */
 export function swizzled(values: PixelArray, channels: number, swizzle: string): PixelArray {
   if (swizzle === "rgba".slice(0, channels)) return values;
+  if (swizzle === "rgb1" && channels === 3 && values instanceof Uint8Array) return opaque(values);
   const { array, one } = DATA_TYPES[pixelTypeOf(values)!];
   const step = swizzle.length;
   const out = new array(values.length / channels * step);
@@ -53,6 +54,17 @@ export function swizzled(values: PixelArray, channels: number, swizzle: string):
       out[to] = source < 0 ? constant : values[from];
     }
   });
+  return out;
+}
+
+/** RGB bytes as RGBA, a word at a time: every photograph goes through here on its way to the GPU. */
+function opaque(rgb: Uint8Array): Uint8Array {
+  const words = new Int32Array(rgb.length / 3);
+  const view = new DataView(rgb.buffer, rgb.byteOffset, rgb.length);
+  const last = words.length - 1;
+  for (let i = 0; i < last; i++) words[i] = view.getInt32(3 * i, true) | 0xff000000;
+  const out = new Uint8Array(words.buffer);
+  if (last >= 0) out.set([...rgb.subarray(3 * last), 255], 4 * last);
   return out;
 }
 

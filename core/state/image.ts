@@ -1,6 +1,6 @@
 import { InputError } from "../base/errors.ts";
 import type { FrameStamp } from "../base/frame_stamp.ts";
-import { clamp, type Vec4 } from "../base/math.ts";
+import { clamp, type Vec3, type Vec4 } from "../base/math.ts";
 import { type Options, SceneObject, tracked } from "../base/scene_object.ts";
 import { canDecode } from "../pixels/blocks.ts";
 import { blocksUnder, pasteBox, type PixelBox } from "../pixels/box.ts";
@@ -18,6 +18,7 @@ import {
   pixelBytes,
   type PixelFormat,
   type PixelLayout,
+  type PixelSource,
   swizzleOf,
 } from "../pixels/layout.ts";
 
@@ -35,6 +36,41 @@ export interface ImageRegion {
   readonly depth?: number;
 }
 
+/** A region's box, or why it is not within `whole`. */
+export function boxOfRegion(
+  { x = 0, y = 0, z = 0, ...region }: ImageRegion,
+  whole: Vec3,
+): PixelBox | string {
+  const { width = whole[0] - x, height = whole[1] - y, depth = whole[2] - z } = region;
+  const box: PixelBox = { origin: [x, y, z], size: [width, height, depth] };
+  const fits = [...box.origin, ...box.size].every((n) => Number.isInteger(n) && n >= 0) &&
+    whole.every((side, axis) => box.origin[axis] + box.size[axis] <= side);
+  if (fits) return box;
+  return `expected whole pixels within ${whole.join(" × ")}, ` +
+    `got ${box.size.join(" × ")} at ${box.origin.join(", ")}`;
+}
+
+/** For each image whose `data` has not been made yet, the pixels as its file stored them. */
+const deferred = new WeakMap<Image, PixelSource>();
+
+/** Makes `data` of the stored pixels when it is first read. They are dropped: it may be edited. */
+function madeWhenRead(
+  target: ClassAccessorDecoratorTarget<Image, PixelArray>,
+): ClassAccessorDecoratorResult<Image, PixelArray> {
+  return {
+    get(): PixelArray {
+      const pixels = deferred.get(this);
+      if (pixels) target.set.call(this, new Image(pixels).toRgba().data);
+      deferred.delete(this);
+      return target.get.call(this);
+    },
+    set(data): void {
+      deferred.delete(this);
+      target.set.call(this, data);
+    },
+  };
+}
+
 /** Pixels for a texture. After editing `data` in place, call `dirty()` or `dirtyRegion()`. */
 export class Image extends SceneObject {
   /** In pixels. */
@@ -49,9 +85,11 @@ export class Image extends SceneObject {
   /**
    * The pixels, the bottom row first as in OSG. Each has either the channels of `pixelFormat`, or
    * red, green, blue and alpha: then luminance is repeated in all three colours, and missing colours
-   * and alpha are at their maximum. With `compression`, these are the blocks' bytes.
+   * and alpha are at their maximum. With `compression`, these are the blocks' bytes. An image from a
+   * file has RGBA here, as bytes or floats, unless it was read with `keepFormat`.
    */
   @tracked()
+  @madeWhenRead
   accessor data: PixelArray = new Uint8Array(0);
   /** The channels that it really has. */
   @tracked()
@@ -74,14 +112,64 @@ export class Image extends SceneObject {
     Object.assign(this, options);
   }
 
+  /**
+   * The pixels as they are kept, sent and drawn. Unlike reading `data`, this converts nothing.
+   * @internal
+   */
+  get stored(): PixelSource {
+    const pixels = this.deferredPixels;
+    return pixels ? { ...pixels, srgb: this.srgb } : this;
+  }
+
+  /**
+   * The stored pixels while `data` has not been made, and nothing has been assigned that they would
+   * contradict. Nobody edits them, so they need not be copied.
+   * @internal
+   */
+  get deferredPixels(): PixelSource | undefined {
+    const pixels = deferred.get(this);
+    const fits = pixels && !this.compression && this.mipmaps.length === 0 &&
+      (["width", "height", "depth", "pixelFormat"] as const).every((key) =>
+        pixels[key] === this[key]
+      );
+    return fits ? pixels : undefined;
+  }
+
+  set deferredPixels(pixels: PixelSource | undefined) {
+    if (pixels) deferred.set(this, pixels);
+  }
+
+  /**
+   * Which of its setters make a copy of it, without making `data` on the way.
+   * @internal
+   */
+  settersToCopy(names: readonly string[]): readonly string[] {
+    const unused = this.deferredPixels ? "data" : "deferredPixels";
+    return names.filter((name) => name !== unused);
+  }
+
+  /**
+   * Makes `data` read as plain RGBA, while the pixels stay as they are until somebody does read it.
+   * @internal
+   */
+  deferRgba(): this {
+    if (deferred.has(this) || this.constructor !== Image) return this;
+    const layout = layoutOf(this);
+    if (typeof layout === "string" || !canDecode(layout.compression)) return this;
+    const { width, height, depth, pixelFormat, compression, srgb, data, mipmaps } = this;
+    Object.assign(this, { data: new Uint8Array(0), compression: undefined, mipmaps: [] });
+    deferred.set(this, { width, height, depth, pixelFormat, compression, srgb, data, mipmaps });
+    return this;
+  }
+
   /** Whether any pixel is less than opaque. */
   get isTranslucent(): boolean {
-    const layout = layoutOf(this);
+    const layout = layoutOf(this.stored);
     if (typeof layout === "string") return false;
     const alpha = "rgba".indexOf(swizzleOf(layout)[3]);
     if (alpha < 0) return false;
     if (!canDecode(layout.compression)) return hasAlphaChannel(layout.pixelFormat);
-    const values = plainValues(layout, pixelBytes(this.data));
+    const values = plainValues(layout, pixelBytes(this.stored.data));
     const { one } = DATA_TYPES[layout.dataType];
     for (let i = alpha; i < values.length; i += layout.channels) if (values[i] < one) return true;
     return false;
@@ -108,7 +196,7 @@ export class Image extends SceneObject {
    * @internal
    */
   layoutFor(action: string): PixelLayout {
-    const layout = layoutOf(this);
+    const layout = layoutOf(this.stored);
     if (typeof layout !== "string") return layout;
     throw new InputError(`Cannot ${action} Image "${this.label}": ${layout}`);
   }
@@ -125,6 +213,8 @@ export class Image extends SceneObject {
 
   /** Copies all of `source`, which must be stored in the same way, to a place in this image. */
   copySubImage(x: number, y: number, z: number, source: Image): void {
+    // Both are asked for first, so that images from files have become RGBA.
+    const [target, pixels] = [this.data, source.data];
     const [to, from] = [this.layoutFor("copy into"), source.layoutFor("copy")];
     const region = { x, y, z, width: from.width, height: from.height, depth: from.depth };
     const box = this.#boxOf(region);
@@ -141,7 +231,7 @@ export class Image extends SceneObject {
       throw new RangeError(`${refusal}: compressed pixels are copied in whole blocks of 4 × 4`);
     }
     const grid = levelBlocks(to, 0);
-    pasteBox(pixelBytes(this.data), grid, blocksUnder(box, side), pixelBytes(source.data));
+    pasteBox(pixelBytes(target), grid, blocksUnder(box, side), pixelBytes(pixels));
     this.dirtyRegion(region);
   }
 
@@ -156,26 +246,20 @@ export class Image extends SceneObject {
         `Cannot read Image "${this.label}": only a GPU can decode ${layout.compression}`,
       );
     }
-    const values = rgbaValues(layout, this.data);
+    const { data: own } = this.stored;
+    const values = rgbaValues(layout, own);
     const data = convertType(values, isFloat(layout.dataType) ? "float32" : "uint8");
     const { name, fileName, width, height, depth, pixelFormat, srgb } = this;
     return new Image({
       ...{ name, fileName, width, height, depth, pixelFormat, srgb },
-      data: data.buffer === this.data.buffer ? data.slice() : data,
+      data: data.buffer === own.buffer ? data.slice() : data,
     });
   }
 
-  #boxOf({ x = 0, y = 0, z = 0, ...region }: ImageRegion): PixelBox {
-    const { width = this.width - x, height = this.height - y, depth = this.depth - z } = region;
-    const box: PixelBox = { origin: [x, y, z], size: [width, height, depth] };
-    const whole = [this.width, this.height, this.depth];
-    const fits = [...box.origin, ...box.size].every((n) => Number.isInteger(n) && n >= 0) &&
-      whole.every((side, axis) => box.origin[axis] + box.size[axis] <= side);
-    if (fits) return box;
-    throw new RangeError(
-      `Cannot edit Image "${this.label}": expected whole pixels within ${whole.join(" × ")}, ` +
-        `got ${box.size.join(" × ")} at ${box.origin.join(", ")}`,
-    );
+  #boxOf(region: ImageRegion): PixelBox {
+    const box = boxOfRegion(region, [this.width, this.height, this.depth]);
+    if (typeof box !== "string") return box;
+    throw new RangeError(`Cannot edit Image "${this.label}": ${box}`);
   }
 }
 

@@ -19,7 +19,7 @@ export class ScreenCaptureHandler extends ChoreHandler {
 }
 
 async function save(viewer: CompositeViewer, folder: string): Promise<void> {
-  const { encodePng } = await import("../../core/formats/images/mod.ts");
+  const { compressPicture } = await import("../../core/formats/images/mod.ts");
   const { composeOverview } = await import("../output/overview.ts");
   const windows = await viewer.capture();
   if (windows.length === 0) throw new Error("no window has drawn a frame");
@@ -31,7 +31,7 @@ async function save(viewer: CompositeViewer, folder: string): Promise<void> {
     pictures.map(([suffix]) => join(folder, `screen_shot_${number}${suffix}.png`))
   );
   for (const [index, [, picture]] of pictures.entries()) {
-    await writeFileAtomically(paths[index], encodePng(picture));
+    await writeFileAtomically(paths[index], await compressPicture(picture));
   }
   notify("NOTICE", `Saved ${paths[0]}${paths.length > 1 ? ", and each window beside it" : ""}`);
 }

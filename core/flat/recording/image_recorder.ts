@@ -52,13 +52,14 @@ export class ImageRecorder {
     const { source } = this;
     const isLive = this.#blob instanceof LiveBlob || this.#hasPartialEdits ||
       this.#history.isLive || source instanceof ImageStream || source.dataVariance === "DYNAMIC";
-    const given = layoutOf(source);
-    const image = typeof given === "string" ? WHITE : source;
+    const { stored } = source;
+    const given = layoutOf(stored);
+    const image = typeof given === "string" ? WHITE : stored;
     const layout = typeof given === "string" ? WHITE.layoutFor("draw") : given;
     const name = String(source.label);
     if (typeof given === "string") {
-      if (source.data?.length !== 0) warnOnce(`Image "${name}" is drawn white: ${given}`);
-    } else if (layout.levels <= source.mipmaps.length) {
+      if (stored.data?.length !== 0) warnOnce(`Image "${name}" is drawn white: ${given}`);
+    } else if (layout.levels <= stored.mipmaps.length) {
       warnOnce(
         `Image "${name}": its mipmaps from level ${layout.levels} on are left out, ` +
           "since that one does not fit the image's size and format",
@@ -71,7 +72,8 @@ export class ImageRecorder {
       // One that is replaced faster than it can be sent would otherwise never arrive.
       if (this.log.isWaiting("images", this.id)) return false;
       // Copied, so that an edit in place never reaches a frame that is being drawn or sent.
-      this.#writeWhole(layout, name, joined(levels));
+      const isSafe = levels.length === 1 && source.deferredPixels;
+      this.#writeWhole(layout, name, isSafe ? levels[0] : joined(levels));
     }
     this.#boxes = [];
     return true;

@@ -128,8 +128,9 @@ export async function openContainer(bytes: Uint8Array, context: ReadContext): Pr
       const held = view
         ? buffers[view.buffer].subarray(view.byteOffset, view.byteOffset + view.byteLength)
         : dataOf(uri);
-      if (!held) return await context.readImage(fileNameOf(uri), KEEP_FORMAT);
-      const image = await context.decodeImage(held, `images[${index}]`, KEEP_FORMAT);
+      const options = { ...KEEP_FORMAT, ignoreOrientation: true };
+      if (!held) return await context.readImage(fileNameOf(uri), options);
+      const image = await context.decodeImage(held, `images[${index}]`, options);
       return image && Object.assign(image, { name: name ?? "", fileName: "" });
     },
   };

@@ -13,6 +13,7 @@ import { CullFace } from "../../state/rasterization.ts";
 import { StateSet } from "../../state/state_set.ts";
 import { Texture2D } from "../../state/texture.ts";
 import { TexMat } from "../../state/texturing.ts";
+import { forEachInParallel } from "../../base/parallel.ts";
 import type { FileContext } from "../reader_writer.ts";
 import type { Container } from "./container.ts";
 import { FILTERS, textureMatrix, WRAPS } from "./conventions.ts";
@@ -59,10 +60,10 @@ export class MaterialReader {
         Object.values(mapsOf(each)).map(([texture]) => texture)
       ),
     );
-    for (const [index, texture] of root.listTextures().entries()) {
-      if (!used.has(texture) || index >= container.json.images.length) continue;
+    await forEachInParallel(root.listTextures().entries(), async ([index, texture]) => {
+      if (!used.has(texture) || index >= container.json.images.length) return;
       this.#images.set(texture, await container.readImage(index));
-    }
+    });
   }
 
   /** The state of a material. Lines and points without normals are not `lit`. */

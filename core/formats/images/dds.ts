@@ -17,7 +17,7 @@ import {
 import { hasClearPixels } from "../../pixels/s3tc.ts";
 import { Image } from "../../state/image.ts";
 import type { ByteReader } from "../byte_reader.ts";
-import { checkSize, flipImage, packedAt, unpacker } from "./pixels.ts";
+import { checkSize, type DecodeOptions, flipImage, packedAt, unpacker } from "./pixels.ts";
 
 /** How a file stores its pixels: in blocks, as plain values, or in bit fields that become RGBA. */
 interface DdsEncoding {
@@ -111,9 +111,9 @@ function readEncoding(file: ByteReader): DdsEncoding {
 
 /**
  * Reads a DirectDraw Surface with its mipmaps; of a cube map or array, the first image. The file's
- * first row is the top one, unless it is taken to be `bottomUp`.
+ * first row is the top one, unless it is taken for the bottom one.
  */
-export function read(file: ByteReader, bottomUp = false): Image {
+export function read(file: ByteReader, { ddsBottomUp }: DecodeOptions): Image {
   const [flags, height, width, , slices, levels] = [0, 1, 2, 3, 4, 5].map((i) =>
     file.seek(8 + 4 * i).uint32()
   );
@@ -139,7 +139,7 @@ export function read(file: ByteReader, bottomUp = false): Image {
   }
   const image = new Image({ width, height, depth, pixelFormat, compression, srgb, data, mipmaps });
   if (compression === "BC1" && !hasClearPixels(data as Uint8Array)) image.pixelFormat = "RGB";
-  return bottomUp ? image : flipImage(image);
+  return ddsBottomUp ? image : flipImage(image);
 }
 
 function unpackAll(

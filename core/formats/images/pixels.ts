@@ -1,20 +1,31 @@
+import { InputError } from "../../base/errors.ts";
 import type { Picture } from "../../base/picture.ts";
-import { canDecode, flipBlocks, reverseRows } from "../../pixels/blocks.ts";
+import { flipBlocks, reverseRows } from "../../pixels/blocks.ts";
+import { cropBox, type PixelBox } from "../../pixels/box.ts";
 import { convertType, plainValues, swizzled } from "../../pixels/convert.ts";
 import {
   CHANNEL_COUNTS,
-  layoutOf,
   levelSize,
   type PixelArray,
   pixelBytes,
   pixelValues,
   swizzleOf,
 } from "../../pixels/layout.ts";
-import { Image, type PixelFormat } from "../../state/image.ts";
+import { boxOfRegion, Image, type ImageRegion, type PixelFormat } from "../../state/image.ts";
 import type { ByteReader } from "../byte_reader.ts";
+import type { ImageOptions } from "../reader_writer.ts";
+
+/** How to decode a file. A decoder may leave `region` to `finishImage`. */
+export interface DecodeOptions extends Pick<ImageOptions, "region" | "ignoreOrientation"> {
+  /** Takes the first row of a DDS file for the bottom one. */
+  readonly ddsBottomUp?: boolean;
+}
 
 /** The most pixels in an image: 16,384 squared, which takes 1 GB. */
 export const MAX_IMAGE_PIXELS = 2 ** 28;
+
+/** The images that their decoder has cut to the region already. */
+export const regionsRead = new WeakSet<Image>();
 
 /** The pixel format of one to four channels. */
 export function formatOfChannels(channels: number): PixelFormat {
@@ -22,10 +33,16 @@ export function formatOfChannels(channels: number): PixelFormat {
 }
 
 /** Refuses an image that is empty or past the limit. */
-export function checkSize(file: ByteReader, width: number, height: number, depth = 1): void {
-  if (width > 0 && height > 0 && width * height * depth <= MAX_IMAGE_PIXELS) return;
+export function checkSize(
+  file: ByteReader,
+  width: number,
+  height: number,
+  depth = 1,
+  most = MAX_IMAGE_PIXELS,
+): void {
+  if (width > 0 && height > 0 && width * height * depth <= most) return;
   const size = [width, height, ...(depth > 1 ? [depth] : [])].join(" × ");
-  throw file.fault(`the image is ${size}; expected 1 to ${MAX_IMAGE_PIXELS} pixels`);
+  throw file.fault(`the image is ${size}; expected 1 to ${most} pixels`);
 }
 
 /** An opaque white image. */
@@ -62,13 +79,34 @@ export function flipImage(image: Image): Image {
   return Object.assign(image, { data: flipped[0], mipmaps: flipped.slice(1) });
 }
 
-/** The image as readers give it unless asked to keep its format: RGBA bytes or floats, and no more. */
-export function plainImage(image: Image): Image {
-  const layout = layoutOf(image);
-  if (typeof layout === "string" || !canDecode(layout.compression)) return image;
-  const { channels, dataType, compression, levels, srgb } = layout;
-  const isPlain = channels === 4 && !dataType.endsWith("16") && !compression && levels === 1;
-  return isPlain && !srgb ? image : Object.assign(image.toRgba(), { srgb: false });
+/** The box of a region of a file's image, or of all of it. */
+export function regionIn(
+  { source }: { source: string },
+  { width, height, depth }: { width: number; height: number; depth?: unknown },
+  region: ImageRegion = {},
+): PixelBox {
+  const box = boxOfRegion(region, [width, height, typeof depth === "number" ? depth : 1]);
+  if (typeof box !== "string" && !box.size.includes(0)) return box;
+  const reason = typeof box === "string" ? box : "it is empty";
+  throw new InputError(`cannot read that region: ${reason}`, { source });
+}
+
+/** What a reader made, as it was asked for: cut to the region, and with `data` that reads as RGBA. */
+export function finishImage(image: Image, source: string, options: ImageOptions): Image {
+  const { region, keepFormat, keepSrgb } = options;
+  if (region && !regionsRead.has(image)) {
+    const box = regionIn({ source }, image, region);
+    const { compression } = image.layoutFor("read");
+    if (compression) image = image.toRgba();
+    const layout = image.layoutFor("read");
+    const bytes = cropBox(pixelBytes(image.stored.data), levelSize(layout, 0), box);
+    const [width, height, depth] = box.size;
+    const data = pixelValues(new Uint8Array(bytes), layout.dataType);
+    Object.assign(image, { width, height, depth, data, mipmaps: [] });
+  }
+  if (keepFormat) return image;
+  if (!keepSrgb) image.srgb = false;
+  return image.deferRgba();
 }
 
 /** Makes a function that takes the bits of `mask` from a packed pixel, scaled to a byte. */

@@ -1,7 +1,14 @@
+import { clamp } from "../../base/math.ts";
 import type { ReaderWriter } from "../reader_writer.ts";
-import { decodeImage, encodeImagePng } from "./mod.ts";
+import { compressPicture, decodeImage, encodeImagePng, pictureOf } from "./mod.ts";
 
-const readImage: ReaderWriter["readImage"] = (bytes, { source }) => decodeImage(bytes, source);
+const readImage: ReaderWriter["readImage"] = (bytes, context, { region, ignoreOrientation } = {}) =>
+  decodeImage(bytes, context.source, {
+    region,
+    ignoreOrientation,
+    // OSG takes the first stored row for the bottom one unless told to flip, and models rely on it.
+    ddsBottomUp: context.extension === "dds" && context.option("dds_flip") === undefined,
+  });
 
 /** The image formats. */
 export const readerWriters: readonly ReaderWriter[] = [
@@ -9,24 +16,24 @@ export const readerWriters: readonly ReaderWriter[] = [
     name: "PNG",
     extensions: ["png"],
     readImage,
-    writeImage: encodeImagePng,
+    writeImage: (image) =>
+      image.layoutFor("write").dataType === "uint16"
+        ? encodeImagePng(image)
+        : compressPicture(pictureOf(image)),
   },
   {
     name: "JPEG",
     extensions: ["jpg"],
     readImage,
-    async writeImage(image, context) {
+    writeImage(image, context) {
       if (image.isTranslucent) context.warn("JPEG has no transparency; write PNG to keep it");
-      const { encodeJpeg } = await import("./jpeg.ts");
-      return encodeJpeg(image, Number(context.option("JPEG_QUALITY")) || undefined);
+      const quality = clamp(Math.round(Number(context.option("JPEG_QUALITY")) || 90), 1, 100);
+      return compressPicture(pictureOf(image), "jpeg", quality);
     },
   },
-  { name: "SGI, TGA, BMP", extensions: ["rgb", "tga", "bmp"], readImage },
   {
-    name: "DirectDraw Surface",
-    extensions: ["dds"],
-    // OSG takes the first stored row for the bottom one unless told to flip, and models rely on it.
-    readImage: (bytes, context) =>
-      decodeImage(bytes, context.source, { ddsBottomUp: context.option("dds_flip") === undefined }),
+    name: "Other images",
+    extensions: ["rgb", "tga", "bmp", "dds", "tif", "gif", "webp", "ktx2", "hdr", "exr"],
+    readImage,
   },
 ];

@@ -8,6 +8,7 @@ import { drawElements } from "../../util/mesh/plain_mesh.ts";
 import { smooth, smoothNormals } from "../../util/mesh/smoothing.ts";
 import { gatherRows, weldRows } from "../../util/mesh/weld.ts";
 import type { ReadContext, ReaderWriter } from "../reader_writer.ts";
+import { forEachInParallel } from "../../base/parallel.ts";
 import { MaterialLibrary } from "./materials.ts";
 import { ObjFile, type ObjPart } from "./parse.ts";
 
@@ -62,6 +63,10 @@ async function readNode(bytes: Uint8Array, context: ReadContext): Promise<Node> 
   if (file.unknown) context.warn(file.unknown);
   const materials = new MaterialLibrary(context);
   for (const library of file.libraries) await materials.read(library);
+  // Their images are decoded side by side.
+  const used = [...file.parts.values()].filter(({ rows }) => rows.length > 0);
+  const names = new Set(used.map(({ material }) => material));
+  await forEachInParallel(names, (name) => materials.stateSetOf(name));
   const facets = context.option("generateFacetNormals") !== undefined;
   const group = new Group();
   for (const part of file.parts.values()) {

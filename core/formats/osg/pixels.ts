@@ -182,7 +182,7 @@ export function unpackPixels(
 /** An image's raw levels, compressed as they are or with only the channels that it really has. */
 export function packPixels(image: Image): { layout: GlLayout; levels: Uint8Array[] } {
   const { width, height, depth } = image;
-  const layout = layoutOf(image);
+  const layout = layoutOf(image.stored);
   const shape = { width, height, depth, type: 0x1401, packing: 1 };
   if (typeof layout === "string") {
     return {
@@ -191,7 +191,9 @@ export function packPixels(image: Image): { layout: GlLayout; levels: Uint8Array
     };
   }
   const { pixelFormat, dataType, channels, compression, srgb } = layout;
-  const levels = [image.data, ...image.mipmaps].slice(0, layout.levels).map(pixelBytes);
+  const levels = [image.stored.data, ...image.stored.mipmaps].slice(0, layout.levels).map(
+    pixelBytes,
+  );
   const srgbFormat = hasAlphaChannel(pixelFormat) ? SRGB8_ALPHA8 : SRGB8;
   // Blocks are written if they will be read as the same colours.
   const blocks = BLOCK_FORMATS.find(([name, read]) =>

@@ -78,7 +78,7 @@ export function imagesOf(stateSets: Iterable<StateSet>): Set<Image> {
 /** The memory that the vertices, indices and pixels from `root` down take. */
 export function bulkBytes(root: Node): number {
   const arrays = new Set<ArrayBufferView>(
-    [...imagesOf(stateSetsOf(root))].flatMap(({ data, mipmaps }) => [data, ...mipmaps]),
+    [...imagesOf(stateSetsOf(root))].flatMap(({ stored: { data, mipmaps } }) => [data, ...mipmaps]),
   );
   for (const node of descendants(root)) {
     if (!(node instanceof Geometry)) continue;

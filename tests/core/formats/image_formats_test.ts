@@ -20,7 +20,7 @@ function imageIn(node) {
   const own = node.stateSet?.getAttribute(T.Texture2D)?.images[0];
   return own ?? node.children?.map(imageIn).find(Boolean);
 }
-const pixelsOf = ({ compression, pixelFormat, srgb, data, mipmaps }) => (
+const pixelsOf = ({ stored: { compression, pixelFormat, srgb, data, mipmaps } }) => (
   { compression, pixelFormat, srgb, data, mipmaps }
 );
 
@@ -45,7 +45,10 @@ Deno.test("DDS textures stay compressed, and look as in osgviewer, also when wri
   );
   const scene = folder.write("scene.osg", `Geode { num_drawables 12\n${sheets.join("\n")}\n}`);
   const model = await T.readNodeFile(scene);
-  assert.deepEqual([imageIn(model).compression, imageIn(model).mipmaps.length], ["BC1", 6]);
+  assert.deepEqual([imageIn(model).stored.compression, imageIn(model).stored.mipmaps.length], [
+    "BC1",
+    6,
+  ]);
   await T.writeNodeFile(model, folder.file("ours.osgt"));
   await osgconv(folder, "scene.osg", "theirs.osgb", "WriteImageHint=IncludeData");
   assert.deepEqual(
@@ -152,8 +155,10 @@ Deno.test("every format survives .osgt, GLB, PNG and a copy", async () => {
       await T.readImageFile(folder.file("a.png"), KEEP),
     ];
     for (const each of read) assert.deepEqual(pictureOf(each), pictureOf(image), format);
-    assert.deepEqual([read[0].srgb, read[0].mipmaps.length], [true, 1]);
-    if (image.compression || format.endsWith("16")) assert.deepEqual(read[0].data, image.data);
+    assert.deepEqual([read[0].srgb, read[0].stored.mipmaps.length], [true, 1]);
+    if (image.compression || format.endsWith("16")) {
+      assert.deepEqual(read[0].stored.data, image.data);
+    }
   }
   const astc = noise("ASTC_4x4", [8, 8], { name: "bark" });
   await T.writeNodeFile(sheetOf(astc), folder.file("a.osgt"));

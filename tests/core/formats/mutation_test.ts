@@ -10,6 +10,7 @@ import { Group } from "../../../core/scene/group.ts";
 import { vertexBounds } from "../../../core/util/optimizer/statistics.ts";
 import { assimpModel } from "../../support/data.ts";
 import { runOk, TempFolder } from "../../support/process.ts";
+import { libraryImages } from "./image_samples.ts";
 
 const RUNS = Number(Deno.env.get("TESSERA_MUTATIONS") ?? 100);
 const STAMP = { frameNumber: 0, referenceTime: 0, simulationTime: 0.4, calendarTime: 0 };
@@ -105,11 +106,26 @@ Deno.test("damage to MTL and zip files causes no crash", async () => {
 
 Deno.test("damage to images causes no crash", async () => {
   using dir = new TempFolder();
-  const names = ["a.png", "a.jpg", "a.sgi", "a.tga", "a.bmp", "a.dds"];
+  const names = [
+    "a.png",
+    "a.jpg",
+    "a.sgi",
+    "a.tga",
+    "a.bmp",
+    "a.dds",
+    "a.tif",
+    "a.gif",
+    "a.webp",
+    "a.hdr",
+  ];
   const script = names.map((name) =>
     `convert rose: -resize 12x9 -strip -colors 20 -compress RLE ${name}`
   );
   await runOk(["sh", "-c", script.join(" && ")], { cwd: dir.path });
+  for (const [name, bytes] of Object.entries(libraryImages())) {
+    dir.write(name, bytes);
+    names.push(name);
+  }
   for (const file of names.map((name) => dir.file(name))) {
     await survives(file, Deno.readFileSync(file), async () => {
       const { width, height, depth, data } = await registry.readImage(file);

@@ -24,6 +24,8 @@ import type { Blitter } from "./blitter.ts";
 import { affectedBox, resample } from "./resample.ts";
 import type { UploadPlan } from "./texture_plan.ts";
 
+const BAND_TEXELS = 2 ** 21;
+
 /** An image with the bytes of all its levels. */
 export interface ImageBytes {
   readonly image: ImageRecord;
@@ -72,10 +74,14 @@ export class TextureUploader {
     let encoder: GPUCommandEncoder | undefined;
     for (const edited of boxesOf(0)) {
       const box = affectedBox(edited, from, to);
-      const texels = read(box);
-      this.#put(texels, 0, layer, box);
-      if (plan.dimension === "3d") this.#halveVolume(edits ? read : () => texels, box);
-      else if (plan.levels > 1) {
+      if (plan.dimension === "3d") {
+        const texels = read(box);
+        this.#put(texels, 0, layer, box);
+        this.#halveVolume(edits ? read : () => texels, box);
+        continue;
+      }
+      this.#putInBands(read, layer, box);
+      if (plan.levels > 1) {
         encoder ??= device.createCommandEncoder();
         this.blitter.makeMipmaps(encoder, this.texture, layer, edits && box);
       }
@@ -122,6 +128,18 @@ export class TextureUploader {
       const kept = this.#volumeLevels[level] ??= texels;
       if (kept !== texels) pasteBox(pixelBytes(kept), to, box, pixelBytes(texels));
       read = (part) => pixelValues(cropBox(pixelBytes(kept), to, part), this.plan.dataType);
+    }
+  }
+
+  /** Written at once, a large image would be in memory twice more: converted, and in the queue. */
+  #putInBands(read: (box: PixelBox) => PixelArray, layer: number, box: PixelBox): void {
+    const { origin: [x, y], size: [width, height] } = box;
+    const step = Math.ceil(BAND_TEXELS / width);
+    for (let row = 0; row < height; row += step) {
+      const rows = Math.min(step, height - row);
+      const band: PixelBox = { origin: [x, y + row, 0], size: [width, rows, 1] };
+      this.#put(read(band), 0, layer, band);
+      if (height > step) this.device.queue.submit([]);
     }
   }
 

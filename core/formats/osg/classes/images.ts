@@ -72,7 +72,7 @@ function readInlineData(reader: SceneReader, fileName: string): PendingImage {
   const littleEndian = !input.binary || (input as BinaryInput).littleEndian;
   return new PendingImage(() => {
     const image = unpackPixels(layout, bytes, littleEndian);
-    if (image instanceof Image) return Object.assign(image, { fileName });
+    if (image instanceof Image) return Object.assign(image, { fileName }).deferRgba();
     context.warn(`left out the image ${quote(fileName)}: ${image}`);
   });
 }
@@ -145,7 +145,7 @@ export function writeImage(writer: SceneWriter, image: Image): void {
   writer.line("ClassName osg::Image");
   if (!writer.identify(image)) return;
   const hint = writer.context.option("WriteImageHint");
-  const layout = layoutOf(image);
+  const layout = layoutOf(image.stored);
   const fitsPng = typeof layout !== "string" && layout.depth === 1 && !isFloat(layout.dataType) &&
     canDecode(layout.compression);
   const external = hint === "UseExternal"

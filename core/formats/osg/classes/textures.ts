@@ -39,6 +39,7 @@ import {
   value,
   versions,
 } from "../fields.ts";
+import { forEachInParallel } from "../../../base/parallel.ts";
 import type { SceneReader } from "../scene_reader.ts";
 import type { SceneWriter } from "../scene_writer.ts";
 import { attributeClass, SOURCE_FACTORS } from "./attributes.ts";
@@ -68,7 +69,11 @@ function finishTexture(texture: Texture, reader: SceneReader): Texture {
   const pending = reader.takeNotes<TextureNotes>(texture)?.images;
   if (pending) {
     texture.width = texture.height = 0;
+    const unread = reader.notes<TextureNotes>(noteImage).images ??= [];
+    for (const each of pending) unread.push(each);
     reader.later(async () => {
+      // The first texture to come here loads the images of all, side by side.
+      await forEachInParallel(unread.splice(0), (each) => each?.get());
       const images: (Image | undefined)[] = [];
       for (const each of pending) images.push(await each?.get());
       texture.images = images.some((image) => image) ? images : [];

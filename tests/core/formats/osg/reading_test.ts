@@ -147,9 +147,7 @@ Deno.test("images are read from files, inline files, inline pixels and compresse
     `Geode { StateSet { textureUnit 0 { GL_TEXTURE_2D ON Texture2D { file "${name}" } } } }`;
   const check = async (name) => {
     const { root, warnings } = await load(folder.file(name));
-    const [image] = root.stateSet.getAttribute(Texture2D).images;
-    assert.equal(image.compression, name.startsWith("dxt") ? "BC1" : undefined);
-    const { width, data } = image.toRgba();
+    const [{ width, data }] = root.stateSet.getAttribute(Texture2D).images;
     assert.deepEqual([warnings, width, [...data.slice(0, 4)], [...data.slice(-4)]], [[], 8, [
       0,
       0,
