@@ -1,3 +1,8 @@
+import type { Check } from "./checks.ts";
+import { checked, type CheckingDecorator, type PropertyDecorator } from "./properties.ts";
+
+export { setterNames } from "./properties.ts";
+
 /**
  * What an edit touched, which decides how much must be recorded again: a node's own `matrix`, its
  * list of `children`, which children it shows (`selection`), the `content` of a geometry, state or
@@ -66,36 +71,23 @@ export abstract class SceneObject {
   }
 }
 
-/** Makes an `accessor` property announce an edit of `kind` whenever it gets another value. */
+/**
+ * Makes an `accessor` property check what it is assigned, and announce an edit of `kind`, by default
+ * `content`. Without a check, it takes values like its first.
+ */
+export function tracked(kind?: EditKind): PropertyDecorator<SceneObject, unknown>;
+export function tracked<Value>(check: Check<Value>): CheckingDecorator<SceneObject, Value>;
+export function tracked<Value>(
+  kind: EditKind,
+  check: Check<Value>,
+): CheckingDecorator<SceneObject, Value>;
 export function tracked(
-  kind: EditKind = "content",
-): <This extends SceneObject, Value>(
-  target: ClassAccessorDecoratorTarget<This, Value>,
-  context: ClassAccessorDecoratorContext<This, Value>,
-) => ClassAccessorDecoratorResult<This, Value> {
-  return (target) => ({
-    set(value): void {
-      // An array that is assigned again may have been edited in place.
-      if (target.get.call(this) === value && !ArrayBuffer.isView(value)) return;
-      target.set.call(this, value);
-      this.dirty(kind);
-    },
-  });
-}
-
-const settersByPrototype = new WeakMap<object, readonly string[]>();
-
-/** The names of an object's properties that have setters, those of base classes first. */
-export function setterNames(object: object): readonly string[] {
-  const prototype = Object.getPrototypeOf(object);
-  if (prototype === Object.prototype || prototype === null) return [];
-  let names = settersByPrototype.get(prototype);
-  if (!names) {
-    const own = Object.entries(Object.getOwnPropertyDescriptors(prototype))
-      .filter(([, descriptor]) => descriptor.set).map(([name]) => name);
-    names = [...new Set([...setterNames(prototype), ...own])];
-    settersByPrototype.set(prototype, names);
-  }
-  const chooser = object as { settersToCopy?(names: readonly string[]): readonly string[] };
-  return chooser.settersToCopy?.(names) ?? names;
+  first?: EditKind | Check<unknown>,
+  check?: Check<unknown>,
+): CheckingDecorator<SceneObject, unknown> {
+  const kind = typeof first === "string" ? first : "content";
+  return checked(
+    typeof first === "function" ? first : check,
+    (owner: SceneObject) => owner.dirty(kind),
+  );
 }

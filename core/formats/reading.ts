@@ -2,6 +2,7 @@ import { gunzipSync } from "node:zlib";
 import { InputError, messageOf } from "../base/errors.ts";
 import { tooLarge, userPath } from "../base/files.ts";
 import { loadKit } from "../base/kits.ts";
+import { withMistakeHandler } from "../base/mistakes.ts";
 import { quote } from "../base/text.ts";
 import type { Node } from "../scene/node.ts";
 import type { Image } from "../state/image.ts";
@@ -111,7 +112,10 @@ export class Reading {
     if (startsWith(bytes, "version https://git-lfs")) {
       throw new InputError("this is a Git LFS pointer, not the model; run git lfs pull", context);
     }
-    const node = await reader.readNode(bytes, { ...context, extension });
+    const node = await blamingFile(
+      context,
+      () => reader.readNode(bytes, { ...context, extension }),
+    );
     // Left to the garbage collector, a large file would still be in memory during the first frame.
     if (reader.keepsNoBytes && file.readsAfresh) (bytes.buffer as ArrayBuffer).transfer(0);
     node.name ||= baseNameOf(file.location);
@@ -234,6 +238,17 @@ export class Reading {
         ),
     };
   }
+}
+
+/** Runs a reader. A value that a property refuses is then a fault of the file, not of the program. */
+function blamingFile<T>(context: ReadContext, read: () => T): T {
+  const warned = new Set<string>();
+  return withMistakeHandler((message, isFatal) => {
+    if (isFatal) throw new InputError(message, context);
+    const property = message.split(/[ :]/, 1)[0];
+    if (!warned.has(property)) context.warn(message);
+    warned.add(property);
+  }, read);
 }
 
 /** Whether a name ends in `.gz`, or is one of OSG's names for compressed files. */

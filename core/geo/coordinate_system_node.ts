@@ -1,20 +1,25 @@
+import { instanceOf, optional } from "../base/checks.ts";
 import { type Mat4, translation, type Vec3 } from "../base/math.ts";
+import { assignOptions, checked } from "../base/properties.ts";
 import type { Options } from "../base/scene_object.ts";
 import { Group } from "../scene/group.ts";
-import type { EllipsoidModel } from "./ellipsoid_model.ts";
+import { EllipsoidModel } from "./ellipsoid_model.ts";
 
 /** Says what the coordinates of its children mean on a planet. It does not move them. */
 export class CoordinateSystemNode extends Group {
   /** The notation of `coordinateSystem`, such as `WKT` or `PROJ4`. */
-  format = "";
+  @checked()
+  accessor format = "";
   /** The coordinate system's definition, which is kept but not interpreted. */
-  coordinateSystem = "";
+  @checked()
+  accessor coordinateSystem = "";
   /** Set when the coordinates are planet-centred; otherwise they are a flat map with z up. */
-  ellipsoidModel: EllipsoidModel | undefined = undefined;
+  @checked(optional(instanceOf(EllipsoidModel)))
+  accessor ellipsoidModel: EllipsoidModel | undefined = undefined;
 
   constructor(options?: Options<CoordinateSystemNode>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 
   /** The frame with x east, y north and z up, on the ground below `position`. */

@@ -1,4 +1,5 @@
 import type { Mat4, Vec3 } from "../base/math.ts";
+import { assignOptions } from "../base/properties.ts";
 
 /** A place on or near an ellipsoid: geodetic angles in radians, and metres above the surface. */
 export interface LatLongHeight {
@@ -15,7 +16,7 @@ export class EllipsoidModel {
   radiusPolar = 6356752.3142;
 
   constructor(options?: { radiusEquator?: number; radiusPolar?: number }) {
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 
   get #eccentricitySquared(): number {

@@ -1,6 +1,7 @@
-import { mat4, quat } from "gl-matrix";
+import { mat4, quat, vec3 } from "gl-matrix";
 import type { FrameStamp } from "../base/frame_stamp.ts";
 import { identity, type Mat4, type Quat, type Vec3 } from "../base/math.ts";
+import { assignOptions } from "../base/properties.ts";
 import { Sheets } from "../base/sheets.ts";
 import { Camera } from "./camera.ts";
 import type { Node } from "./node.ts";
@@ -176,7 +177,7 @@ export class AnimationPathCallback {
       >
     >,
   ) {
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 
   /** Puts `node` where the path is at the frame's simulation time. */
@@ -193,7 +194,7 @@ export class AnimationPathCallback {
       node.position = point.position;
       node.attitude = point.rotation;
       node.scale = point.scale;
-      node.pivotPoint = this.pivotPoint;
+      if (!vec3.exactEquals(node.pivotPoint, this.pivotPoint)) node.pivotPoint = this.pivotPoint;
       return;
     }
     this.path.computeMatrix(time, matrix);
@@ -201,7 +202,7 @@ export class AnimationPathCallback {
     const pivot = this.pivotPoint;
     if (pivot !== ORIGIN) mat4.translate(matrix, matrix, [-pivot[0], -pivot[1], -pivot[2]]);
     if (node instanceof MatrixTransform) node.matrix = matrix;
-    else if (node instanceof Camera) node.viewMatrix = matrix.slice();
+    else if (node instanceof Camera) node.viewMatrix = matrix;
     else if (node instanceof PositionAttitudeTransform) {
       mat4.decompose(rotation, position, scale, matrix);
       Object.assign(node, { position: [...position], attitude: [...rotation], scale: [...scale] });

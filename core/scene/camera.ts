@@ -1,7 +1,19 @@
 import { type BoundingSphere, EMPTY_SPHERE } from "../base/bounds.ts";
+import {
+  AFFINE_MATRIX,
+  arrayOf,
+  between,
+  COUNT,
+  instanceOf,
+  MATRIX,
+  oneOf,
+  optional,
+  VEC4,
+} from "../base/checks.ts";
 import { identity, type Mat4, type Vec4 } from "../base/math.ts";
+import { assignOptions } from "../base/properties.ts";
 import { type EditKind, type Options, tracked } from "../base/scene_object.ts";
-import type { Texture } from "../state/texture.ts";
+import { Texture } from "../state/texture.ts";
 import { Group } from "./group.ts";
 import { ALL_BITS } from "./node.ts";
 import { Transform } from "./transform.ts";
@@ -19,34 +31,34 @@ export type ClearBuffer = "COLOR" | "DEPTH" | "STENCIL";
  */
 export class Camera extends Transform {
   /** From the children's coordinates to the eye's. Assign a matrix to change it. */
-  @tracked("matrix")
+  @tracked("matrix", AFFINE_MATRIX)
   accessor viewMatrix: Mat4 = identity();
   /** In OpenGL's convention. Unset, the projection of the camera above or the screens is used. */
-  @tracked()
+  @tracked(optional(MATRIX))
   accessor projectionMatrix: Mat4 | undefined = undefined;
   /** The background, where `clearMask` has `COLOR`. */
   @tracked()
   accessor clearColor: Vec4 = [0.2, 0.2, 0.4, 1];
   /** The buffers cleared before drawing; a HUD wants `["DEPTH"]`. `NESTED_RENDER` clears none. */
-  @tracked()
+  @tracked(arrayOf(oneOf("COLOR", "DEPTH", "STENCIL")))
   accessor clearMask: readonly ClearBuffer[] = ["COLOR", "DEPTH"];
   /** When it draws. */
-  @tracked()
+  @tracked(oneOf("PRE_RENDER", "NESTED_RENDER", "POST_RENDER"))
   accessor renderOrder: RenderOrder = "POST_RENDER";
   /** Among cameras of one `renderOrder`, lower numbers draw first. */
   @tracked()
   accessor renderOrderNum: number = 0;
   /** x, y, width and height in pixels from the bottom left of the texture or whole display. */
-  @tracked()
+  @tracked(optional(VEC4))
   accessor viewport: Vec4 | undefined = undefined;
   /** The texture to draw colours into; give it a `width` and `height`. */
-  @tracked("structure")
+  @tracked("structure", optional(instanceOf(Texture)))
   accessor colorTexture: Texture | undefined = undefined;
   /** The texture to draw depths into. */
-  @tracked("structure")
+  @tracked("structure", optional(instanceOf(Texture)))
   accessor depthTexture: Texture | undefined = undefined;
   /** The cube face or array layer of those textures. */
-  @tracked()
+  @tracked(COUNT)
   accessor textureLayer: number = 0;
   /** Nodes whose mask shares no bit with this one are not drawn. */
   @tracked()
@@ -64,12 +76,12 @@ export class Camera extends Transform {
    * Lets Programs below it read what was drawn before it, with `osg_pictureAt`, up to this many
    * pixels away. It must be `POST_RENDER`, and draw on the screen.
    */
-  @tracked()
+  @tracked(optional(between(0)))
   accessor pictureMargin: number | undefined = undefined;
 
   constructor(options?: Options<Camera>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 
   override dirty(kind: EditKind = "content"): void {
@@ -92,7 +104,7 @@ export class Projection extends Group {
 
   constructor(options?: Options<Projection>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 
   protected override computeBound(): BoundingSphere {

@@ -1,6 +1,8 @@
 import { mat4 } from "gl-matrix";
 import { type BoundingSphere, sphereOfSpheres } from "../base/bounds.ts";
+import { arrayOf, oneOf, QUAT, VEC3 } from "../base/checks.ts";
 import { add, length, type Mat4, type Quat, type Vec3 } from "../base/math.ts";
+import { assignOptions } from "../base/properties.ts";
 import { type Options, tracked } from "../base/scene_object.ts";
 import { Geode } from "./group.ts";
 import type { Node } from "./node.ts";
@@ -12,7 +14,7 @@ export type BillboardMode = "POINT_ROT_EYE" | "POINT_ROT_WORLD" | "AXIAL_ROT";
 /** Turns each child, about its own position, to face the viewer's head. */
 export class Billboard extends Geode {
   /** How the children turn. */
-  @tracked("structure")
+  @tracked("structure", oneOf("POINT_ROT_EYE", "POINT_ROT_WORLD", "AXIAL_ROT"))
   accessor mode: BillboardMode = "AXIAL_ROT";
   /** The axis of `AXIAL_ROT`. */
   @tracked("structure")
@@ -21,12 +23,12 @@ export class Billboard extends Geode {
   @tracked("structure")
   accessor normal: Vec3 = [0, -1, 0];
   /** Where each child stands; the origin for those past the end. */
-  @tracked("structure")
+  @tracked("structure", arrayOf(VEC3))
   accessor positions: readonly Vec3[] = [];
 
   constructor(options?: Options<Billboard>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 
   /** Appends a drawable that stands at `position`, and returns it. */
@@ -66,7 +68,7 @@ export class AutoTransform extends Transform {
   @tracked("matrix")
   accessor position: Vec3 = [0, 0, 0];
   /** Used with `NO_ROTATION`. */
-  @tracked("matrix")
+  @tracked("matrix", QUAT)
   accessor rotation: Quat = [0, 0, 0, 1];
   /** Used unless `autoScaleToScreen` is set. */
   @tracked("matrix")
@@ -75,7 +77,10 @@ export class AutoTransform extends Transform {
   @tracked("structure")
   accessor pivotPoint: Vec3 = [0, 0, 0];
   /** How the children's xy plane turns. */
-  @tracked("structure")
+  @tracked(
+    "structure",
+    oneOf("NO_ROTATION", "ROTATE_TO_SCREEN", "ROTATE_TO_CAMERA", "ROTATE_TO_AXIS"),
+  )
   accessor autoRotateMode: AutoRotateMode = "NO_ROTATION";
   /** Makes one unit of the children one pixel long. */
   @tracked("structure")
@@ -95,7 +100,7 @@ export class AutoTransform extends Transform {
 
   constructor(options?: Options<AutoTransform>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 
   /** The part of the matrix that does not depend on the viewpoint, without the pivot. */

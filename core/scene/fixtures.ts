@@ -1,11 +1,13 @@
+import { arrayOf, indexBelow, instanceOf, VEC3 } from "../base/checks.ts";
 import type { Vec3, Vec4 } from "../base/math.ts";
+import { assignOptions } from "../base/properties.ts";
 import { type Options, tracked } from "../base/scene_object.ts";
 import { Light } from "../state/lighting.ts";
 import { ClipPlane } from "../state/rasterization.ts";
 import { ON, type StateSet } from "../state/state_set.ts";
 import { TexGen } from "../state/texturing.ts";
 import { Group } from "./group.ts";
-import type { ReferenceFrame } from "./transform.ts";
+import { REFERENCE_FRAME, type ReferenceFrame } from "./transform.ts";
 
 /**
  * Places a light. As in OSG it shines on whatever has the light's mode (`LIGHT0` to `LIGHT7`) on,
@@ -13,15 +15,15 @@ import type { ReferenceFrame } from "./transform.ts";
  */
 export class LightSource extends Group {
   /** The light, in this node's coordinates. */
-  @tracked("structure")
+  @tracked("structure", instanceOf(Light))
   accessor light: Light = new Light();
   /** `ABSOLUTE_RF` fixes the light to the master camera. */
-  @tracked("structure")
+  @tracked("structure", REFERENCE_FRAME)
   accessor referenceFrame: ReferenceFrame = "RELATIVE_RF";
 
   constructor(options?: Options<LightSource>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 
   /** Turns this light's mode on or off in `stateSet`. */
@@ -33,15 +35,15 @@ export class LightSource extends Group {
 /** Places clip planes. They cut whatever has their modes (`CLIP_PLANE0` to `CLIP_PLANE5`) on. */
 export class ClipNode extends Group {
   /** The planes, in this node's coordinates. */
-  @tracked("structure")
+  @tracked("structure", arrayOf(instanceOf(ClipPlane)))
   accessor clipPlanes: readonly ClipPlane[] = [];
   /** `ABSOLUTE_RF` fixes the planes to the master camera. */
-  @tracked("structure")
+  @tracked("structure", REFERENCE_FRAME)
   accessor referenceFrame: ReferenceFrame = "RELATIVE_RF";
 
   constructor(options?: Options<ClipNode>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 
   /** Adds a plane and turns it on for this node's children. */
@@ -67,18 +69,18 @@ export class ClipNode extends Group {
 /** Places the planes of a TexGen, for whatever has the `TEXTURE_GEN_*` modes on in its unit. */
 export class TexGenNode extends Group {
   /** The generator; `EYE_LINEAR` planes are in this node's coordinates. */
-  @tracked("structure")
+  @tracked("structure", instanceOf(TexGen))
   accessor texGen: TexGen = new TexGen();
   /** The texture unit that it feeds. */
-  @tracked()
+  @tracked(indexBelow(8))
   accessor textureUnit: number = 0;
   /** `ABSOLUTE_RF` fixes the planes to the master camera. */
-  @tracked("structure")
+  @tracked("structure", REFERENCE_FRAME)
   accessor referenceFrame: ReferenceFrame = "RELATIVE_RF";
 
   constructor(options?: Options<TexGenNode>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 }
 
@@ -93,21 +95,21 @@ export class ClearNode extends Group {
 
   constructor(options?: Options<ClearNode>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 }
 
 /** A flat convex polygon, itself invisible, behind which nothing is drawn. */
 export class OccluderNode extends Group {
   /** The corners in order, in this node's coordinates. */
-  @tracked()
+  @tracked(arrayOf(VEC3))
   accessor occluder: readonly Vec3[] = [];
   /** Convex openings in the polygon. */
-  @tracked()
+  @tracked(arrayOf(arrayOf(VEC3)))
   accessor holes: readonly (readonly Vec3[])[] = [];
 
   constructor(options?: Options<OccluderNode>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 }

@@ -1,4 +1,5 @@
 import { type BoundingBox, type BoundingSphere, boxOfPoints, sphereOfBox } from "../base/bounds.ts";
+import { assignOptions } from "../base/properties.ts";
 import type { EditKind, Options } from "../base/scene_object.ts";
 import { boxOfInstances, hasPlacedInstances } from "./geometry_instances.ts";
 import { Node } from "./node.ts";
@@ -81,7 +82,7 @@ export class Geometry extends Node {
 
   constructor(options?: Options<Geometry>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 
   /** x, y, z for each vertex. */

@@ -1,5 +1,8 @@
 import { type BoundingSphere, sphereOfSpheres } from "../base/bounds.ts";
+import { expected } from "../base/checks.ts";
 import type { FrameStamp } from "../base/frame_stamp.ts";
+import { refuseMistake, warnOfMistake } from "../base/mistakes.ts";
+import { assignOptions } from "../base/properties.ts";
 import type { Options } from "../base/scene_object.ts";
 import { Node, type UpdateErrorHandler } from "./node.ts";
 
@@ -10,7 +13,7 @@ export class Group extends Node {
 
   constructor(options?: Options<Group>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 
   /** The children, in traversal order. Assign a list or use the methods; do not edit it in place. */
@@ -18,9 +21,13 @@ export class Group extends Node {
     return this.#children;
   }
   set children(nodes: readonly Node[]) {
-    for (const node of nodes) this.#refuseCycle(node);
+    if (typeof nodes?.[Symbol.iterator] !== "function") {
+      refuseMistake(this, "children", expected("a list of nodes", nodes).problem);
+    }
+    const children = [...nodes];
+    for (const node of children) this.#refuseCycle(node);
     for (const child of this.#children) child.unlinkParent(this);
-    this.#children = [...nodes];
+    this.#children = children;
     for (const child of this.#children) child.linkParent(this);
     this.#childrenEdited();
   }
@@ -50,6 +57,7 @@ export class Group extends Node {
 
   /** Removes `count` children from `index` on, by default all of them. */
   removeChildren(index = 0, count = Infinity): void {
+    if (index > this.#children.length) this.checkChildIndex("removeChildren", index);
     for (const child of this.#children.splice(index, count)) child.unlinkParent(this);
     this.#childrenEdited();
   }
@@ -89,6 +97,29 @@ export class Group extends Node {
     for (const parent of this.parents) parent.forgetUpdateList();
   }
 
+  /** @internal Follows an edit that was made in `children` itself, which held `before`. */
+  relinkChildren(before: readonly Node[]): void {
+    for (const child of before) child.unlinkParent(this);
+    const edited = this.#children.splice(0);
+    try {
+      for (const child of edited) {
+        this.#refuseCycle(child);
+        this.#children.push(child);
+        child.linkParent(this);
+      }
+    } finally {
+      this.#childrenEdited();
+    }
+  }
+
+  /** @internal Warns unless a child has this index. */
+  protected checkChildIndex(method: string, index: number): void {
+    const { length } = this.#children;
+    if (Number.isInteger(index) && index >= 0 && index < length) return;
+    const what = `the index of one of its ${length} children`;
+    warnOfMistake(this, method, expected(what, index).problem);
+  }
+
   protected override computeBound(): BoundingSphere {
     if (this.#children.length === 1) return this.#children[0].bound;
     return sphereOfSpheres(this.#children.map((child) => child.bound));
@@ -109,7 +140,8 @@ export class Group extends Node {
 
   #refuseCycle(child: Node): void {
     if (!(child instanceof Node)) {
-      throw new TypeError(`Cannot add a child: expected a Node, got ${String(child)}`);
+      const hint = (child as unknown) instanceof Promise ? "; is an await missing?" : "";
+      refuseMistake(this, "children", expected("a Node", child).problem + hint);
     }
     const mayHoldThis = child instanceof Group && child.#children.length > 0;
     if (child === this || (mayHoldThis && this.parents.length > 0 && isBelow(this, child))) {

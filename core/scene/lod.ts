@@ -1,5 +1,7 @@
 import type { BoundingSphere } from "../base/bounds.ts";
+import { arrayOf, COUNT, oneOf, optional, TEXT, VEC2, VEC3 } from "../base/checks.ts";
 import type { Vec2, Vec3 } from "../base/math.ts";
+import { assignOptions, checked } from "../base/properties.ts";
 import { type Options, tracked } from "../base/scene_object.ts";
 import { Group } from "./group.ts";
 import type { Node } from "./node.ts";
@@ -10,13 +12,13 @@ export type RangeMode = "DISTANCE_FROM_EYE_POINT" | "PIXEL_SIZE_ON_SCREEN";
 /** Levels of detail: shows the children whose range holds the distance, or the size in pixels. */
 export class LOD extends Group {
   /** What the ranges measure. Both are judged from the viewer's head, so all tiles agree. */
-  @tracked("selection")
+  @tracked("selection", oneOf("DISTANCE_FROM_EYE_POINT", "PIXEL_SIZE_ON_SCREEN"))
   accessor rangeMode: RangeMode = "DISTANCE_FROM_EYE_POINT";
   /** For each child, from the minimum up to but not including the maximum. */
-  @tracked("selection")
+  @tracked("selection", arrayOf(VEC2))
   accessor ranges: readonly Vec2[] = [];
   /** The point that distance is measured to; by default the centre of the children. */
-  @tracked("selection")
+  @tracked("selection", optional(VEC3))
   accessor center: Vec3 | undefined = undefined;
   /** With `center`, the node's bound whatever its children; negative to use theirs. */
   @tracked("selection")
@@ -24,7 +26,7 @@ export class LOD extends Group {
 
   constructor(options?: Options<LOD>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 
   /** Appends a child that shows from `min` up to `max`, and returns it. */
@@ -69,18 +71,21 @@ function userBound({ center, radius }: LOD | ProxyNode): BoundingSphere | undefi
 /** A LOD whose levels the DatabasePager loads in order when wanted, and unloads when not. */
 export class PagedLOD extends LOD {
   /** The file of each level; empty for one that is always there. */
-  fileNames: readonly string[] = [];
+  @checked(arrayOf(TEXT))
+  accessor fileNames: readonly string[] = [];
   /** The folder or URL that `fileNames` are relative to. */
-  databasePath = "";
+  @checked()
+  accessor databasePath = "";
   /** The pager never unloads this many leading children. */
-  numChildrenThatCannotBeExpired = 0;
+  @checked(COUNT)
+  accessor numChildrenThatCannotBeExpired = 0;
   /** @internal How many leading children the slaves can show. The pager sets it. */
   @tracked("selection")
   accessor readyChildren: number = Infinity;
 
   constructor(options?: Options<PagedLOD>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 
   /** The last level loaded also stands in for those still to come. */
@@ -104,17 +109,22 @@ export class PagedLOD extends LOD {
 /** A group whose children come from other files. */
 export class ProxyNode extends Group {
   /** The file of each child. */
-  fileNames: readonly string[] = [];
+  @checked(arrayOf(TEXT))
+  accessor fileNames: readonly string[] = [];
   /** The folder or URL that `fileNames` are relative to. */
-  databasePath = "";
+  @checked()
+  accessor databasePath = "";
   /** Who loads the files: the reader of this node, the DatabasePager, or the application. */
-  loadingMode: "LOAD_IMMEDIATELY" | "DEFER_LOADING_TO_DATABASE_PAGER" | "NO_AUTOMATIC_LOADING" =
-    "LOAD_IMMEDIATELY";
+  @checked(oneOf("LOAD_IMMEDIATELY", "DEFER_LOADING_TO_DATABASE_PAGER", "NO_AUTOMATIC_LOADING"))
+  accessor loadingMode:
+    | "LOAD_IMMEDIATELY"
+    | "DEFER_LOADING_TO_DATABASE_PAGER"
+    | "NO_AUTOMATIC_LOADING" = "LOAD_IMMEDIATELY";
   /** @internal How many leading children the slaves can show. The pager sets it. */
   @tracked("selection")
   accessor readyChildren: number = Infinity;
   /** With `radius`, the node's bound before its children are loaded. */
-  @tracked("selection")
+  @tracked("selection", optional(VEC3))
   accessor center: Vec3 | undefined = undefined;
   /** Negative to use the children's bound. */
   @tracked("selection")
@@ -122,7 +132,7 @@ export class ProxyNode extends Group {
 
   constructor(options?: Options<ProxyNode>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 
   protected override computeBound(): BoundingSphere {

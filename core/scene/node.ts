@@ -1,5 +1,16 @@
 import { type BoundingSphere, EMPTY_SPHERE, sphereOfSpheres } from "../base/bounds.ts";
+import {
+  BOOLEAN,
+  type Check,
+  fields,
+  instanceOf,
+  NUMBER,
+  optional,
+  satisfying,
+  VEC3,
+} from "../base/checks.ts";
 import type { FrameStamp } from "../base/frame_stamp.ts";
+import { accept, assignOptions } from "../base/properties.ts";
 import { type EditKind, type Options, SceneObject } from "../base/scene_object.ts";
 import { StateSet } from "../state/state_set.ts";
 import type { Group } from "./group.ts";
@@ -16,6 +27,14 @@ export type UpdateErrorHandler = (error: unknown, node: Node) => void;
 /** The node mask and cull mask that let everything through. */
 export const ALL_BITS = 0xffffffff;
 
+const STATE_SET = optional(instanceOf(StateSet));
+const BOUND = fields<BoundingSphere>({ center: VEC3, radius: NUMBER });
+const UPDATE_CALLBACK = optional(satisfying<UpdateCallback>(
+  "a function, or an object with update()",
+  (value) => typeof value === "function" || typeof (value as Node).update === "function",
+));
+const MASK: Check<number> = (value) => NUMBER(typeof value === "boolean" ? +value : value);
+
 const NO_PARENTS: Group[] = [];
 
 /** A member of the scene graph. It may have several parents, and is then drawn under each. */
@@ -31,7 +50,7 @@ export class Node extends SceneObject {
 
   constructor(options?: Options<Node>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 
   /** The groups that hold this node, once for each time they hold it. */
@@ -45,7 +64,7 @@ export class Node extends SceneObject {
   }
   set stateSet(value: StateSet | undefined) {
     if (value === this.#stateSet) return;
-    this.#stateSet = value;
+    this.#stateSet = accept(this, "stateSet", STATE_SET, value, this.#stateSet);
     this.dirty("structure");
   }
 
@@ -59,6 +78,7 @@ export class Node extends SceneObject {
     return this.#nodeMask >>> 0;
   }
   set nodeMask(value: number) {
+    value = accept(this, "nodeMask", MASK, value, this.#nodeMask);
     if ((value | 0) === this.#nodeMask) return;
     this.#nodeMask = value | 0;
     this.dirty("selection");
@@ -69,6 +89,7 @@ export class Node extends SceneObject {
     return this.#cullingActive;
   }
   set cullingActive(value: boolean) {
+    value = accept(this, "cullingActive", BOOLEAN, value, this.#cullingActive);
     if (value === this.#cullingActive) return;
     this.#cullingActive = value;
     this.dirty("structure");
@@ -79,7 +100,7 @@ export class Node extends SceneObject {
     return this.#updateCallback;
   }
   set updateCallback(value: UpdateCallback | undefined) {
-    this.#updateCallback = value;
+    this.#updateCallback = accept(this, "updateCallback", UPDATE_CALLBACK, value, undefined);
     for (const parent of this.#parents) parent.forgetUpdateList();
   }
 
@@ -95,8 +116,10 @@ export class Node extends SceneObject {
   update(stamp: FrameStamp, onError?: UpdateErrorHandler): void {
     const callback = this.#updateCallback;
     try {
-      if (typeof callback === "function") callback(this, stamp);
-      else callback?.update(this, stamp);
+      const result: unknown = typeof callback === "function"
+        ? callback(this, stamp)
+        : callback?.update(this, stamp);
+      if (result !== undefined && onError) reportRejection(result, this, onError);
     } catch (error) {
       if (!onError) throw error;
       onError(error, this);
@@ -111,8 +134,10 @@ export class Node extends SceneObject {
     return this.#initialBound;
   }
   set initialBound(value: BoundingSphere) {
-    if (value === this.#initialBound) return;
-    this.#initialBound = value;
+    if (value === EMPTY_SPHERE && value === this.#initialBound) return;
+    this.#initialBound = value === EMPTY_SPHERE
+      ? value
+      : accept(this, "initialBound", BOUND, value, this.#initialBound);
     this.dirty("bound");
   }
 
@@ -153,6 +178,12 @@ export class Node extends SceneObject {
 
   /** Undoes one `linkParent`. */
   unlinkParent(parent: Group): void {
-    this.#parents.splice(this.#parents.lastIndexOf(parent), 1);
+    const index = this.#parents.lastIndexOf(parent);
+    if (index >= 0) this.#parents.splice(index, 1);
   }
+}
+
+/** Apart from `update`, where the closure would cost an allocation in every call. */
+function reportRejection(result: unknown, node: Node, onError: UpdateErrorHandler): void {
+  if (result instanceof Promise) result.catch((error) => onError(error, node));
 }

@@ -1,4 +1,6 @@
+import { arrayOf, BOOLEAN, NUMBER, oneOf } from "../base/checks.ts";
 import type { FrameStamp } from "../base/frame_stamp.ts";
+import { assignOptions, checked } from "../base/properties.ts";
 import { type Options, tracked } from "../base/scene_object.ts";
 import { Group } from "./group.ts";
 import type { Node, UpdateErrorHandler } from "./node.ts";
@@ -6,7 +8,7 @@ import type { Node, UpdateErrorHandler } from "./node.ts";
 /** A group whose children can be turned on and off. Those that are off stay loaded on the slaves. */
 export class Switch extends Group {
   /** Whether each child is on. */
-  @tracked("selection")
+  @tracked("selection", arrayOf(BOOLEAN))
   accessor values: readonly boolean[] = [];
   /** The value of children past the end of `values`. */
   @tracked("selection")
@@ -14,7 +16,7 @@ export class Switch extends Group {
 
   constructor(options?: Options<Switch>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 
   override isChildActive(index: number): boolean {
@@ -42,11 +44,13 @@ export class Switch extends Group {
 
   /** Turns the child at `index` on or off. */
   setValue(index: number, on: boolean): void {
+    this.checkChildIndex("setValue", index);
     this.values = this.children.map((_, each) => each === index ? on : this.isChildActive(each));
   }
 
   /** Turns one child on and the others off. */
   setSingleChildOn(index: number): void {
+    if (index !== -1) this.checkChildIndex("setSingleChildOn", index);
     this.values = this.children.map((_, each) => each === index);
   }
 
@@ -63,30 +67,39 @@ export class Sequence extends Group {
   @tracked("selection")
   accessor value: number = -1;
   /** Seconds for each child. */
-  times: readonly number[] = [];
+  @checked(arrayOf(NUMBER))
+  accessor times: readonly number[] = [];
   /** Seconds for children past the end of `times`. */
-  defaultTime = 1;
+  @checked()
+  accessor defaultTime = 1;
   /** Whether to start over at the end, or run back. */
-  loopMode: "LOOP" | "SWING" = "LOOP";
+  @checked(oneOf("LOOP", "SWING"))
+  accessor loopMode: "LOOP" | "SWING" = "LOOP";
   /** The first child; negative counts from the end. It may come after `end`, to run backwards. */
-  begin = 0;
+  @checked()
+  accessor begin = 0;
   /** The last child; negative counts from the end. */
-  end = -1;
+  @checked()
+  accessor end = -1;
   /** How fast time passes; negative runs backwards. */
-  speed = 1;
+  @checked()
+  accessor speed = 1;
   /** How many times to run through; negative for ever. */
-  repeats = -1;
+  @checked()
+  accessor repeats = -1;
   /** Show nothing, rather than the last child, when stopped. */
-  clearOnStop = false;
+  @checked()
+  accessor clearOnStop = false;
   /** `START` runs from the beginning, `RESUME` from where `PAUSE` held it. */
-  mode: "START" | "STOP" | "PAUSE" | "RESUME" = "START";
+  @checked(oneOf("START", "STOP", "PAUSE", "RESUME"))
+  accessor mode: "START" | "STOP" | "PAUSE" | "RESUME" = "START";
   #elapsed = 0;
   #lastTime: number | undefined = undefined;
   #lastMode: Sequence["mode"] = "STOP";
 
   constructor(options?: Options<Sequence>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 
   override isChildActive(index: number): boolean {

@@ -1,6 +1,8 @@
 import { mat4 } from "gl-matrix";
 import { type BoundingSphere, EMPTY_SPHERE, transformSphere } from "../base/bounds.ts";
+import { AFFINE_MATRIX, type Check, oneOf, QUAT } from "../base/checks.ts";
 import { identity, type Mat4, multiply, type Quat, type Vec3 } from "../base/math.ts";
+import { accept, assignOptions, checked } from "../base/properties.ts";
 import { type Options, tracked } from "../base/scene_object.ts";
 import { Sheets } from "../base/sheets.ts";
 import { Group } from "./group.ts";
@@ -8,6 +10,9 @@ import type { Node } from "./node.ts";
 
 /** Whether a matrix builds on those above it, or starts afresh from the master camera's eye. */
 export type ReferenceFrame = "RELATIVE_RF" | "ABSOLUTE_RF";
+
+/** The check of a ReferenceFrame. */
+export const REFERENCE_FRAME: Check<ReferenceFrame> = oneOf("RELATIVE_RF", "ABSOLUTE_RF");
 
 const scratch = identity();
 const sheets = new Sheets(256 * 16);
@@ -21,6 +26,7 @@ export abstract class Transform extends Group {
     return this.#referenceFrame;
   }
   set referenceFrame(value: ReferenceFrame) {
+    value = accept(this, "referenceFrame", REFERENCE_FRAME, value, this.#referenceFrame);
     if (value === this.#referenceFrame) return;
     this.#referenceFrame = value;
     this.dirty("structure");
@@ -50,7 +56,7 @@ export class MatrixTransform extends Transform {
   constructor(options?: Options<MatrixTransform>) {
     super();
     for (let i = 0; i < 16; i += 5) this.#numbers[this.#at + i] = 1;
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 
   /** Copied both ways, so assign a matrix to change it. */
@@ -58,6 +64,7 @@ export class MatrixTransform extends Transform {
     return this.computeMatrix(new Float64Array(16));
   }
   set matrix(value: ArrayLike<number>) {
+    if (!isPlainlyAffine(value)) value = accept(this, "matrix", AFFINE_MATRIX, value, this.matrix);
     const numbers = this.#numbers, at = this.#at;
     for (let i = 0; i < 16; i++) numbers[at + i] = value[i];
     this.dirty("matrix");
@@ -70,13 +77,23 @@ export class MatrixTransform extends Transform {
   }
 }
 
+/** The usual case, which needs no copy. A NaN anywhere makes the sum one. */
+function isPlainlyAffine(m: ArrayLike<number>): boolean {
+  if (
+    !(m instanceof Float64Array || m instanceof Float32Array || Array.isArray(m)) || m.length !== 16
+  ) return false;
+  const sum = m[0] + m[1] + m[2] + m[4] + m[5] + m[6] + m[8] + m[9] + m[10] + m[12] + m[13] + m[14];
+  return typeof sum === "number" && sum === sum && m[3] === 0 && m[7] === 0 && m[11] === 0 &&
+    m[15] === 1;
+}
+
 /** A transform that scales and turns its children about a pivot, then puts the pivot somewhere. */
 export class PositionAttitudeTransform extends Transform {
   /** Where the pivot goes. */
   @tracked("matrix")
   accessor position: Vec3 = [0, 0, 0];
   /** The rotation about the pivot. */
-  @tracked("matrix")
+  @tracked("matrix", QUAT)
   accessor attitude: Quat = [0, 0, 0, 1];
   /** The scale along the children's axes. */
   @tracked("matrix")
@@ -87,7 +104,7 @@ export class PositionAttitudeTransform extends Transform {
 
   constructor(options?: Options<PositionAttitudeTransform>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 
   computeMatrix(out: Mat4): Mat4 {
@@ -101,15 +118,18 @@ export class PositionAttitudeTransform extends Transform {
 /** A stored viewpoint. Its −z axis is the line of sight. */
 export class CameraView extends PositionAttitudeTransform {
   /** In degrees. */
-  fieldOfView = 60;
+  @checked()
+  accessor fieldOfView = 60;
   /** The direction in which `fieldOfView` is measured. */
-  fieldOfViewMode: "UNCONSTRAINED" | "HORIZONTAL" | "VERTICAL" = "VERTICAL";
+  @checked(oneOf("UNCONSTRAINED", "HORIZONTAL", "VERTICAL"))
+  accessor fieldOfViewMode: "UNCONSTRAINED" | "HORIZONTAL" | "VERTICAL" = "VERTICAL";
   /** In millimetres; 0 when unknown. */
-  focalLength = 0;
+  @checked()
+  accessor focalLength = 0;
 
   constructor(options?: Options<CameraView>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 }
 

@@ -1,7 +1,9 @@
+import { COLOR, instanceOf, optional } from "../base/checks.ts";
 import type { Vec4 } from "../base/math.ts";
+import { accept, assignOptions } from "../base/properties.ts";
 import { type Options, type SceneObject, Watcher } from "../base/scene_object.ts";
 import { type GeneratedArrays, GeneratedGeometry } from "./generated_geometry.ts";
-import { type Shape, TessellationHints } from "./shapes.ts";
+import { Shape, TessellationHints } from "./shapes.ts";
 import { partsOf, tessellate } from "./tessellate.ts";
 
 /** Holds its drawable weakly, or a shape that many share would keep all of them alive. */
@@ -21,6 +23,8 @@ function release(watchers: SourceWatcher[]): void {
 }
 
 const collected = new FinalizationRegistry(release);
+const SHAPE = optional(instanceOf(Shape));
+const HINTS = optional(instanceOf(TessellationHints));
 const DEFAULT_HINTS = new TessellationHints();
 
 /** Draws a Shape. It follows edits to the shape, its own colour and its hints. */
@@ -34,7 +38,7 @@ export class ShapeDrawable extends GeneratedGeometry {
     super();
     collected.register(this, this.#watchers);
     this.colorBinding = "OVERALL";
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 
   /** What is drawn. */
@@ -42,7 +46,7 @@ export class ShapeDrawable extends GeneratedGeometry {
     return this.#shape;
   }
   set shape(value: Shape | undefined) {
-    this.#shape = value;
+    this.#shape = accept(this, "shape", SHAPE, value, this.#shape);
     this.invalidate();
   }
 
@@ -51,7 +55,7 @@ export class ShapeDrawable extends GeneratedGeometry {
     return this.#color;
   }
   set color(value: Vec4) {
-    this.#color = value;
+    this.#color = accept(this, "color", COLOR, value, this.#color);
     this.invalidate();
   }
 
@@ -60,7 +64,7 @@ export class ShapeDrawable extends GeneratedGeometry {
     return this.#hints;
   }
   set tessellationHints(value: TessellationHints | undefined) {
-    this.#hints = value;
+    this.#hints = accept(this, "tessellationHints", HINTS, value, this.#hints);
     this.invalidate();
   }
 

@@ -1,5 +1,10 @@
+import { arrayOf, between, type Check, COUNT, instanceOf, isList, QUAT } from "../base/checks.ts";
 import type { Quat, Vec3 } from "../base/math.ts";
+import { assignOptions } from "../base/properties.ts";
 import { type Options, SceneObject, tracked } from "../base/scene_object.ts";
+
+const INDICES: Check<ArrayLike<number>> = (value) =>
+  isList(value) && !Array.isArray(value) ? value as ArrayLike<number> : arrayOf(COUNT)(value);
 
 /** A solid given by a few numbers. A ShapeDrawable draws it, and follows its edits. */
 export abstract class Shape extends SceneObject {}
@@ -10,12 +15,12 @@ export class Sphere extends Shape {
   @tracked()
   accessor center: Vec3 = [0, 0, 0];
   /** Its radius. */
-  @tracked()
+  @tracked(between(0))
   accessor radius: number = 1;
 
   constructor(options?: Options<Sphere>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 }
 
@@ -25,7 +30,7 @@ export abstract class OrientedShape extends Shape {
   @tracked()
   accessor center: Vec3 = [0, 0, 0];
   /** The rotation about `center`. */
-  @tracked()
+  @tracked(QUAT)
   accessor rotation: Quat = [0, 0, 0, 1];
 }
 
@@ -42,14 +47,14 @@ export class Box extends OrientedShape {
       const [x, y, z] = typeof size === "number" ? [size, size, size] : size;
       this.halfLengths = [x / 2, y / 2, z / 2];
     }
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 }
 
 /** A shape that is round about its z axis. */
 export abstract class RoundShape extends OrientedShape {
   /** At its widest. */
-  @tracked()
+  @tracked(between(0))
   accessor radius: number = 1;
   /** Along z. */
   @tracked()
@@ -57,7 +62,7 @@ export abstract class RoundShape extends OrientedShape {
 
   constructor(options?: Options<RoundShape>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 }
 
@@ -73,10 +78,10 @@ export class Capsule extends RoundShape {}
 /** A grid of heights over the xy plane, with one texture across all of it. */
 export class HeightField extends Shape {
   /** The number of samples along x. */
-  @tracked()
+  @tracked(COUNT)
   accessor columns: number = 0;
   /** The number of samples along y. */
-  @tracked()
+  @tracked(COUNT)
   accessor rows: number = 0;
   /** Row after row; missing ones are 0. After editing them in place, call `dirty()`. */
   @tracked()
@@ -94,12 +99,12 @@ export class HeightField extends Shape {
   @tracked()
   accessor skirtHeight: number = 0;
   /** The rotation about `origin`. */
-  @tracked()
+  @tracked(QUAT)
   accessor rotation: Quat = [0, 0, 0, 1];
 
   constructor(options?: Options<HeightField>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 
   /** The height of one sample. */
@@ -129,12 +134,12 @@ export class TriangleMesh extends Shape {
   @tracked()
   accessor vertices: Float32Array = new Float32Array(0);
   /** Three for each triangle, counter-clockwise from outside. */
-  @tracked()
+  @tracked(INDICES)
   accessor indices: ArrayLike<number> = [];
 
   constructor(options?: Options<TriangleMesh>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 }
 
@@ -144,12 +149,12 @@ export class ConvexHull extends TriangleMesh {}
 /** Several shapes drawn as one. */
 export class CompositeShape extends Shape {
   /** The parts. Assign a list or use `addChild`; do not edit it in place. */
-  @tracked()
+  @tracked(arrayOf(instanceOf(Shape)))
   accessor children: readonly Shape[] = [];
 
   constructor(options?: Options<CompositeShape>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 
   /** Appends a part and returns it. */
@@ -182,6 +187,6 @@ export class TessellationHints extends SceneObject {
 
   constructor(options?: Options<TessellationHints>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 }

@@ -1,6 +1,37 @@
+import { between, type Check, joined, oneOf, optional } from "../base/checks.ts";
 import type { Vec4 } from "../base/math.ts";
+import { assignOptions } from "../base/properties.ts";
 import { type Options, tracked } from "../base/scene_object.ts";
-import { type CompareFunction, type Mode, StateAttribute } from "./state_attribute.ts";
+import {
+  COMPARE_FUNCTION,
+  type CompareFunction,
+  type Mode,
+  StateAttribute,
+} from "./state_attribute.ts";
+
+const BLEND_FACTOR: Check<BlendFactor> = oneOf(
+  "ZERO",
+  "ONE",
+  "SRC_ALPHA_SATURATE",
+  ...joined(joined(["", "ONE_MINUS_"], ["SRC", "DST", "CONSTANT"]), ["_COLOR", "_ALPHA"]),
+);
+const BLEND_OPERATION: Check<BlendOperation> = oneOf(
+  "FUNC_ADD",
+  "FUNC_SUBTRACT",
+  "FUNC_REVERSE_SUBTRACT",
+  "RGBA_MIN",
+  "RGBA_MAX",
+);
+const STENCIL_OPERATION: Check<StencilOperation> = oneOf(
+  "KEEP",
+  "ZERO",
+  "REPLACE",
+  "INCR",
+  "DECR",
+  "INVERT",
+  "INCR_WRAP",
+  "DECR_WRAP",
+);
 
 /** What a colour is multiplied by before blending. */
 export type BlendFactor =
@@ -32,7 +63,7 @@ export type StencilOperation =
 export class AlphaFunc extends StateAttribute {
   readonly type = "AlphaFunc";
   /** A pixel stays if its alpha compares so with the reference. */
-  @tracked()
+  @tracked(COMPARE_FUNCTION)
   accessor function: CompareFunction = "ALWAYS";
   /** From 0 to 1. */
   @tracked()
@@ -40,7 +71,7 @@ export class AlphaFunc extends StateAttribute {
 
   constructor(options?: Options<AlphaFunc>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 
   override get modes(): readonly Mode[] {
@@ -52,21 +83,21 @@ export class AlphaFunc extends StateAttribute {
 export class BlendFunc extends StateAttribute {
   readonly type = "BlendFunc";
   /** The new colour's weight. */
-  @tracked()
+  @tracked(BLEND_FACTOR)
   accessor source: BlendFactor = "SRC_ALPHA";
   /** The stored colour's weight. */
-  @tracked()
+  @tracked(BLEND_FACTOR)
   accessor destination: BlendFactor = "ONE_MINUS_SRC_ALPHA";
   /** The new alpha's weight, where it differs. */
-  @tracked()
+  @tracked(optional(BLEND_FACTOR))
   accessor sourceAlpha: BlendFactor | undefined = undefined;
   /** The stored alpha's weight, where it differs. */
-  @tracked()
+  @tracked(optional(BLEND_FACTOR))
   accessor destinationAlpha: BlendFactor | undefined = undefined;
 
   constructor(options?: Options<BlendFunc>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 
   override get modes(): readonly Mode[] {
@@ -78,15 +109,15 @@ export class BlendFunc extends StateAttribute {
 export class BlendEquation extends StateAttribute {
   readonly type = "BlendEquation";
   /** For colours. */
-  @tracked()
+  @tracked(BLEND_OPERATION)
   accessor equation: BlendOperation = "FUNC_ADD";
   /** For alpha, where it differs. */
-  @tracked()
+  @tracked(optional(BLEND_OPERATION))
   accessor equationAlpha: BlendOperation | undefined = undefined;
 
   constructor(options?: Options<BlendEquation>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 
   override get modes(): readonly Mode[] {
@@ -103,7 +134,7 @@ export class BlendColor extends StateAttribute {
 
   constructor(options?: Options<BlendColor>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 
   override get modes(): readonly Mode[] {
@@ -129,7 +160,7 @@ export class ColorMask extends StateAttribute {
 
   constructor(options?: Options<ColorMask>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 }
 
@@ -137,7 +168,7 @@ export class ColorMask extends StateAttribute {
 export class Depth extends StateAttribute {
   readonly type = "Depth";
   /** A pixel stays if its depth compares so with the stored one. */
-  @tracked()
+  @tracked(COMPARE_FUNCTION)
   accessor function: CompareFunction = "LESS";
   /** Whether depth is written. */
   @tracked()
@@ -151,7 +182,7 @@ export class Depth extends StateAttribute {
 
   constructor(options?: Options<Depth>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 
   override get modes(): readonly Mode[] {
@@ -163,7 +194,7 @@ export class Depth extends StateAttribute {
 export class Stencil extends StateAttribute {
   readonly type = "Stencil";
   /** A pixel stays if the reference compares so with the stored value. */
-  @tracked()
+  @tracked(COMPARE_FUNCTION)
   accessor function: CompareFunction = "ALWAYS";
   /** The reference. */
   @tracked()
@@ -172,13 +203,13 @@ export class Stencil extends StateAttribute {
   @tracked()
   accessor functionMask: number = 0xff;
   /** When the stencil test fails. */
-  @tracked()
+  @tracked(STENCIL_OPERATION)
   accessor stencilFail: StencilOperation = "KEEP";
   /** When it passes and the depth test fails. */
-  @tracked()
+  @tracked(STENCIL_OPERATION)
   accessor depthFail: StencilOperation = "KEEP";
   /** When both pass. */
-  @tracked()
+  @tracked(STENCIL_OPERATION)
   accessor depthPass: StencilOperation = "KEEP";
   /** The bits written. */
   @tracked()
@@ -186,7 +217,7 @@ export class Stencil extends StateAttribute {
 
   constructor(options?: Options<Stencil>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 
   override get modes(): readonly Mode[] {
@@ -207,15 +238,15 @@ export class Scissor extends StateAttribute {
   @tracked()
   accessor y: number = 0;
   /** In pixels. */
-  @tracked()
+  @tracked(between(0))
   accessor width: number = 800;
   /** In pixels. */
-  @tracked()
+  @tracked(between(0))
   accessor height: number = 600;
 
   constructor(options?: Options<Scissor>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 
   override get modes(): readonly Mode[] {

@@ -1,6 +1,25 @@
+import {
+  arrayOf,
+  type Check,
+  COLOR,
+  fields,
+  indexBelow,
+  NUMBER,
+  oneOf,
+  optional,
+} from "../base/checks.ts";
 import type { Vec3, Vec4 } from "../base/math.ts";
+import { assignOptions } from "../base/properties.ts";
 import { type Options, tracked } from "../base/scene_object.ts";
 import { type Mode, StateAttribute } from "./state_attribute.ts";
+
+const MATERIAL_SIDE: Check<MaterialSide> = fields<MaterialSide>({
+  ambient: COLOR,
+  diffuse: COLOR,
+  specular: COLOR,
+  emission: COLOR,
+  shininess: NUMBER,
+});
 
 /** Which of a Material's colours the vertex colours replace. */
 export type ColorMode =
@@ -36,15 +55,15 @@ export class Material extends StateAttribute {
   @tracked()
   accessor shininess: number = 0;
   /** Which colours the vertex colours replace. */
-  @tracked()
+  @tracked(oneOf("OFF", "AMBIENT", "DIFFUSE", "SPECULAR", "EMISSION", "AMBIENT_AND_DIFFUSE"))
   accessor colorMode: ColorMode = "OFF";
   /** The back's own colours, under two-sided lighting. */
-  @tracked()
+  @tracked(optional(MATERIAL_SIDE))
   accessor back: MaterialSide | undefined = undefined;
 
   constructor(options?: Options<Material>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 }
 
@@ -83,7 +102,7 @@ export class PbrMaterial extends StateAttribute {
   @tracked()
   accessor occlusionStrength: number = 1;
   /** For each of `PBR_UNITS`, which of the Geometry's `texCoords` it reads. */
-  @tracked()
+  @tracked(arrayOf(indexBelow(8)))
   accessor texCoordSets: readonly number[] = [0, 0, 0, 0, 0];
   /** Shows the base colour as it is. */
   @tracked()
@@ -97,7 +116,7 @@ export class PbrMaterial extends StateAttribute {
 
   constructor(options?: Options<PbrMaterial>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 
   override get slot(): string {
@@ -112,7 +131,7 @@ export class PbrMaterial extends StateAttribute {
 export class Light extends StateAttribute {
   readonly type = "Light";
   /** From 0 to 7. */
-  @tracked()
+  @tracked(indexBelow(8))
   accessor lightNum: number = 0;
   /** Light that reaches every side. */
   @tracked()
@@ -147,7 +166,7 @@ export class Light extends StateAttribute {
 
   constructor(options?: Options<Light>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 
   override get slot(): string {
@@ -172,12 +191,12 @@ export class LightModel extends StateAttribute {
   @tracked()
   accessor localViewer: boolean = false;
   /** Whether highlights are added after texturing. */
-  @tracked()
+  @tracked(oneOf("SINGLE_COLOR", "SEPARATE_SPECULAR_COLOR"))
   accessor colorControl: "SINGLE_COLOR" | "SEPARATE_SPECULAR_COLOR" = "SINGLE_COLOR";
 
   constructor(options?: Options<LightModel>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 }
 
@@ -185,12 +204,12 @@ export class LightModel extends StateAttribute {
 export class ShadeModel extends StateAttribute {
   readonly type = "ShadeModel";
   /** `FLAT` takes one vertex's colour for the whole primitive. */
-  @tracked()
+  @tracked(oneOf("FLAT", "SMOOTH"))
   accessor mode: "FLAT" | "SMOOTH" = "SMOOTH";
 
   constructor(options?: Options<ShadeModel>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 }
 
@@ -198,7 +217,7 @@ export class ShadeModel extends StateAttribute {
 export class Fog extends StateAttribute {
   readonly type = "Fog";
   /** How it thickens. */
-  @tracked()
+  @tracked(oneOf("LINEAR", "EXP", "EXP2"))
   accessor mode: "LINEAR" | "EXP" | "EXP2" = "EXP";
   /** For `EXP` and `EXP2`. */
   @tracked()
@@ -218,7 +237,7 @@ export class Fog extends StateAttribute {
 
   constructor(options?: Options<Fog>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 
   override get modes(): readonly Mode[] {

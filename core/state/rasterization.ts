@@ -1,4 +1,6 @@
+import { between, indexBelow, oneOf } from "../base/checks.ts";
 import type { Vec3, Vec4 } from "../base/math.ts";
+import { assignOptions } from "../base/properties.ts";
 import { type Options, tracked } from "../base/scene_object.ts";
 import { type Mode, StateAttribute } from "./state_attribute.ts";
 
@@ -6,12 +8,12 @@ import { type Mode, StateAttribute } from "./state_attribute.ts";
 export class CullFace extends StateAttribute {
   readonly type = "CullFace";
   /** The side left out. */
-  @tracked()
+  @tracked(oneOf("FRONT", "BACK", "FRONT_AND_BACK"))
   accessor mode: "FRONT" | "BACK" | "FRONT_AND_BACK" = "BACK";
 
   constructor(options?: Options<CullFace>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 
   override get modes(): readonly Mode[] {
@@ -23,12 +25,12 @@ export class CullFace extends StateAttribute {
 export class FrontFace extends StateAttribute {
   readonly type = "FrontFace";
   /** The order of the corners, seen from the front. */
-  @tracked()
+  @tracked(oneOf("CLOCKWISE", "COUNTER_CLOCKWISE"))
   accessor mode: "CLOCKWISE" | "COUNTER_CLOCKWISE" = "COUNTER_CLOCKWISE";
 
   constructor(options?: Options<FrontFace>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 }
 
@@ -36,15 +38,15 @@ export class FrontFace extends StateAttribute {
 export class PolygonMode extends StateAttribute {
   readonly type = "PolygonMode";
   /** For front faces. */
-  @tracked()
+  @tracked(oneOf("POINT", "LINE", "FILL"))
   accessor front: "POINT" | "LINE" | "FILL" = "FILL";
   /** For back faces. */
-  @tracked()
+  @tracked(oneOf("POINT", "LINE", "FILL"))
   accessor back: "POINT" | "LINE" | "FILL" = "FILL";
 
   constructor(options?: Options<PolygonMode>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 }
 
@@ -60,7 +62,7 @@ export class PolygonOffset extends StateAttribute {
 
   constructor(options?: Options<PolygonOffset>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 
   override get modes(): readonly Mode[] {
@@ -72,7 +74,7 @@ export class PolygonOffset extends StateAttribute {
 export class Point extends StateAttribute {
   readonly type = "Point";
   /** In pixels. */
-  @tracked()
+  @tracked(between(0))
   accessor size: number = 1;
   /** a, b, c: the size is divided by √(a + b × distance + c × distance²). */
   @tracked()
@@ -86,7 +88,7 @@ export class Point extends StateAttribute {
 
   constructor(options?: Options<Point>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 
   override get modes(): readonly Mode[] {
@@ -98,12 +100,12 @@ export class Point extends StateAttribute {
 export class PointSprite extends StateAttribute {
   readonly type = "PointSprite";
   /** The corner where the texture coordinates are 0. */
-  @tracked()
+  @tracked(oneOf("UPPER_LEFT", "LOWER_LEFT"))
   accessor coordOriginMode: "UPPER_LEFT" | "LOWER_LEFT" = "UPPER_LEFT";
 
   constructor(options?: Options<PointSprite>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 
   override get modes(): readonly Mode[] {
@@ -115,12 +117,12 @@ export class PointSprite extends StateAttribute {
 export class LineWidth extends StateAttribute {
   readonly type = "LineWidth";
   /** In pixels. */
-  @tracked()
+  @tracked(between(0))
   accessor width: number = 1;
 
   constructor(options?: Options<LineWidth>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 }
 
@@ -131,7 +133,7 @@ export class LineWidth extends StateAttribute {
 export class ClipPlane extends StateAttribute {
   readonly type = "ClipPlane";
   /** From 0 to 5. */
-  @tracked()
+  @tracked(indexBelow(6))
   accessor planeNum: number = 0;
   /** What lies on the positive side is kept. */
   @tracked()
@@ -139,7 +141,7 @@ export class ClipPlane extends StateAttribute {
 
   constructor(options?: Options<ClipPlane>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 
   override get slot(): string {

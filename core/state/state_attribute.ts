@@ -1,3 +1,4 @@
+import { type Check, joined, oneOf } from "../base/checks.ts";
 import { type Properties, SceneObject, setterNames } from "../base/scene_object.ts";
 
 /** A switch of OpenGL's fixed pipeline, named without `GL_`. */
@@ -34,6 +35,39 @@ export type CompareFunction =
   | "NOTEQUAL"
   | "GEQUAL"
   | "ALWAYS";
+
+/** The check of a CompareFunction. */
+export const COMPARE_FUNCTION: Check<CompareFunction> = oneOf(
+  "NEVER",
+  "LESS",
+  "EQUAL",
+  "LEQUAL",
+  "GREATER",
+  "NOTEQUAL",
+  "GEQUAL",
+  "ALWAYS",
+);
+
+/** The check of a Mode. */
+export const MODE: Check<Mode> = oneOf(
+  "ALPHA_TEST",
+  "BLEND",
+  ...joined(["CLIP_PLANE"], [0, 1, 2, 3, 4, 5]),
+  "CULL_FACE",
+  "DEPTH_TEST",
+  "FOG",
+  ...joined(["LIGHT"], [0, 1, 2, 3, 4, 5, 6, 7]),
+  "LIGHTING",
+  "NORMALIZE",
+  "POINT_SMOOTH",
+  "POINT_SPRITE",
+  ...joined(["POLYGON_OFFSET_"], ["FILL", "LINE", "POINT"]),
+  "RESCALE_NORMAL",
+  "SCISSOR_TEST",
+  "STENCIL_TEST",
+  ...joined(["TEXTURE_"], ["1D", "2D", "2D_ARRAY", "3D", "CUBE_MAP", "RECTANGLE"]),
+  ...joined(["TEXTURE_GEN_"], ["S", "T", "R", "Q"]),
+);
 
 /** An attribute as plain data: its `type` and the values of its tracked properties. */
 export type AttributeValues<T extends StateAttribute> = T extends unknown

@@ -1,3 +1,4 @@
+import { assignOptions } from "../base/properties.ts";
 import { type Options, SceneObject } from "../base/scene_object.ts";
 import type { Uniform } from "./program.ts";
 import type { Mode, StateAttribute, TextureMode } from "./state_attribute.ts";
@@ -68,7 +69,7 @@ export class StateSet extends SceneObject {
 
   constructor(options?: Options<StateSet>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 
   /** Everything that is set. */

@@ -1,7 +1,18 @@
+import { arrayOf, type Check, COUNT, instanceOf, joined, oneOf, optional } from "../base/checks.ts";
 import type { Vec4 } from "../base/math.ts";
+import { assignOptions } from "../base/properties.ts";
 import { type Options, tracked } from "../base/scene_object.ts";
-import type { Image } from "./image.ts";
+import { Image } from "./image.ts";
 import { type Mode, StateAttribute, type TextureMode } from "./state_attribute.ts";
+
+const WRAP_MODE: Check<WrapMode> = oneOf(
+  "REPEAT",
+  "MIRROR",
+  "CLAMP",
+  "CLAMP_TO_EDGE",
+  "CLAMP_TO_BORDER",
+);
+const FILTERS = ["NEAREST", "LINEAR"] as const;
 
 /** What texture coordinates outside 0 to 1 read. */
 export type WrapMode = "REPEAT" | "MIRROR" | "CLAMP" | "CLAMP_TO_EDGE" | "CLAMP_TO_BORDER";
@@ -29,22 +40,22 @@ export const TEXTURE_MODES = {
 export abstract class Texture extends StateAttribute {
   abstract override readonly type: keyof typeof TEXTURE_MODES;
   /** One image; or the layers of an array; or the faces +x, −x, +y, −y, +z, −z of a cube map. */
-  @tracked()
+  @tracked(arrayOf(optional(instanceOf(Image))))
   accessor images: readonly (Image | undefined)[] = [];
   /** Across the width. */
-  @tracked()
+  @tracked(WRAP_MODE)
   accessor wrapS: WrapMode = "CLAMP_TO_EDGE";
   /** Across the height. */
-  @tracked()
+  @tracked(WRAP_MODE)
   accessor wrapT: WrapMode = "CLAMP_TO_EDGE";
   /** Across the depth. */
-  @tracked()
+  @tracked(WRAP_MODE)
   accessor wrapR: WrapMode = "CLAMP_TO_EDGE";
   /** For shrinking. */
-  @tracked()
+  @tracked(oneOf(...FILTERS, ...joined(joined(FILTERS, ["_MIPMAP_"]), FILTERS)))
   accessor minFilter: MinFilter = "LINEAR_MIPMAP_LINEAR";
   /** For enlarging. */
-  @tracked()
+  @tracked(oneOf(...FILTERS))
   accessor magFilter: MagFilter = "LINEAR";
   /** Above 1, sharpens surfaces seen at a slant. */
   @tracked()
@@ -53,19 +64,20 @@ export abstract class Texture extends StateAttribute {
   @tracked()
   accessor borderColor: Vec4 = [0, 0, 0, 0];
   /** The width of a texture without images. */
-  @tracked()
+  @tracked(COUNT)
   accessor width: number = 0;
   /** The height of a texture without images. */
-  @tracked()
+  @tracked(COUNT)
   accessor height: number = 0;
   /** The format of a texture that a Camera draws colours into. Others take that of their images. */
-  @tracked()
+  @tracked(oneOf("RGBA8", ...joined(["R", "RG", "RGBA"], ["16F", "32F"])))
   accessor internalFormat: InternalFormat = "RGBA8";
 
   /** `image` is short for `images: [image]`. */
   constructor({ image, ...options }: Options<Texture> & { image?: Image } = {}) {
     super();
-    Object.assign(this, options, image && { images: [image] });
+    assignOptions(this, options);
+    if (image) this.images = [image];
   }
 
   override get slot(): string {

@@ -1,6 +1,33 @@
+import { arrayOf, type Check, joined, oneOf, VEC4 } from "../base/checks.ts";
 import { identity, type Mat4, type Vec4 } from "../base/math.ts";
+import { assignOptions } from "../base/properties.ts";
 import { type Options, tracked } from "../base/scene_object.ts";
 import { type Mode, StateAttribute } from "./state_attribute.ts";
+
+const COMBINE_FUNCTION: Check<CombineFunction> = oneOf(
+  "REPLACE",
+  "MODULATE",
+  "ADD",
+  "ADD_SIGNED",
+  "INTERPOLATE",
+  "SUBTRACT",
+  "DOT3_RGB",
+  "DOT3_RGBA",
+);
+const SOURCES: Check<readonly [CombineSource, CombineSource, CombineSource]> = arrayOf(
+  oneOf(
+    "CONSTANT",
+    "PRIMARY_COLOR",
+    "PREVIOUS",
+    ...joined(["TEXTURE"], ["", 0, 1, 2, 3, 4, 5, 6, 7]),
+  ),
+  3,
+);
+const OPERANDS: Check<readonly [CombineOperand, CombineOperand, CombineOperand]> = arrayOf(
+  oneOf(...joined(["", "ONE_MINUS_"], ["SRC_COLOR", "SRC_ALPHA"])),
+  3,
+);
+const PLANES: Check<readonly [Vec4, Vec4, Vec4, Vec4]> = arrayOf(VEC4, 4);
 
 /** How TexEnvCombine combines its arguments. */
 export type CombineFunction =
@@ -36,7 +63,7 @@ export type TexGenMode =
 export class TexEnv extends StateAttribute {
   readonly type = "TexEnv";
   /** OpenGL's texture function. */
-  @tracked()
+  @tracked(oneOf("MODULATE", "DECAL", "BLEND", "REPLACE", "ADD"))
   accessor mode: "MODULATE" | "DECAL" | "BLEND" | "REPLACE" | "ADD" = "MODULATE";
   /** The colour that `BLEND` blends to. */
   @tracked()
@@ -44,7 +71,7 @@ export class TexEnv extends StateAttribute {
 
   constructor(options?: Options<TexEnv>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 }
 
@@ -52,34 +79,34 @@ export class TexEnv extends StateAttribute {
 export class TexEnvCombine extends StateAttribute {
   readonly type = "TexEnvCombine";
   /** For colour. */
-  @tracked()
+  @tracked(COMBINE_FUNCTION)
   accessor combineRGB: CombineFunction = "MODULATE";
   /** For alpha. */
-  @tracked()
+  @tracked(COMBINE_FUNCTION)
   accessor combineAlpha: CombineFunction = "MODULATE";
   /** The sources of the colour's arguments. */
-  @tracked()
+  @tracked(SOURCES)
   accessor sourcesRGB: readonly [CombineSource, CombineSource, CombineSource] = [
     "TEXTURE",
     "PREVIOUS",
     "CONSTANT",
   ];
   /** The sources of alpha's arguments. */
-  @tracked()
+  @tracked(SOURCES)
   accessor sourcesAlpha: readonly [CombineSource, CombineSource, CombineSource] = [
     "TEXTURE",
     "PREVIOUS",
     "CONSTANT",
   ];
   /** The parts taken for the colour. */
-  @tracked()
+  @tracked(OPERANDS)
   accessor operandsRGB: readonly [CombineOperand, CombineOperand, CombineOperand] = [
     "SRC_COLOR",
     "SRC_COLOR",
     "SRC_ALPHA",
   ];
   /** The parts taken for alpha. */
-  @tracked()
+  @tracked(OPERANDS)
   accessor operandsAlpha: readonly [CombineOperand, CombineOperand, CombineOperand] = [
     "SRC_ALPHA",
     "SRC_ALPHA",
@@ -97,7 +124,7 @@ export class TexEnvCombine extends StateAttribute {
 
   constructor(options?: Options<TexEnvCombine>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 
   override get slot(): string {
@@ -109,10 +136,10 @@ export class TexEnvCombine extends StateAttribute {
 export class TexGen extends StateAttribute {
   readonly type = "TexGen";
   /** How they are generated. */
-  @tracked()
+  @tracked(oneOf("OBJECT_LINEAR", "EYE_LINEAR", "SPHERE_MAP", "NORMAL_MAP", "REFLECTION_MAP"))
   accessor mode: TexGenMode = "OBJECT_LINEAR";
   /** The planes of s, t, r and q in the linear modes. */
-  @tracked()
+  @tracked(PLANES)
   accessor planes: readonly [Vec4, Vec4, Vec4, Vec4] = [[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0], [
     0,
     0,
@@ -122,7 +149,7 @@ export class TexGen extends StateAttribute {
 
   constructor(options?: Options<TexGen>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 
   override get modes(): readonly Mode[] {
@@ -145,6 +172,6 @@ export class TexMat extends StateAttribute {
 
   constructor(options?: Options<TexMat>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 }

@@ -1,5 +1,19 @@
 import type { BoundingBox } from "../base/bounds.ts";
+import {
+  BOOLEAN,
+  type Check,
+  COLOR,
+  expected,
+  joined,
+  NUMBER,
+  oneOf,
+  optional,
+  Refusal,
+  TEXT,
+} from "../base/checks.ts";
 import type { Quat, Vec4 } from "../base/math.ts";
+import { refuseMistake } from "../base/mistakes.ts";
+import { accept, assignOptions, checked } from "../base/properties.ts";
 import type { Options } from "../base/scene_object.ts";
 import { AutoTransform } from "../scene/facing.ts";
 import type { Node } from "../scene/node.ts";
@@ -36,18 +50,37 @@ const PLANES = new Map<AxisAlignment, Quat>([
   ["REVERSED_YZ_PLANE", [0.5, -0.5, -0.5, 0.5]],
 ]);
 
-/** Makes an `accessor` property set the text again whenever it gets another value. */
-function shaping<Value>(
-  target: ClassAccessorDecoratorTarget<Text, Value>,
-): ClassAccessorDecoratorResult<Text, Value> {
-  return {
-    set(value): void {
-      if (target.get.call(this) === value) return;
-      if (typeof value === "string") checkTextLength(value);
-      target.set.call(this, value);
-      for (const child of this.children) if (child instanceof TextGeometry) child.invalidate();
-    },
-  };
+const ALIGNMENT: Check<TextAlignment> = oneOf(
+  ...joined(["LEFT_", "CENTER_", "RIGHT_"], [
+    "TOP",
+    "CENTER",
+    "BOTTOM",
+    "BASE_LINE",
+    "BOTTOM_BASE_LINE",
+  ]),
+);
+const AXIS_ALIGNMENT: Check<AxisAlignment> = oneOf(
+  ...PLANES.keys(),
+  "SCREEN",
+  "USER_DEFINED_ROTATION",
+);
+const BACKDROP_TYPE: Check<BackdropType> = oneOf(
+  "NONE",
+  "OUTLINE",
+  ...joined(["DROP_SHADOW_TOP_", "DROP_SHADOW_BOTTOM_"], ["LEFT", "CENTER", "RIGHT"]),
+  ...joined(["DROP_SHADOW_CENTER_"], ["LEFT", "RIGHT"]),
+);
+const SIZE_MODE = oneOf("OBJECT_COORDS", "SCREEN_COORDS");
+const LABEL: Check<string> = (value) => {
+  const text = TEXT(value);
+  if (typeof text !== "string") return new Refusal(text.problem, { isFatal: true });
+  checkTextLength(text);
+  return text;
+};
+
+/** Has the text set again. */
+function reshape({ children }: Text): void {
+  for (const child of children) if (child instanceof TextGeometry) child.invalidate();
 }
 
 /**
@@ -56,49 +89,49 @@ function shaping<Value>(
  */
 export class Text extends AutoTransform {
   /** What it says. A line feed starts a new line. */
-  @shaping
+  @checked(LABEL, reshape)
   accessor text: string = "";
   /** The em, in the units of `characterSizeMode`. A capital is 0.72 of it high. */
-  @shaping
+  @checked(NUMBER, reshape)
   accessor characterSize: number = 32;
   /** Above 1, letters are narrower. */
-  @shaping
+  @checked(NUMBER, reshape)
   accessor characterAspectRatio: number = 1;
   /** The point that lies at `position`; it also aligns the lines with each other. */
-  @shaping
+  @checked(ALIGNMENT, reshape)
   accessor alignment: TextAlignment = "LEFT_BASE_LINE";
   /** Ems added to the 1.2 between baselines. */
-  @shaping
+  @checked(NUMBER, reshape)
   accessor lineSpacing: number = 0;
   /** Longer lines are broken, at a space if they have one; 0 breaks none. */
-  @shaping
+  @checked(NUMBER, reshape)
   accessor maximumWidth: number = 0;
   /** Writes with a wider pen. */
-  @shaping
+  @checked(BOOLEAN, reshape)
   accessor bold: boolean = false;
   /** The colour of the letters. */
-  @shaping
+  @checked(COLOR, reshape)
   accessor color: Vec4 = [1, 1, 1, 1];
   /** An outline or a shadow. */
-  @shaping
+  @checked(BACKDROP_TYPE, reshape)
   accessor backdropType: BackdropType = "NONE";
   /** Its colour. */
-  @shaping
+  @checked(COLOR, reshape)
   accessor backdropColor: Vec4 = [0, 0, 0, 1];
   /** In ems: how far the shadow falls, or how wide the outline is, up to about 0.08. */
-  @shaping
+  @checked(NUMBER, reshape)
   accessor backdropOffset: number = 0.07;
   /** Fills the rectangle behind the text. */
-  @shaping
+  @checked(optional(COLOR), reshape)
   accessor backgroundColor: Vec4 | undefined = undefined;
   /** How far that rectangle reaches beyond the text, in ems. */
-  @shaping
+  @checked(NUMBER, reshape)
   accessor backgroundMargin: number = 0.25;
   #geometry = this.addChild(new TextGeometry(this));
 
   constructor(options?: Options<Text>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 
   /** The plane that it lies in. This sets `rotation` and `autoRotateMode`, and follows them. */
@@ -110,6 +143,7 @@ export class Text extends AutoTransform {
     return plane && this.autoRotateMode === "NO_ROTATION" ? plane[0] : "USER_DEFINED_ROTATION";
   }
   set axisAlignment(value: AxisAlignment) {
+    value = accept(this, "axisAlignment", AXIS_ALIGNMENT, value, this.axisAlignment);
     if (value === this.axisAlignment) return;
     this.autoRotateMode = value === "SCREEN" ? "ROTATE_TO_SCREEN" : "NO_ROTATION";
     this.rotation = PLANES.get(value) ?? this.rotation;
@@ -120,6 +154,7 @@ export class Text extends AutoTransform {
     return this.autoScaleToScreen ? "SCREEN_COORDS" : "OBJECT_COORDS";
   }
   set characterSizeMode(value: "OBJECT_COORDS" | "SCREEN_COORDS") {
+    value = accept(this, "characterSizeMode", SIZE_MODE, value, this.characterSizeMode);
     this.autoScaleToScreen = value === "SCREEN_COORDS";
   }
 
@@ -137,6 +172,9 @@ export class Text extends AutoTransform {
   }
   /** A copy is assigned the children of its original, but must keep its own letters. */
   override set children(nodes: readonly Node[]) {
+    if (!Array.isArray(nodes)) {
+      refuseMistake(this, "children", expected("a list of nodes", nodes).problem);
+    }
     super.children = [this.#geometry, ...nodes.filter((node) => !(node instanceof TextGeometry))];
   }
 }

@@ -1,4 +1,5 @@
 /** Full-screen effects, as an application makes them. Each becomes a stage with a pass. */
+import { assignOptions } from "../../core/base/properties.ts";
 import { type Options, tracked } from "../../core/base/scene_object.ts";
 import { defineNodeKind } from "../../core/flat/recording/node_kind.ts";
 import { addStage } from "../../core/flat/recording/stage_kind.ts";
@@ -70,7 +71,7 @@ export class EffectChain extends Node {
 
   constructor(options?: Options<EffectChain>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 
   /** Each reads what the one before it made. Assign another list to change them. */
