@@ -34,7 +34,7 @@ const OVERLAP = 1.6;
  * Up to this spacing, in pixels, points are drawn as single pixels, which is several times faster.
  * Scattered points leave gaps sooner than those on a grid, whose nearest parts a child replaces.
  */
-const THIN = { grid: 2, scattered: 0.8 } as const;
+const THIN = { grid: 2, scattered: 0.6 } as const;
 
 /** The points of one node. It is hidden until `show` is called. */
 class CloudNodeDrawable extends KitDrawable<CloudNodeData | undefined> implements ResidentPoints {

@@ -1,4 +1,5 @@
 /** The worker's job that turns a LAS or LAZ file into an octree in the cache. */
+import { existsSync } from "node:fs";
 import type { CacheOptions } from "../../core/base/disk_cache.ts";
 import { InputError } from "../../core/base/errors.ts";
 import { subtract } from "../../core/base/math.ts";
@@ -46,6 +47,8 @@ export const CACHED_POINT_BYTES = 2 * POINT_BYTES;
 export async function prepare([whole]: readonly Uint8Array[], job: LasJob): Promise<Uint8Array[]> {
   const { cache, path, survey: { box, origin } } = job, file = { ...job.file, whole };
   const count = job.chunks.reduce((sum, { count }) => sum + count, 0);
+  // An earlier job in the queue may have been for the same file.
+  if (existsSync(path)) return [];
   makeRoom(cache, CACHED_POINT_BYTES * count);
   const [octreePath, spillPath] = [partOf(path), partOf(path)];
   try {

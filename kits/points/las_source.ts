@@ -32,6 +32,8 @@ export function lasSource(las: OpenLas): CloudSource {
     const job: LasJob = { ...las, file, cache, path };
     const cached = await openOctree(job, signal).catch(() => undefined);
     if (cached) return cached;
+    signal.throwIfAborted();
+    removeQuietly(path);
     const module = new URL("./las_job.ts", import.meta.url).href, inputs = whole ? [whole] : [];
     await prepareInWorker(
       { module, format: FORMAT, inputs, options: job, isUncached: true },

@@ -24,8 +24,8 @@ const application = folder.write(
   `import * as T from "tessera";
   export default async (viewer) => {
     const cloud = await T.readNodeFile(${JSON.stringify(scan)}), [x, y, z] = [${ORIGIN}];
-    viewer.view.manipulator = undefined;
     cloud.updateCallback = (_, { frameNumber }) => {
+      viewer.view.manipulator = undefined;
       if (frameNumber === 1) console.log("first picture after", performance.now() / 1000, "s");
       if (frameNumber % 5 === 1) console.log("points shown", cloud.pointsShown);
       const t = frameNumber / ${FRAMES}, along = ${metres} * (0.9 * t - 0.1);

@@ -1,5 +1,6 @@
 import { InputError } from "../../base/errors.ts";
 import type { Node } from "../../scene/node.ts";
+import { StreamedPoints } from "../../scene/streamed_points.ts";
 import type { WriteContext } from "../reader_writer.ts";
 import type { AnyClass } from "./fields.ts";
 import { MAX_DEPTH } from "./scene_reader.ts";
@@ -150,6 +151,9 @@ export class SceneWriter {
 
   /** Writes an object, or only its identifier if it has been written before. */
   object(object: object): void {
+    if (object instanceof StreamedPoints) {
+      this.context.warn("the points of LAS, LAZ and COPC files are left out");
+    }
     const description = this.#classOf(object)!;
     if (++this.#depth > MAX_DEPTH) {
       throw new InputError(`cannot write: objects nest deeper than ${MAX_DEPTH} levels`, {

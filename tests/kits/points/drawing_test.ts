@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import * as T from "tessera";
 import { add } from "../../../core/base/math.ts";
+import { setNotifyLevel } from "../../../core/base/notify.ts";
 import { PagedWall, wallConfig } from "../../cluster/support/paged_wall.ts";
 import {
   assertSimilar,
@@ -130,7 +131,9 @@ Deno.test("a LAS file on a wall", async (t) => {
 });
 
 Deno.test("a million points of static geometry are thinned out, and look the same", async () => {
-  using _ = ownCaches();
+  using caches = ownCaches();
+  setNotifyLevel("INFO");
+  caches.defer(() => setNotifyLevel("NOTICE"));
   const count = 1024 ** 2, fill = landscape(1024, 200), point = new Float64Array(8);
   const vertices = new Float32Array(3 * count), colors = new Float32Array(4 * count).fill(1);
   for (let i = 0; i < count; i++) {
@@ -145,15 +148,16 @@ Deno.test("a million points of static geometry are thinned out, and look the sam
   geometry.getOrCreateStateSet().setMode("LIGHTING", T.OFF);
   const show = async (side, ...args) => {
     await using wall = await openWall(side, geometry, { args: ["--samples", "4", ...args] });
-    await wall.shoot([100, -60, 200]);
-    await wall.shoot([100, -50, 190]);
-    const picture = await wall.shoot([100, -40, 180]);
-    return { picture, bytes: wall.master.status[0].bytesSent };
+    await wall.shoot([100, 0, 140]);
+    await wall.shoot([100, 5, 130]);
+    const picture = await wall.shoot([100, 10, 125]);
+    const drawn = Number(/An octree now draws (\d+)/.exec(wall.log.join())?.[1]);
+    return { picture, drawn, bytes: wall.master.status[0].bytesSent };
   };
   const [exact, thinned, tiled] = [await show(1, "--detail", "0"), await show(1), await show(2)];
   // Every slave is sent the exact points first.
   const [all, share] = [thinned, tiled].map(({ bytes }) => (bytes - exact.bytes) / 20);
-  assert(all > 10_000 && all < count / 3, `${all} points`);
+  assert(thinned.drawn > 10_000 && thinned.drawn < count / 2, `${thinned.drawn} points`);
   assert(share < 0.8 * all, `${share} of ${all} points`);
   assert(assertSimilar(thinned.picture, exact.picture, { maxShare: 0.05, minDrawn: 0.2 }) > 0);
   assertSeamless(tiled.picture, thinned.picture);

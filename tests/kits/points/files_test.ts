@@ -191,7 +191,11 @@ async function assertSurvivesMutations(bytes, span, numRuns, read) {
 
 async function buildFrom(folder, bytes) {
   const cache = { folder: folder.path, maxBytes: 1e9 };
-  await prepare([bytes], { ...await openLas("a.las", bytes), cache, path: folder.file("tree") });
+  await prepare([bytes], {
+    ...await openLas("a.las", bytes),
+    cache,
+    path: folder.file(crypto.randomUUID()),
+  });
 }
 
 Deno.test("mutated LAS, XYZ and PTS files are read or refused", async () => {
