@@ -12,12 +12,16 @@ interface ImageFormat {
 }
 
 const native: ImageFormat["load"] = () => import("./native.ts");
+const nativeOr = (reader: "readPng" | "readJpeg"): ImageFormat["load"] => async () => {
+  const module = await import("./native.ts");
+  return await module.hasSharp() ? module : { read: (await import("./portable.ts"))[reader] };
+};
 const highRange: ImageFormat["load"] = () => import("./high_range.ts");
 const MB = 2 ** 20;
 
 const FORMATS: readonly ImageFormat[] = [
-  { name: "PNG", magic: ["\x89PNG\r\n\x1a\n"], load: native },
-  { name: "JPEG", magic: ["\xff\xd8\xff"], load: native },
+  { name: "PNG", magic: ["\x89PNG\r\n\x1a\n"], load: nativeOr("readPng") },
+  { name: "JPEG", magic: ["\xff\xd8\xff"], load: nativeOr("readJpeg") },
   { name: "TIFF", magic: ["II*\0", "MM\0*", "II+\0", "MM\0+"], load: native },
   { name: "GIF", magic: ["GIF8"], load: native },
   { name: "WebP", magic: ["RIFF"], load: native },

@@ -22,6 +22,13 @@ const DEEP_TYPES: Partial<Record<string, PixelType>> = { ushort: "uint16", float
 
 let loading: Promise<typeof Sharp> | undefined;
 
+/** Whether this process may load a native library, and `sharp` does load. */
+export async function hasSharp(): Promise<boolean> {
+  const isAllowed = (["ffi", "env", "sys"] as const)
+    .every((name) => Deno.permissions.querySync({ name }).state === "granted");
+  return isAllowed && await loadSharp().then(() => true, () => false);
+}
+
 /** The `sharp` library, loaded when first needed. */
 export function loadSharp(): Promise<typeof Sharp> {
   return loading ??= import("sharp").then(({ default: sharp }) => {
@@ -91,6 +98,9 @@ export async function compressPicture(
   format: "png" | "jpeg" = "png",
   quality = 90,
 ): Promise<Uint8Array> {
+  if (!await hasSharp()) {
+    return (await import("./portable.ts")).compress({ width, height, data }, format, quality);
+  }
   const raw = { width, height, channels: 4 } as const;
   const pipeline = (await loadSharp())(data, { raw, limitInputPixels: false });
   let isOpaque = true;
