@@ -16,6 +16,16 @@ const COMMANDS = new Map<string, Command>([
     summary: "Runs the master and starts the slaves",
     load: () => import("./app/commands/view.ts"),
   }],
+  ["init", {
+    usage: "[FOLDER]",
+    summary: "Writes a starting project",
+    load: () => import("./app/commands/init.ts"),
+  }],
+  ["examples", {
+    usage: "[FOLDER]",
+    summary: "Lists the examples, or copies them",
+    load: () => import("./app/commands/examples.ts"),
+  }],
   ["slave", {
     usage: "--master HOST:PORT --node NAME",
     summary: "Runs one slave",

@@ -8,9 +8,10 @@ import { findMistakes } from "../../config/resolve/mistakes.ts";
 import { jsonReport, textReport } from "../../config/check/report.ts";
 import { formatJson } from "../../config/file/format.ts";
 import type { Flag } from "../../config/values/flag_parser.ts";
-import { parseViewArguments, type ViewArguments } from "../../config/command_line/flags.ts";
+import type { ViewArguments } from "../../config/command_line/flags.ts";
 import { flagHelp } from "../../config/command_line/help.ts";
 import { type Resolution, resolveLayout } from "../../config/resolve/resolve.ts";
+import { parseViewCommand } from "../project/applications.ts";
 
 /** The command line of `check`. */
 export interface CheckArguments extends ViewArguments {
@@ -71,7 +72,7 @@ async function writeOutput(path: string, text: string, { files }: Resolution): P
 
 /** Runs `check` with the words after it. */
 export async function run(args: string[]): Promise<void> {
-  const flags: CheckArguments = parseViewArguments(args, CHECK_FLAGS);
+  const flags: CheckArguments = parseViewCommand(args, CHECK_FLAGS);
   if (flags.help) {
     return console.log(
       "%s",
@@ -82,6 +83,9 @@ export async function run(args: string[]): Promise<void> {
     Deno.env.get("OSG_CONFIG_FILE");
   if (!configFile) throw new InputError("expected a config: tessera check CONFIG [--json]");
   const resolved = await resolveLayout({ configFile, flags, quiet: true });
+  if (flags.pathFiles.length > 0) {
+    await (await import("../../viewer/interaction/standard.ts")).readCameraPaths(flags.pathFiles);
+  }
   const mistakes = findMistakes(resolved.layout);
   const resolution = { ...resolved, warnings: [...new Set([...resolved.warnings, ...mistakes])] };
   if (flags.write) {

@@ -8,9 +8,18 @@ import { Group } from "../../core/scene/group.ts";
 import { Node } from "../../core/scene/node.ts";
 import type { Viewer } from "../../viewer/view/viewer.ts";
 
-/** Whether a scene's name is that of an application module rather than a model. */
-export function isApplication(name: string): boolean {
-  return /\.m?[jt]s$/i.test(name);
+export { isApplication } from "../project/applications.ts";
+
+let lender: (() => Promise<Viewer>) | undefined;
+
+/** Makes `createViewer` give an application the viewer of the command that runs it. */
+export function lendViewer(borrow: typeof lender): void {
+  lender = borrow;
+}
+
+/** The viewer that has been lent, if one has. */
+export function borrowViewer(): Promise<Viewer> | undefined {
+  return lender?.();
 }
 
 /** Gives the registry the search path, proxy and reader options of this run. */
@@ -51,18 +60,30 @@ export async function showModels(viewer: Viewer, names: readonly string[]): Prom
  * Runs an application module. Its default export is the scene, or a function that gets the viewer and
  * may return the scene. A module that calls `createViewer` gets the same viewer and needs no export.
  */
-export async function runApplication(viewer: Viewer, file: string): Promise<void> {
+export function runApplication(viewer: Viewer, file: string): Promise<void> {
+  const borrow = (): Promise<Viewer> => Promise.resolve(viewer);
+  lendViewer(borrow);
+  return showApplication(file, () => import(pathToFileURL(file).href), borrow);
+}
+
+/** As `runApplication`, with the module from `load`. The viewer is borrowed as late as can be. */
+export async function showApplication(
+  file: string,
+  load: () => Promise<{ default?: unknown }>,
+  borrow: () => Promise<Viewer>,
+): Promise<void> {
   if (/^\w+:\/\//.test(file)) {
     throw new InputError("expected an application on this machine, not a URL", { source: file });
   }
   await readInputFile(file, { maxBytes: 1 << 28 });
   let scene: unknown;
   try {
-    const exported = (await import(pathToFileURL(file).href)).default;
-    scene = typeof exported === "function" ? await exported(viewer) : exported;
+    const exported = (await load()).default;
+    scene = typeof exported === "function" ? await exported(await borrow()) : exported;
   } catch (error) {
     throw applicationError(error, file);
   }
+  const viewer = await borrow();
   if (scene instanceof Node) viewer.scene = scene;
   else if (scene !== undefined || !viewer.isRealized && viewer.views.every((view) => !view.scene)) {
     throw new InputError(

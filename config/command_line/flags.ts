@@ -31,6 +31,10 @@ export interface ViewArguments {
   /** The option string for file readers, from `-O`. */
   readerOptions: string;
   objectCache: boolean;
+  /** Starts the application again when one of its files is saved. */
+  watch?: boolean;
+  /** The words after `--`, if they are an application's. */
+  arguments?: string[];
 
   // `resolveLayout` folds the rest into the Layout.
   scene: string[];
@@ -70,6 +74,11 @@ function setConfig({ placement }: ViewArguments, file: string): void {
 /** The flags that say how `view` runs. */
 export const RUN_FLAGS: readonly ViewFlag[] = [
   flag("--headless", "Draws offscreen; no display is needed.", (to) => to.headless = true),
+  flag(
+    "--watch",
+    "Reloads the application when it, or a file that it imports, is saved.",
+    (to) => to.watch = true,
+  ),
   flag(
     "--fixed-step S",
     "Frame n has simulation time n*S and waits for every slave and all data, so runs repeat exactly.",
@@ -238,7 +247,7 @@ const REFUSED_FLAGS = ["--image", "--dem"].map((name) =>
 /** The text of `view --help`. */
 export function viewHelp(): string {
   return [
-    "Usage: tessera view [CONFIG] [MODEL... | APP.ts] [options]",
+    "Usage: tessera view [CONFIG] [MODEL... | APP.ts] [options] [-- WORD...]",
     "Runs the master and starts the slaves. CONFIG is a .json or .jsonc file, or another\nprogram's: .xml, .view, .mpcdi, .eqc, .ndisplay or .pvx.\n" +
     "With no config, one view is placed as osgviewer places it. With no scene, the demo runs.",
     flagHelp("Running", RUN_FLAGS),

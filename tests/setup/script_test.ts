@@ -23,6 +23,7 @@ class Machine extends TempFolder {
       ldconfig: "echo libvulkan.so.1",
       "dpkg-query": '[ "$4" = xvfb ] || echo install ok installed',
       "apt-get": note("apt-get"),
+      install: note("install"),
       npm: `${
         note("npm")
       }; at=$3/node_modules/@deno/any; mkdir -p "$at"; cp '${fetched}' "$at/deno"`,
@@ -30,6 +31,7 @@ class Machine extends TempFolder {
     };
     for (const [name, script] of Object.entries(all)) this.tool(name, script);
     this.write("log", "");
+    this.write("my checkout/tests/some_test.ts", "");
     this.write("my checkout/deno.json", readFileSync(join(ROOT, "deno.json")));
     copyFileSync(join(ROOT, "tessera"), this.file("my checkout/tessera"));
     symlinkSync("../my checkout/tessera", this.file("bin/tessera"));
@@ -99,6 +101,27 @@ Deno.test("each command installs only the packages that it lacks, and says which
     assert.equal(/--no-install-recommends (.*)/.exec(machine.log)?.[1], expected, args.join(" "));
     assert.equal(stderr, expected ? `tessera: installing system packages: ${expected}\n` : "");
     assert(stdout.endsWith("the key"));
+  }
+});
+
+Deno.test("sshd is kept from starting before it is installed, and one that is there is left be", async () => {
+  using machine = new Machine({
+    "dpkg-query": '[ "$4" = openssh-server ] || echo install ok installed',
+  });
+  await machine.tessera(["test"]);
+  assert.match(machine.log, /^install .* \/etc\/ssh\/sshd_not_to_be_run\n[^]* openssh-server\n$/);
+  using served = new Machine();
+  await served.tessera(["test"]);
+  assert.doesNotMatch(served.log, /sshd/);
+});
+
+Deno.test("outside a checkout, test and bench refuse before they fetch anything", async () => {
+  using machine = new Machine({ deno: "exit 1" });
+  Deno.removeSync(machine.file("my checkout/tests"), { recursive: true });
+  for (const command of ["test", "bench"]) {
+    const { code, stderr } = await machine.tessera([command]);
+    assert.deepEqual([code, machine.log], [2, ""]);
+    assert.match(stderr, /needs a checkout/);
   }
 });
 

@@ -32,6 +32,17 @@ export interface InteractionOptions {
 
 const PATH_KEYS = ["8", "9", "0", ...Array.from({ length: 12 }, (_, index) => `F${index + 1}`)];
 
+/** Reads the files of `-p`. One that cannot be read, or too many, is an InputError. */
+export function readCameraPaths(
+  files: readonly string[],
+): Promise<Awaited<ReturnType<typeof readCameraPath>>[]> {
+  if (files.length > PATH_KEYS.length) {
+    const reason = `expected at most ${PATH_KEYS.length} camera paths, got ${files.length}`;
+    throw new InputError(reason, { source: "-p" });
+  }
+  return Promise.all(files.map((file) => readCameraPath(file)));
+}
+
 /**
  * Gives each of the viewer's views osgviewer's keys and manipulators, and the devices' actions.
  * A view that has a manipulator
@@ -41,11 +52,7 @@ export async function addStandardInteraction(
   viewer: CompositeViewer,
   { pathFiles = [], pathSpeed = 1 }: InteractionOptions = {},
 ): Promise<void> {
-  if (pathFiles.length > PATH_KEYS.length) {
-    const reason = `expected at most ${PATH_KEYS.length} camera paths, got ${pathFiles.length}`;
-    throw new InputError(reason, { source: "-p" });
-  }
-  const paths = await Promise.all(pathFiles.map((file) => readCameraPath(file)));
+  const paths = await readCameraPaths(pathFiles);
   addStandardActions(viewer.actions);
   for (const view of viewer.views) {
     const first = view.manipulator;

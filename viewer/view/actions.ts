@@ -72,6 +72,17 @@ export class ActionTable {
     return [...this.#actions.keys()];
   }
 
+  /** @internal Notes the actions and bindings. The result puts them back. */
+  remember(): () => void {
+    const [actions, bindings] = [[...this.#actions], [...this.#bindings]];
+    return () => {
+      this.#actions.clear();
+      this.#bindings.clear();
+      for (const [name, action] of actions) this.#actions.set(name, action);
+      for (const [control, name] of bindings) this.#bindings.set(control, name);
+    };
+  }
+
   /** @internal What `bind` has set. */
   get bindings(): ReadonlyMap<string, string | null> {
     return this.#bindings;

@@ -77,6 +77,7 @@ export class View {
   readonly #slaves: SlaveCamera[] = [];
   #manipulator: CameraManipulator | undefined;
   #needsHome = false;
+  #holdsCamera = false;
   #needsRedraw = true;
   #scale: number | undefined;
   /** The scale that the application assigned, which `home` goes back to. */
@@ -100,6 +101,12 @@ export class View {
     if (node === this.scene) return;
     this.#content.children = node ? [node] : [];
     this.#needsHome = true;
+  }
+
+  /** @internal While it is set, a new scene or manipulator does not send the camera home. */
+  set holdsCamera(holds: boolean) {
+    if (this.#holdsCamera) this.#needsHome = false;
+    this.#holdsCamera = holds;
   }
 
   /** What moves the camera. Assigning one sends it home; `setManipulator` can leave it be. */
@@ -312,7 +319,7 @@ export class View {
     this.#needsRedraw = false;
     this.#root.update(stamp, (error, node) => viewer.reportError(error, node));
     viewer.guard(this.camera, () => this.camera.update(stamp));
-    if (this.#needsHome && this.#manipulator) {
+    if (this.#needsHome && this.#manipulator && !this.#holdsCamera) {
       this.home();
       this.#needsRedraw = false;
     }

@@ -57,6 +57,8 @@ const QUIT_PATIENCE = 2000;
 export class CompositeViewer implements AsyncDisposable {
   /** Gives the head's pose. It is read once a frame. */
   tracker: Tracker | undefined = undefined;
+  /** The words after `--` in `tessera view APP.ts -- WORD…`. */
+  arguments: readonly string[] = [];
   /** The key that ends `run` if no handler keeps it. */
   quitKey: string | undefined = "Escape";
   /** What the controls of wands, gamepads, touch, keys and OSC can be bound to. */
