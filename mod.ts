@@ -71,6 +71,8 @@ export type { ControlPoint, LoopMode } from "./core/scene/animation_path.ts";
 export { computeBoundingBox } from "./core/scene/bounding_box.ts";
 export { Camera, Projection, type RenderOrder } from "./core/scene/camera.ts";
 export { clone, type CloneOptions } from "./core/scene/copy.ts";
+export { ClusterCullingCallback } from "./core/scene/cluster_culling.ts";
+export type { ComputeBoundCallback, EventCallback } from "./core/scene/node_callbacks.ts";
 export { AutoTransform, Billboard } from "./core/scene/facing.ts";
 export {
   ClearNode,
@@ -176,6 +178,8 @@ export {
   TextureRectangle,
 } from "./core/state/texture.ts";
 export { TexEnv, TexEnvCombine, TexGen, TexMat } from "./core/state/texturing.ts";
+export { StencilTwoSided } from "./core/state/stencil_two_sided.ts";
+export type { StateCallback } from "./core/state/state_object.ts";
 
 // Effects
 export { Effect, EffectChain, type EffectOptions } from "./kits/effects/effect.ts";
@@ -189,6 +193,8 @@ export {
   writeNodeFile,
 } from "./core/formats/registry.ts";
 export type { RegistryOptions } from "./core/formats/registry.ts";
+export { type ObjectWrapper, registerWrapper, type WrappedType } from "./core/formats/wrappers.ts";
+export { DatabasePager, type PagerSettings } from "./core/paging/database_pager.ts";
 export type {
   Archive,
   ByteSource,
@@ -212,6 +218,7 @@ export {
   ReflectionMapGenerator,
 } from "./core/util/mesh/cube_map_generators.ts";
 export { type DelaunayConstraint, DelaunayTriangulator } from "./core/util/mesh/delaunay.ts";
+export { type AtlasPlace, TextureAtlasBuilder } from "./core/util/optimizer/texture_atlas.ts";
 export { Simplifier } from "./core/util/mesh/simplifier.ts";
 export { SmoothingVisitor } from "./core/util/mesh/smoothing.ts";
 export { TangentSpaceGenerator } from "./core/util/mesh/tangents.ts";

@@ -1,19 +1,6 @@
 /** Helps with messages about names that users mistyped. */
 
-/** The fewest insertions, deletions, changes and swaps of neighbours that turn `a` into `b`. */
-function editDistance(a: string, b: string): number {
-  const rows = [Array.from({ length: b.length + 1 }, (_, j) => j)];
-  for (let i = 1; i <= a.length; i++) {
-    const row = rows[i] = [i];
-    for (let j = 1; j <= b.length; j++) {
-      const change = rows[i - 1][j - 1] + (a[i - 1] === b[j - 1] ? 0 : 1);
-      const swapped = i > 1 && j > 1 && a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1];
-      const swap = swapped ? rows[i - 2][j - 2] + 1 : Infinity;
-      row[j] = Math.min(rows[i - 1][j] + 1, row[j - 1] + 1, change, swap);
-    }
-  }
-  return rows[a.length][b.length];
-}
+import editDistance from "damerau-levenshtein";
 
 function fold(name: string): string {
   return name.slice(0, 64).toLowerCase().replace(/[-_ ]/g, "");
@@ -28,7 +15,7 @@ export function nearestName(typed: string, names: Iterable<string>): string | un
     const other = fold(name);
     const abbreviates = word.length >= 3 && other.length >= 3 &&
       (other.startsWith(word) || word.startsWith(other) || other.endsWith(word));
-    const distance = Math.min(editDistance(word, other), abbreviates ? 1.5 : Infinity);
+    const distance = Math.min(editDistance(word, other).steps, abbreviates ? 1.5 : Infinity);
     if (distance < least) [best, least] = [name, distance];
   }
   return best;

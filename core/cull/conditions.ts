@@ -6,6 +6,7 @@ import { type ConditionRecord, NONE } from "../flat/records.ts";
 import type { RenderScene } from "../flat/render_scene.ts";
 import type { RangeMode } from "../scene/lod.ts";
 import type { Viewpoint, ViewSettings } from "../flat/viewpoint.ts";
+import { facesAway } from "./cluster_culling.ts";
 
 /** Conditions nest no deeper than this; it also ends a cycle in a malformed scene. */
 const DEEPEST = 2048;
@@ -71,11 +72,12 @@ export class Conditions {
     if (condition.kind === "mask") return (condition.mask & cullMask) !== 0;
     const { transforms } = this.scene;
     const { world } = transforms;
-    const { center, range } = condition;
     const at = condition.transform * AFFINE;
     const head = transforms.spaceOf(condition.transform) === "world"
       ? this.#headInWorld
       : this.#viewpoint.head;
+    if (condition.kind === "cluster") return !facesAway(condition, world, at, head);
+    const { center, range } = condition;
     let squared = 0;
     for (let axis = 0, i = at; axis < 3; axis++, i++) {
       const place = world[i] * center[0] + world[i + 3] * center[1] + world[i + 6] * center[2] +

@@ -11,6 +11,7 @@ import type { Program, UniformType } from "../state/program.ts";
 import type * as raster from "../state/rasterization.ts";
 import type { AttributeValues, Mode } from "../state/state_attribute.ts";
 import type { SortMode } from "../state/state_set.ts";
+import type { StencilTwoSided } from "../state/stencil_two_sided.ts";
 import type { Texture } from "../state/texture.ts";
 import type * as texturing from "../state/texturing.ts";
 
@@ -55,7 +56,7 @@ export interface StateAttributes {
   readonly Program?: AttributeValues<Program>;
   readonly Scissor?: AttributeValues<fragment.Scissor>;
   readonly ShadeModel?: AttributeValues<lighting.ShadeModel>;
-  readonly Stencil?: AttributeValues<fragment.Stencil>;
+  readonly Stencil?: AttributeValues<fragment.Stencil | StencilTwoSided>;
 }
 
 /** The modes that some StateSet has set. A missing one has the default of OSG's viewer. */
@@ -150,6 +151,15 @@ export type ConditionRecord =
   & (
     | { readonly kind: "switch"; readonly on: boolean }
     | { readonly kind: "mask"; readonly mask: number }
+    | {
+      /** A ClusterCullingCallback, in the coordinates of `transform`. */
+      readonly kind: "cluster";
+      readonly transform: number;
+      readonly controlPoint: Vec3;
+      readonly normal: Vec3;
+      readonly deviation: number;
+      readonly radius: number;
+    }
     | {
       readonly kind: "range";
       readonly mode: RangeMode;

@@ -1,10 +1,9 @@
 import { messageOf } from "../base/errors.ts";
-import { formatBytes, userPath } from "../base/files.ts";
+import { formatBytes } from "../base/files.ts";
 import type { FrameStamp } from "../base/frame_stamp.ts";
 import { warnOnce } from "../base/notify.ts";
 import type { PieceRequests } from "../flat/piece.ts";
 import type { Viewpoint } from "../flat/viewpoint.ts";
-import { isUrl, joinLocation } from "../formats/locations.ts";
 import { MAX_FILE_NESTING } from "../formats/reading.ts";
 import { Registry } from "../formats/registry.ts";
 import { Group } from "../scene/group.ts";
@@ -13,6 +12,7 @@ import type { Node } from "../scene/node.ts";
 import { LevelSelector } from "./level_selection.ts";
 import { divideIntoPieces } from "./tile_pieces.ts";
 import { Loader } from "./loader.ts";
+import { locationOf } from "./location.ts";
 import { type Need, selectTiles } from "./tile_selection.ts";
 import { sizeOf, type Tile, TileSet } from "./tiles.ts";
 
@@ -53,21 +53,16 @@ interface PendingLoad {
   result?: { model: Node } | { fault: string };
 }
 
-function locationOf({ node: { databasePath, fileNames }, index }: Need): string {
-  if (!databasePath) return fileNames[index];
-  return joinLocation(
-    isUrl(databasePath) ? databasePath : userPath(databasePath),
-    fileNames[index],
-  );
-}
-
 /**
  * Loads the levels of PagedLODs and deferred ProxyNodes on other threads, and unloads them to stay
  * within a budget. It edits the scene only inside `update`, so every screen switches in one frame.
+ * A view makes its own, unless one is assigned to its `databasePager`.
  */
 export class DatabasePager implements Disposable {
-  /** They may be replaced at any time. */
+  /** They win over the display's settings, and may be changed at any time. */
   settings: Partial<PagerSettings>;
+  /** @internal The display's settings. */
+  defaults: Partial<PagerSettings> = {};
   readonly #loader: Loader;
   readonly #tiles = new TileSet();
   readonly #levels = new LevelSelector();
@@ -96,7 +91,7 @@ export class DatabasePager implements Disposable {
   }
 
   /**
-   * Merges what has been read, unloads what must go, and asks for what `viewpoint` calls for. With
+   * @internal Merges what has been read, unloads what must go, and asks for what `viewpoint` calls for. With
    * `wait` it goes on until nothing is missing, in an order that does not depend on timing.
    */
   async update(
@@ -105,7 +100,7 @@ export class DatabasePager implements Disposable {
     stamp: FrameStamp,
     { wait = false }: { wait?: boolean } = {},
   ): Promise<void> {
-    const settings = { ...DEFAULTS, ...this.settings };
+    const settings = { ...DEFAULTS, ...this.defaults, ...this.settings };
     // Time that depends on the machine's speed must not decide what a repeatable run shows.
     if (wait) stamp = { ...stamp, referenceTime: stamp.simulationTime };
     while (!this.#disposed) {
@@ -115,7 +110,7 @@ export class DatabasePager implements Disposable {
     }
   }
 
-  /** Asks for the pieces of what is loaded, and shows the finest levels that the slaves hold. */
+  /** @internal Asks for the pieces of what is loaded, and shows the finest levels that the slaves hold. */
   selectLevels(root: Group, viewpoint: Viewpoint, requests: PieceRequests): void {
     this.#levels.select(root, viewpoint, requests);
   }
@@ -125,6 +120,12 @@ export class DatabasePager implements Disposable {
     this.#tiles.clear();
     this.#jobs.clear();
     this.#unsettled = false;
+  }
+
+  /** @internal Unloads everything, and stops the threads until they are next needed. */
+  release(): void {
+    this.clear();
+    this.#loader[Symbol.dispose]();
   }
 
   /** Stops the threads. What is in the scene stays there. */

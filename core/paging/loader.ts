@@ -2,6 +2,7 @@ import { InputError } from "../base/errors.ts";
 import { kitListUrl } from "../base/kits.ts";
 import { warnOnce } from "../base/notify.ts";
 import type { Registry, RegistryOptions } from "../formats/registry.ts";
+import { registeredWrappers } from "../formats/wrappers.ts";
 import type { Node } from "../scene/node.ts";
 import { type PackedScene, unpackScene } from "./transfer.ts";
 
@@ -63,8 +64,8 @@ export class Loader implements Disposable {
   async load(location: string, threads: number): Promise<Node> {
     const { filePath, proxyHost, proxyPort, httpTimeout, maxBytes, options } = this.registry;
     const { optionString, databasePaths, onWarning = warnOnce } = options;
-    // The application's own formats exist only on this thread.
-    if (!this.registry.isExtended) {
+    // The application's own formats and classes exist only on this thread.
+    if (!this.registry.isExtended && registeredWrappers().length === 0) {
       const settings = { filePath, proxyHost, proxyPort, httpTimeout, maxBytes };
       const { scene, error, warnings } = await this.#thread(threads).ask({
         id: this.#nextId++,

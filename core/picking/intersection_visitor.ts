@@ -8,12 +8,17 @@ import {
   subtract,
   transformPoint,
   translation,
+  type Vec2,
 } from "../base/math.ts";
+import { messageOf } from "../base/errors.ts";
+import { warnOnce } from "../base/notify.ts";
 import { lodMeasure } from "../cull/conditions.ts";
 import type { Viewpoint } from "../flat/viewpoint.ts";
 import { applyFacing } from "../flat/facing_solver.ts";
 import { autoFacing, billboardFacing, ownProjection } from "../flat/recording/node_records.ts";
 import type { FacingRecord } from "../flat/records.ts";
+import { MAX_FILE_NESTING } from "../formats/reading.ts";
+import { locationOf } from "../paging/location.ts";
 import { Camera } from "../scene/camera.ts";
 import { AutoTransform, Billboard } from "../scene/facing.ts";
 import { Geometry } from "../scene/geometry.ts";
@@ -23,7 +28,7 @@ import {
   instanceMatrix,
 } from "../scene/geometry_instances.ts";
 import { Group } from "../scene/group.ts";
-import { LOD } from "../scene/lod.ts";
+import { LOD, PagedLOD, ProxyNode } from "../scene/lod.ts";
 import type { Node } from "../scene/node.ts";
 import { NodeVisitor } from "../scene/node_visitor.ts";
 import { StreamedPoints } from "../scene/streamed_points.ts";
@@ -41,6 +46,11 @@ export interface IntersectionOptions {
    * level and nothing turns.
    */
   readonly viewpoint?: Viewpoint;
+  /**
+   * Gives the model in a paged node's file, when the search needs one that is not loaded. The scene is
+   * not changed. If it returns promises, as `readNodeFile` does, await the visitor's `finish`.
+   */
+  readonly readCallback?: (location: string) => Node | undefined | Promise<Node | undefined>;
 }
 
 const box = new Float64Array(6);
@@ -52,19 +62,30 @@ const box = new Float64Array(6);
 export class IntersectionVisitor extends NodeVisitor {
   readonly #viewpoint: Viewpoint | undefined;
   readonly #roomToWorld: Mat4;
+  readonly #readCallback: IntersectionOptions["readCallback"];
+  /** The parts of the search that wait for a file. */
+  readonly #waiting: (() => Promise<void>)[] = [];
+  /** The files being searched, from the outermost in. */
+  #files: readonly string[] = [];
   #matrix = identity();
   #probe: Probe<Intersection> | undefined;
 
   constructor(
     /** What is searched with, and holds the results. */
     readonly intersector: Intersector,
-    { traversalMask, viewpoint }: IntersectionOptions = {},
+    { traversalMask, viewpoint, readCallback }: IntersectionOptions = {},
   ) {
     super("TRAVERSE_ACTIVE_CHILDREN");
     this.traversalMask = traversalMask ?? this.traversalMask;
     this.#viewpoint = viewpoint;
+    this.#readCallback = readCallback;
     this.#roomToWorld = viewpoint ? invert(viewpoint.viewMatrix) : identity();
     this.#probe = intersector.localize(this.#matrix);
+  }
+
+  /** Goes on through the files that `readCallback` has promised, and those that they name. */
+  async finish(): Promise<void> {
+    while (this.#waiting.length > 0) await this.#waiting.shift()!();
   }
 
   override apply(node: Node): void {
@@ -141,14 +162,54 @@ export class IntersectionVisitor extends NodeVisitor {
   }
 
   #visitChildren(group: Group): void {
-    const shows = group instanceof LOD ? this.#levelsOf(group) : undefined;
+    const isPaged = this.#readCallback && (group instanceof PagedLOD || group instanceof ProxyNode);
+    if (!isPaged) return this.#visitLoaded(group);
+    const wants = group instanceof PagedLOD ? this.#levelsOf(group, group.ranges) : () => true;
+    const missing = [...group.fileNames.keys()]
+      .filter((index) => index >= group.children.length && group.fileNames[index] && wants(index));
+    if (missing.length === 0) return this.#visitLoaded(group);
+    group.children.forEach((child, index) => wants(index) && this.visit(child));
+    // If a level cannot be had, the loaded one stands in for it, as it does in the picture.
+    let standsIn = group.children.length > 0 && !wants(group.children.length - 1);
+    for (const index of missing) {
+      this.#visitFile(locationOf({ node: group, index }), () => {
+        if (standsIn) this.visit(group.children.at(-1)!);
+        standsIn = false;
+      });
+    }
+  }
+
+  #visitFile(location: string, otherwise: () => void): void {
+    if (this.#files.includes(location) || this.#files.length >= MAX_FILE_NESTING) {
+      return otherwise();
+    }
+    const here = { matrix: this.#matrix, probe: this.#probe, files: [...this.#files, location] };
+    const path = [...this.nodePath];
+    const search = (model: Node | undefined): void => {
+      const outer = [this.#matrix, this.#probe, this.#files] as const;
+      const outerPath = this.nodePath.splice(0, Infinity, ...path);
+      [this.#matrix, this.#probe, this.#files] = [here.matrix, here.probe, here.files];
+      if (model) this.visit(model);
+      else otherwise();
+      [this.#matrix, this.#probe, this.#files] = outer;
+      this.nodePath.splice(0, Infinity, ...outerPath);
+    };
+    const model = this.#readCallback!(location);
+    if (!(model instanceof Promise)) return search(model);
+    const read = model.catch((error) => void warnOnce(`cannot search ${messageOf(error)}`));
+    this.#waiting.push(async () => search(await read));
+  }
+
+  #visitLoaded(group: Group): void {
+    const shows = group instanceof LOD
+      ? this.#levelsOf(group, group.children.map((_, index) => group.visibleRange(index)))
+      : undefined;
     queryChildren(group, this.#probe!.touches, (index) => {
       if (shows ? shows(index) : group.isChildActive(index)) this.visit(group.children[index]);
     });
   }
 
-  #levelsOf(lod: LOD): (index: number) => boolean {
-    const ranges = lod.children.map((_, index) => lod.visibleRange(index));
+  #levelsOf(lod: LOD, ranges: readonly Vec2[]): (index: number) => boolean {
     const starts = ranges.filter(([min, max]) => min < max).map(([min]) => min);
     const finest = lod.rangeMode === "DISTANCE_FROM_EYE_POINT" ? Math.min : Math.max;
     let measure = finest(...starts);
@@ -159,7 +220,7 @@ export class IntersectionVisitor extends NodeVisitor {
       const distance = length(away) / largestScale(this.#matrix);
       measure = lodMeasure(lod.rangeMode, distance, radius, this.#viewpoint.settings);
     }
-    return (index) => measure >= ranges[index][0] && measure < ranges[index][1];
+    return (index) => measure >= ranges[index]?.[0] && measure < ranges[index][1];
   }
 }
 

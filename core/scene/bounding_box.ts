@@ -39,13 +39,13 @@ export function computeBoundingBox(root: Node): BoundingBox {
     if (node.nodeMask === 0) return;
     const hasBox = node instanceof Geometry || node instanceof KitDrawable ||
       node instanceof StreamedPoints;
-    if (hasBox && node.initialBound.radius < 0) {
+    if (hasBox && node.givenBound.radius < 0) {
       const box = node.boundingBox;
       return include(stack[depth], box.min, box.max);
     }
     if (node instanceof Transform && node.referenceFrame === "ABSOLUTE_RF") return;
     if (
-      node.initialBound.radius >= 0 || !(node instanceof Group) ||
+      node.givenBound.radius >= 0 || !(node instanceof Group) ||
       countsBySphere.getOrInsertComputed(node.constructor, isBySphere)
     ) {
       const { center, radius } = node.bound;

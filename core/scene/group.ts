@@ -4,12 +4,14 @@ import type { FrameStamp } from "../base/frame_stamp.ts";
 import { refuseMistake, warnOfMistake } from "../base/mistakes.ts";
 import { assignOptions } from "../base/properties.ts";
 import type { Options } from "../base/scene_object.ts";
+import { StateObject } from "../state/state_object.ts";
 import { Node, type UpdateErrorHandler } from "./node.ts";
 
 /** A node with children. */
 export class Group extends Node {
   #children: Node[] = [];
   #updateList: readonly Node[] | undefined = undefined;
+  #stateCallbackEdits = 0;
 
   constructor(options?: Options<Group>) {
     super();
@@ -126,7 +128,8 @@ export class Group extends Node {
   }
 
   #childrenToUpdate(): readonly Node[] {
-    if (!this.#updateList) {
+    if (!this.#updateList || this.#stateCallbackEdits !== StateObject.callbackEdits) {
+      this.#stateCallbackEdits = StateObject.callbackEdits;
       const list = this.#children.filter((child) => child.needsUpdate);
       this.#updateList = list.length > 0 ? list : NO_NODES;
     }

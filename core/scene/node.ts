@@ -13,7 +13,17 @@ import type { FrameStamp } from "../base/frame_stamp.ts";
 import { accept, assignOptions } from "../base/properties.ts";
 import { type EditKind, type Options, SceneObject } from "../base/scene_object.ts";
 import { StateSet } from "../state/state_set.ts";
+import { isAnimated, stateObjectsOf } from "../state/state_callbacks.ts";
+import { CALLBACK } from "../state/state_object.ts";
+import { ClusterCullingCallback } from "./cluster_culling.ts";
 import type { Group } from "./group.ts";
+import {
+  addListener,
+  boundBy,
+  type ComputeBoundCallback,
+  type EventCallback,
+  type NodeCallbacks,
+} from "./node_callbacks.ts";
 import type { NodeVisitor } from "./node_visitor.ts";
 
 /** Runs once a frame on the master, before the node's children are updated. */
@@ -35,6 +45,7 @@ const UPDATE_CALLBACK = optional(satisfying<UpdateCallback>(
 ));
 const MASK: Check<number> = (value) => NUMBER(typeof value === "boolean" ? +value : value);
 
+const CULL_CALLBACK = optional(instanceOf(ClusterCullingCallback));
 const NO_PARENTS: Group[] = [];
 
 /** A member of the scene graph. It may have several parents, and is then drawn under each. */
@@ -45,6 +56,7 @@ export class Node extends SceneObject {
   #nodeMask = ALL_BITS | 0;
   #cullingActive = true;
   #updateCallback: UpdateCallback | undefined = undefined;
+  #callbacks: NodeCallbacks | undefined = undefined;
   #initialBound = EMPTY_SPHERE;
   #bound: BoundingSphere | undefined = undefined;
 
@@ -64,7 +76,11 @@ export class Node extends SceneObject {
   }
   set stateSet(value: StateSet | undefined) {
     if (value === this.#stateSet) return;
+    const wasAnimated = isAnimated(this.#stateSet);
     this.#stateSet = accept(this, "stateSet", STATE_SET, value, this.#stateSet);
+    if (wasAnimated || isAnimated(this.#stateSet)) {
+      for (const parent of this.#parents) parent.forgetUpdateList();
+    }
     this.dirty("structure");
   }
 
@@ -104,9 +120,50 @@ export class Node extends SceneObject {
     for (const parent of this.#parents) parent.forgetUpdateList();
   }
 
+  /** Hears the input of each view that shows the node. */
+  get eventCallback(): EventCallback | undefined {
+    return this.#callbacks?.event;
+  }
+  set eventCallback(value: EventCallback | undefined) {
+    if (value === this.eventCallback) return;
+    (this.#callbacks ??= {}).event = accept(this, "eventCallback", CALLBACK, value, undefined);
+    addListener(this);
+  }
+
+  /** Hides the node while it faces away. No other kind is possible: slaves run no application code. */
+  get cullCallback(): ClusterCullingCallback | undefined {
+    return this.#callbacks?.cull;
+  }
+  set cullCallback(value: ClusterCullingCallback | undefined) {
+    if (value === this.cullCallback) return;
+    (this.#callbacks ??= {}).cull = accept(this, "cullCallback", CULL_CALLBACK, value, undefined);
+    this.dirty("structure");
+  }
+
+  /** Gives `bound`, and widens what culling goes by. `dirtyBound` has it asked again. */
+  get computeBoundCallback(): ComputeBoundCallback | undefined {
+    return this.#callbacks?.computeBound;
+  }
+  set computeBoundCallback(value: ComputeBoundCallback | undefined) {
+    if (value === this.computeBoundCallback) return;
+    (this.#callbacks ??= {}).computeBound = accept(
+      this,
+      "computeBoundCallback",
+      CALLBACK,
+      value,
+      undefined,
+    );
+    this.dirty("bound");
+  }
+
+  /** @internal What the application says of the node's extent, by `initialBound` or a callback. */
+  get givenBound(): BoundingSphere {
+    return this.#callbacks?.computeBound ? this.bound : this.initialBound;
+  }
+
   /** Whether the update traversal has anything to do here or below. */
   get needsUpdate(): boolean {
-    return this.#updateCallback !== undefined;
+    return this.#updateCallback !== undefined || isAnimated(this.#stateSet);
   }
 
   /**
@@ -114,6 +171,7 @@ export class Node extends SceneObject {
    * it goes on after a callback that throws.
    */
   update(stamp: FrameStamp, onError?: UpdateErrorHandler): void {
+    if (isAnimated(this.#stateSet)) this.#updateState(stamp, onError);
     const callback = this.#updateCallback;
     try {
       const result: unknown = typeof callback === "function"
@@ -123,6 +181,18 @@ export class Node extends SceneObject {
     } catch (error) {
       if (!onError) throw error;
       onError(error, this);
+    }
+  }
+
+  #updateState(stamp: FrameStamp, onError?: UpdateErrorHandler): void {
+    for (const state of stateObjectsOf(this.#stateSet!)) {
+      try {
+        const result = state.runCallback(stamp);
+        if (result !== undefined && onError) reportRejection(result, this, onError);
+      } catch (error) {
+        if (!onError) throw error;
+        onError(error, this);
+      }
     }
   }
 
@@ -144,8 +214,13 @@ export class Node extends SceneObject {
   /** A sphere around the node, in its parent's coordinates. */
   get bound(): BoundingSphere {
     return this.#bound ??= this.#initialBound.radius < 0
-      ? this.computeBound()
-      : sphereOfSpheres([this.#initialBound, this.computeBound()]);
+      ? this.#ownBound()
+      : sphereOfSpheres([this.#initialBound, this.#ownBound()]);
+  }
+
+  #ownBound(): BoundingSphere {
+    const computed = this.computeBound();
+    return this.#callbacks?.computeBound ? boundBy(this.#callbacks, this, computed) : computed;
   }
 
   /** Works out `bound` afresh. */
@@ -157,6 +232,7 @@ export class Node extends SceneObject {
   dirtyBound(): void {
     if (!this.#bound) return;
     this.#bound = undefined;
+    if (this.#callbacks?.computeBound) super.dirty("bound");
     for (const parent of this.#parents) parent.dirtyBound();
   }
 

@@ -22,7 +22,8 @@ const BLEND_OPERATION: Check<BlendOperation> = oneOf(
   "RGBA_MIN",
   "RGBA_MAX",
 );
-const STENCIL_OPERATION: Check<StencilOperation> = oneOf(
+/** The check of a StencilOperation. */
+export const STENCIL_OPERATION: Check<StencilOperation> = oneOf(
   "KEEP",
   "ZERO",
   "REPLACE",

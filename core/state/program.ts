@@ -10,7 +10,8 @@ import {
 } from "../base/checks.ts";
 import { warnOfMistake } from "../base/mistakes.ts";
 import { accept, assignOptions, checked } from "../base/properties.ts";
-import { type Options, SceneObject, tracked } from "../base/scene_object.ts";
+import { type Options, tracked } from "../base/scene_object.ts";
+import { StateObject } from "./state_object.ts";
 import { StateAttribute } from "./state_attribute.ts";
 
 /** WGSL source for one stage of a Program. */
@@ -95,7 +96,7 @@ function lengthOf(value: number | ArrayLike<number>): number {
 }
 
 /** A named value that Programs can read. */
-export class Uniform extends SceneObject {
+export class Uniform extends StateObject {
   /** Its type in WGSL. Several values' worth of numbers make an array of that type. */
   readonly type: UniformType;
   /** One number, or the numbers of a vector, column-major matrix or array. */

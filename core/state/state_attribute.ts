@@ -1,5 +1,6 @@
 import { type Check, joined, oneOf } from "../base/checks.ts";
-import { type Properties, SceneObject, setterNames } from "../base/scene_object.ts";
+import { type Properties, setterNames } from "../base/scene_object.ts";
+import { StateObject } from "./state_object.ts";
 
 /** A switch of OpenGL's fixed pipeline, named without `GL_`. */
 export type Mode =
@@ -71,11 +72,11 @@ export const MODE: Check<Mode> = oneOf(
 
 /** An attribute as plain data: its `type` and the values of its tracked properties. */
 export type AttributeValues<T extends StateAttribute> = T extends unknown
-  ? Readonly<Omit<Properties<T>, keyof SceneObject>> & Pick<T, "type">
+  ? Readonly<Omit<Properties<T>, keyof StateObject>> & Pick<T, "type">
   : never;
 
 /** One piece of rendering state. A StateSet holds one attribute for each `slot`. */
-export abstract class StateAttribute extends SceneObject {
+export abstract class StateAttribute extends StateObject {
   /** The class's name. */
   abstract readonly type: string;
 
@@ -92,7 +93,9 @@ export abstract class StateAttribute extends SceneObject {
   /** The attribute as plain data, which is what slaves get. */
   values(): AttributeValues<this> {
     const values: Record<string, unknown> = { type: this.type };
-    for (const name of setterNames(this)) values[name] = this[name as keyof this];
+    for (const name of setterNames(this)) {
+      if (name !== "updateCallback") values[name] = this[name as keyof this];
+    }
     return values as AttributeValues<this>;
   }
 }

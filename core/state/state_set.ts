@@ -1,5 +1,7 @@
 import { assignOptions } from "../base/properties.ts";
-import { type Options, SceneObject } from "../base/scene_object.ts";
+import type { Options } from "../base/scene_object.ts";
+import { hasCallback } from "./state_callbacks.ts";
+import { StateObject } from "./state_object.ts";
 import type { Uniform } from "./program.ts";
 import type { Mode, StateAttribute, TextureMode } from "./state_attribute.ts";
 import type { StorageBuffer } from "./storage_buffer.ts";
@@ -64,7 +66,7 @@ function key(kind: StateEntry["kind"], name: string, unit?: number): string {
 const TRANSPARENT_BIN: RenderBinDetails = { number: 10, sortMode: "SORT_BACK_TO_FRONT" };
 
 /** Modes, attributes, uniforms and buffers, inherited by everything below the node that has the set. */
-export class StateSet extends SceneObject {
+export class StateSet extends StateObject {
   #entries: readonly StateEntry[] = [];
 
   constructor(options?: Options<StateSet>) {
@@ -77,6 +79,7 @@ export class StateSet extends SceneObject {
     return this.#entries;
   }
   set entries(value: readonly StateEntry[]) {
+    if (value.some(hasCallback) !== this.#entries.some(hasCallback)) StateObject.callbackEdits++;
     this.#entries = value;
     this.dirty();
   }

@@ -17,6 +17,7 @@ import {
   type Vec4,
 } from "../../core/base/math.ts";
 import type { ViewSettings } from "../../core/flat/viewpoint.ts";
+import type { DatabasePager } from "../../core/paging/database_pager.ts";
 import { computeBoundingBox } from "../../core/scene/bounding_box.ts";
 import { Camera } from "../../core/scene/camera.ts";
 import { Group } from "../../core/scene/group.ts";
@@ -307,6 +308,9 @@ export class View {
     return this.#needsRedraw || this.#root.needsUpdate || this.camera.needsUpdate ||
       this.#content.stateSet !== this.camera.stateSet;
   }
+
+  /** Loads the scene's paged nodes. Unless you assign one, it is made for the first such scene. */
+  databasePager: DatabasePager | undefined = undefined;
 
   /** The scene and overlay together, as the viewer records them. */
   get root(): Group {

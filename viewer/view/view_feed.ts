@@ -87,17 +87,18 @@ export class ViewFeed implements Disposable {
     });
   }
 
-  /** The pager is loaded with the first scene that needs it, and dropped with the last. */
+  /** The pager is loaded with the first scene that needs it, and released with the last. */
   async #page(stamp: FrameStamp, viewpoint: Viewpoint): Promise<void> {
     const { root, viewer } = this.view;
     if (!this.#pager) this.#recorder.record();
-    if (!this.#recorder.hasPagedNodes) {
-      this.#pager?.[Symbol.dispose]();
+    if (!this.#recorder.hasPagedNodes || this.#pager !== this.view.databasePager) {
+      this.#pager?.release();
       this.#pager = undefined;
-      return;
     }
-    this.#pager ??= new (await import("../../core/paging/database_pager.ts")).DatabasePager();
-    this.#pager.settings = viewer.layout.display;
+    if (!this.#recorder.hasPagedNodes) return;
+    this.#pager = this.view.databasePager ??=
+      new (await import("../../core/paging/database_pager.ts")).DatabasePager();
+    this.#pager.defaults = viewer.layout.display;
     await this.#pager.update(root, viewpoint, stamp, { wait: viewer.fixedStep !== undefined });
   }
 }

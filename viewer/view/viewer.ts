@@ -17,6 +17,7 @@ import { PieceScheduler } from "../pieces/scheduler.ts";
 import { ActionTable } from "./actions.ts";
 import { FrameClock } from "./frame_clock.ts";
 import { openOwnWindows, provisionalLayout, resolveOwnLayout } from "./own_windows.ts";
+import { offerToNodes } from "./node_events.ts";
 import { PendingFrame } from "./pending_frame.ts";
 import type { Tracker } from "../input/tracker.ts";
 import { TouchSurface } from "./touch_surface.ts";
@@ -272,12 +273,12 @@ export class CompositeViewer implements AsyncDisposable {
   /** @internal Offers an event to a view's handlers and its manipulator. True if one kept it. */
   dispatchTo(view: View, event: InputEvent | DeviceEvent): boolean {
     const isDevice = !("window" in event) || "finger" in event;
-    return [...view.handlers, view.manipulator].some((handler) =>
-      handler && this.guard(
+    const keeps = (handler: View["handlers"][number] | undefined): boolean =>
+      handler !== undefined && this.guard(
           handler,
           () => isDevice ? handler.handleDevice?.(event, view) : handler.handle?.(event, view),
-        ) === true
-    );
+        ) === true;
+    return [...view.handlers].some(keeps) || offerToNodes(view, event) || keeps(view.manipulator);
   }
 
   /** Runs application code, and reports what it throws. The show goes on. */

@@ -7,8 +7,8 @@ import { copied } from "./state_record.ts";
 export function inheritBound(place: NodePlace): void {
   const { node, instance: { transform } } = place;
   place.isBounded = true;
-  place.dependOn(() => node.initialBound);
-  place.narrow({ groupBound: { ...boxOfSphere(node.initialBound), transform } });
+  place.dependOn(() => node.givenBound);
+  place.narrow({ groupBound: { ...boxOfSphere(node.givenBound), transform } });
 }
 
 /** Keeps the bounds of a place's items: the node's `initialBound`, its group's, and `ownBox`. */
@@ -18,7 +18,7 @@ export function boundItems(place: NodePlace, ownBox?: () => BoundingBox): void {
   let written = "";
   place.keepWritten(() => {
     const { groupBound } = instance.scope;
-    const boxes = [ownBox?.(), boxOfSphere(node.initialBound)]
+    const boxes = [ownBox?.(), boxOfSphere(node.givenBound)]
       .filter((box) => box !== undefined && box.min[0] <= box.max[0]) as BoundingBox[];
     const record = copied({ boxes, group: groupBound });
     const key = JSON.stringify(record);

@@ -22,6 +22,7 @@ import { NodePlace } from "./node_place.ts";
 import type { Recording, Scope } from "./recording.ts";
 import { addStage } from "./stage_kind.ts";
 import type { StateBranch, StateUser } from "./state_recorder.ts";
+import { addClusterCondition } from "./cluster_condition.ts";
 import { addTransform, writeMatrix } from "./transforms.ts";
 
 const EDIT_BITS = {
@@ -80,7 +81,7 @@ export class Instance extends Watcher implements StateUser {
     node.watch(this);
     if (node instanceof Geometry) {
       addItems(this, node);
-      if (this.scope.groupBound || node.initialBound.radius >= 0) boundItems(this.#own);
+      if (this.scope.groupBound || node.givenBound.radius >= 0) boundItems(this.#own);
     }
     kind?.draw?.(node, this.#own);
     const nodes = this.#nodesBelow;
@@ -201,7 +202,7 @@ export class Instance extends Watcher implements StateUser {
       this.#own.maskCondition = this.#own.addCondition(record);
     }
     if (!node.cullingActive) this.scope = { ...this.scope, itemFlags: NEVER_CULL };
-    if (node.initialBound.radius >= 0 && this.#passesBoundDown) inheritBound(this.#own);
+    if (node.givenBound.radius >= 0 && this.#passesBoundDown) inheritBound(this.#own);
     let isAbsolute = false;
     if (node instanceof Transform) {
       if ((isAbsolute = node.referenceFrame === "ABSOLUTE_RF")) {
@@ -211,6 +212,7 @@ export class Instance extends Watcher implements StateUser {
       this.transform = addTransform(this.scope.recording.log, this.transform);
       this.#writeMatrix(node);
     }
+    if (node.cullCallback) addClusterCondition(this.#own, node.cullCallback);
     this.#place?.kind?.enter?.(node, this.#place);
     if (isAbsolute && this.scope.stage === parent.scope.stage) addStage(this.#own);
   }

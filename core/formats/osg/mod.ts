@@ -3,14 +3,15 @@ import type { Node } from "../../scene/node.ts";
 import type { ReadContext, ReaderWriter } from "../reader_writer.ts";
 import { BinaryInput, isBinaryFile } from "./binary_input.ts";
 import { CLASSES } from "./classes/mod.ts";
-import { loadAllKitFiles, readWithKits, withKitClasses } from "./kit_files.ts";
+import { withAddedClasses } from "./application_classes.ts";
+import { loadAllKitFiles, readWithKits } from "./kit_files.ts";
 import { SceneReader } from "./scene_reader.ts";
 import { SceneWriter } from "./scene_writer.ts";
 import { TextInput } from "./text_input.ts";
 
 /** Reads any of the three formats. They are told apart by their contents, as files get renamed. */
 async function readScene(bytes: Uint8Array, context: ReadContext): Promise<Node> {
-  const classes = withKitClasses(CLASSES);
+  const classes = await withAddedClasses(CLASSES);
   if (isBinaryFile(bytes)) {
     const input = new BinaryInput(bytes, context);
     await input.readHeader();
@@ -35,7 +36,7 @@ export const readerWriters: readonly ReaderWriter[] = [
     readNode,
     async writeNode(node, context): Promise<Uint8Array> {
       await loadAllKitFiles();
-      return await new SceneWriter(node, context, withKitClasses(CLASSES)).scene();
+      return await new SceneWriter(node, context, await withAddedClasses(CLASSES)).scene();
     },
   },
   { name: "OpenSceneGraph binary", extensions: ["osgb"], keepsNoBytes: true, readNode },

@@ -1,33 +1,13 @@
-import { add, dot, length, type Vec3 } from "../../base/math.ts";
+import { add, length, type Vec3 } from "../../base/math.ts";
 import type { Geometry, PrimitiveSet } from "../../scene/geometry.ts";
-import { clipEars, encloses, flatAxes, polygonNormal, triangulatePolygon } from "./polygon.ts";
+import { ContourFiller, type WindingType } from "./contours.ts";
+import { polygonNormal } from "./polygon.ts";
 import { gatherRows } from "./weld.ts";
-
-const RULES = {
-  ODD: (winding: number) => winding % 2 !== 0,
-  NONZERO: (winding: number) => winding !== 0,
-  POSITIVE: (winding: number) => winding > 0,
-  NEGATIVE: (winding: number) => winding < 0,
-  ABS_GEQ_TWO: (winding: number) => Math.abs(winding) >= 2,
-};
-
-/** Which regions are filled, by how often the contours wind round them. */
-export type WindingType = "ODD" | "NONZERO" | "POSITIVE" | "NEGATIVE" | "ABS_GEQ_TWO";
 
 /** The settings of a Tessellator. */
 export type TessellatorOptions = Partial<
   Pick<Tessellator, "tessellationType" | "windingType" | "boundaryOnly" | "normal">
 >;
-
-interface Contour {
-  readonly ring: readonly number[];
-  readonly uv: readonly number[];
-  /** Positive if it runs counter-clockwise. */
-  readonly area: number;
-  readonly holes: Contour[];
-  winding: number;
-  outerWinding: number;
-}
 
 /** The vertices of each run of a primitive set, without those that the geometry lacks. */
 function ringsOf(set: PrimitiveSet, vertexCount: number): number[][] {
@@ -40,11 +20,11 @@ function ringsOf(set: PrimitiveSet, vertexCount: number): number[][] {
   });
 }
 
-/** Cuts polygons, concave or with holes, into triangles. Contours may nest, but must not cross. */
+/** Cuts polygons, concave or with holes, into triangles. Where contours cross, it adds vertices. */
 export class Tessellator {
   /** `POLYGONS` fills each polygon by itself; `GEOMETRY` takes all as the contours of one shape. */
   tessellationType: "POLYGONS" | "GEOMETRY" = "POLYGONS";
-  /** The rule for `GEOMETRY`. */
+  /** Which regions are filled. `POLYGONS` takes any rule but `ODD` as `NONZERO`. */
   windingType: WindingType = "ODD";
   /** Gives the outlines of the filled regions, as line loops, in place of triangles. */
   boundaryOnly = false;
@@ -63,61 +43,29 @@ export class Tessellator {
     if (!geometry.primitiveSets.some(isContour)) return;
     const xyz = geometry.vertices;
     const rings = (set: PrimitiveSet): number[][] => ringsOf(set, Math.floor(xyz.length / 3));
+    const rule = whole || this.windingType === "ODD" ? this.windingType : "NONZERO";
+    const filler = new ContourFiller(geometry, rule, this.boundaryOnly);
+    const fill = (contours: number[][], normal?: Vec3): PrimitiveSet[] => {
+      contours = contours.filter((ring) =>
+        ring.length >= 3 && polygonNormal(xyz, ring).every(Number.isFinite)
+      );
+      if (contours.length === 0) return [];
+      const normals = contours.map((ring) => polygonNormal(xyz, ring));
+      const total = normals.reduce(add);
+      return filler.fill(contours, normal ?? (length(total) > 0 ? total : normals[0]));
+    };
     const first = geometry.primitiveSets.findIndex(isContour);
     // For each old set, the new sets of each of its runs; this keeps track of attribute bindings.
     const replacements = geometry.primitiveSets.map((set, index): PrimitiveSet[][] => {
       if (!isContour(set)) return [[set]];
-      if (!whole) return rings(set).map((ring) => [this.#fillOne(xyz, ring)]);
+      if (!whole) return rings(set).map((ring) => fill([ring]));
       const contours = index === first
         ? geometry.primitiveSets.filter(isContour).flatMap(rings)
         : [];
-      return rings(set).map((_, run) => run === 0 ? this.#fillAll(xyz, contours) : []);
+      return rings(set).map((_, run) => run === 0 ? fill(contours, this.normal) : []);
     });
+    filler.addCrossings();
     rebind(geometry, replacements);
-  }
-
-  #fillOne(xyz: Float32Array, ring: readonly number[]): PrimitiveSet {
-    if (this.boundaryOnly) return { mode: "LINE_LOOP", indices: new Uint32Array(ring) };
-    const indices = Uint32Array.from(triangulatePolygon(xyz, ring), (place) => ring[place]);
-    return { mode: "TRIANGLES", indices };
-  }
-
-  #fillAll(xyz: Float32Array, rings: number[][]): PrimitiveSet[] {
-    rings = rings.filter((ring) => ring.length >= 3);
-    if (rings.length === 0) return [];
-    const normals = rings.map((ring) => polygonNormal(xyz, ring));
-    const total = normals.reduce(add);
-    const normal = this.normal ?? (length(total) > 0 ? total : normals[0]);
-    const axes = flatAxes(normal);
-    const contours = rings.map((ring, index): Contour => ({
-      ring,
-      uv: ring.flatMap((vertex) => axes.map((axis) => xyz[3 * vertex + axis])),
-      area: dot(normals[index], normal),
-      holes: [],
-      winding: 0,
-      outerWinding: 0,
-    })).sort((a, b) => Math.abs(b.area) - Math.abs(a.area));
-    contours.forEach((contour, index) => {
-      const [u, v, nextU, nextV] = contour.uv;
-      const outer = contours.slice(0, index)
-        .findLast(({ uv }) => encloses(uv, (u + nextU) / 2, (v + nextV) / 2));
-      outer?.holes.push(contour);
-      contour.outerWinding = outer?.winding ?? 0;
-      contour.winding = contour.outerWinding + Math.sign(contour.area);
-    });
-    const isFilled = RULES[this.windingType];
-    if (this.boundaryOnly) {
-      return contours.filter((each) => isFilled(each.winding) !== isFilled(each.outerWinding))
-        .map(({ ring }) => ({ mode: "LINE_LOOP", indices: new Uint32Array(ring) }));
-    }
-    const triangles = contours.filter(({ winding }) => isFilled(winding)).flatMap((contour) => {
-      const parts = [contour, ...contour.holes];
-      let end = 0;
-      const holeStarts = parts.slice(0, -1).map(({ ring }) => end += ring.length);
-      const vertices = parts.flatMap(({ ring }) => ring);
-      return clipEars(parts.flatMap(({ uv }) => uv), holeStarts).map((place) => vertices[place]);
-    });
-    return [{ mode: "TRIANGLES", indices: new Uint32Array(triangles) }];
   }
 }
 

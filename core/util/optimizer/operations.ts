@@ -32,7 +32,6 @@ export type Operation = typeof OPERATIONS[number];
 /** The operations that are accepted and do nothing, each with the reason. */
 export const WITHOUT_EFFECT = {
   OPTIMIZE_TEXTURE_SETTINGS: "the master keeps its images for slaves that join later",
-  TEXTURE_ATLAS_BUILDER: "an atlas bleeds between images in its mipmaps and cannot repeat them",
   TRISTRIP_GEOMETRY:
     "every mesh is drawn as an indexed list, in batches that strips would break up",
   BUFFER_OBJECT_SETTINGS: "every mesh is in a GPU buffer already",
@@ -51,7 +50,11 @@ const SETS = new Map<string, readonly Operation[]>([
     "CHECK_GEOMETRY",
     "STATIC_OBJECT_DETECTION",
   ]],
-  ["ALL", OPERATIONS.filter((each) => !(each in WITHOUT_EFFECT))],
+  // An atlas changes the picture of what is far away, so it must be asked for by name.
+  [
+    "ALL",
+    OPERATIONS.filter((each) => !(each in WITHOUT_EFFECT) && each !== "TEXTURE_ATLAS_BUILDER"),
+  ],
   ["FLATTEN_STATIC_TRANSFORMS_DUPLICATING_SHARED_SUBGRAPHS", [
     "COPY_SHARED_NODES",
     "FLATTEN_STATIC_TRANSFORMS",

@@ -1,6 +1,7 @@
 import { notify } from "../../base/notify.ts";
 import type { SceneObject } from "../../base/scene_object.ts";
 import type { Node } from "../../scene/node.ts";
+import { buildTextureAtlases } from "./atlas_pass.ts";
 import * as geometry from "./geometry_passes.ts";
 import * as groups from "./group_passes.ts";
 import { type Operation, parseOperations, WITHOUT_EFFECT } from "./operations.ts";
@@ -13,6 +14,7 @@ type Inert = keyof typeof WITHOUT_EFFECT;
 const PASSES: Record<Exclude<Operation, Inert>, (pass: OptimizerPass) => void | Promise<void>> = {
   STATIC_OBJECT_DETECTION: detectStaticObjects,
   SHARE_DUPLICATE_STATE: shareDuplicateState,
+  TEXTURE_ATLAS_BUILDER: buildTextureAtlases,
   COPY_SHARED_NODES: copySharedNodes,
   FLATTEN_STATIC_TRANSFORMS: flattenStaticTransforms,
   FLATTEN_BILLBOARDS: flattenBillboards,
@@ -35,8 +37,8 @@ function isInert(operation: Operation): operation is Inert {
 }
 
 /**
- * Makes a scene graph smaller and keeps its picture. It leaves alone whatever is `DYNAMIC` or has an
- * update callback, so mark the nodes and state that the application will edit.
+ * Makes a scene graph smaller and keeps its picture. It leaves alone whatever is `DYNAMIC` or has a
+ * callback, so mark the nodes and state that the application will edit.
  */
 export class Optimizer {
   /** Decides whether an operation may change or remove an object. */

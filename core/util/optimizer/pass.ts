@@ -84,7 +84,9 @@ export class OptimizerPass {
 
   /** Whether neither the application nor a callback has a claim on an object. */
   mayEdit(object: SceneObject): boolean {
-    return object.dataVariance !== "DYNAMIC" && !(object as Node).updateCallback &&
+    const node = object as Node;
+    return object.dataVariance !== "DYNAMIC" && !node.updateCallback && !node.eventCallback &&
+      !node.cullCallback && !node.computeBoundCallback && !node.stateSet?.updateCallback &&
       this.permits(object);
   }
 
@@ -105,7 +107,8 @@ export class OptimizerPass {
   traits(node: Node): number {
     let traits = this.#traits.get(node);
     if (traits === undefined) {
-      traits = node.stateSet?.dataVariance === "DYNAMIC" ? ORDERED | READS_COORDINATES : 0;
+      const mayChange = node.stateSet?.dataVariance === "DYNAMIC" || node.stateSet?.updateCallback;
+      traits = mayChange ? ORDERED | READS_COORDINATES : 0;
       for (const entry of node.stateSet?.entries ?? []) traits |= traitsOf(entry);
       for (const parent of node.parents) traits |= this.traits(parent);
       this.#traits.set(node, traits);

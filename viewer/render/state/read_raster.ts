@@ -128,7 +128,14 @@ export function readRaster(record: StateRecord): Raster {
       : undefined,
     stencil: face && {
       stencilFront: face,
-      stencilBack: face,
+      stencilBack: Stencil && "backFunction" in Stencil
+        ? {
+          compare: pick(COMPARISONS, Stencil.backFunction, "Stencil.backFunction"),
+          failOp: pick(STENCIL_OPERATIONS, Stencil.backStencilFail, "Stencil.backStencilFail"),
+          depthFailOp: pick(STENCIL_OPERATIONS, Stencil.backDepthFail, "Stencil.backDepthFail"),
+          passOp: pick(STENCIL_OPERATIONS, Stencil.backDepthPass, "Stencil.backDepthPass"),
+        }
+        : face,
       stencilReadMask: Stencil!.functionMask & 0xff,
       stencilWriteMask: Stencil!.writeMask & 0xff,
     },

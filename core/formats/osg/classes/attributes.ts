@@ -19,8 +19,10 @@ import {
   PolygonOffset,
 } from "../../../state/rasterization.ts";
 import type { StateAttribute } from "../../../state/state_attribute.ts";
+import { StencilTwoSided } from "../../../state/stencil_two_sided.ts";
 import {
   BOOL,
+  type Codec,
   DOUBLE,
   enumeration,
   FLOAT,
@@ -97,6 +99,30 @@ const STENCIL_OPERATION = enumeration({
 /** OSG's masks have 32 bits, of which a stencil buffer uses 8. */
 const STENCIL_MASK = { ...MASK, read: (input: Input): number => input.int() & 0xff };
 
+/** A setting of both sides of a StencilTwoSided. Without `back`, the front's value holds for both. */
+function sides<K extends keyof StencilTwoSided>(
+  name: string,
+  codec: Codec<NoInfer<StencilTwoSided[K]>>,
+  front: K,
+  back: K = front,
+): Field<StencilTwoSided> {
+  return optional(computed(
+    name,
+    tuple(labelled("Front", codec), labelled("Back", codec)),
+    (stencil: StencilTwoSided, [ofFront, ofBack], { context }) => {
+      stencil[back] = ofBack;
+      stencil[front] = ofFront;
+      if (stencil[back] !== ofBack) {
+        context.warn(`a StencilTwoSided's front ${name} is used for both sides: WebGPU has one`);
+      }
+    },
+    (stencil) => [stencil[front], stencil[back]] as const,
+  ));
+}
+
+/** OSG reads these masks as decimal numbers. */
+const TWO_SIDED_MASK = { ...STENCIL_MASK, format: String };
+
 export const FACE = enumeration({ FRONT: 0x404, BACK: 0x405, FRONT_AND_BACK: 0x408 });
 export const POLYGON_MODE = enumeration(numbered(0x1b00, "POINT", "LINE", "FILL"));
 
@@ -168,6 +194,15 @@ export const ATTRIBUTE_CLASSES: readonly AnyClass[] = [
     value("StencilPassAndDepthPassOperation", STENCIL_OPERATION, "depthPass"),
     value("WriteMask", STENCIL_MASK, "writeMask"),
   ]),
+  attributeClass(StencilTwoSided, [
+    sides("Function", COMPARISON, "function", "backFunction"),
+    sides("FunctionRef", INT, "functionRef"),
+    sides("FunctionMask", TWO_SIDED_MASK, "functionMask"),
+    sides("StencilFailOperation", STENCIL_OPERATION, "stencilFail", "backStencilFail"),
+    sides("StencilPassAndDepthFailOperation", STENCIL_OPERATION, "depthFail", "backDepthFail"),
+    sides("StencilPassAndDepthPassOperation", STENCIL_OPERATION, "depthPass", "backDepthPass"),
+    sides("WriteMask", TWO_SIDED_MASK, "writeMask"),
+  ], { name: "osg::StencilTwoSided" }),
   attributeClass(Scissor, [optional(computed(
     "Area",
     tuple(INT, INT, INT, INT),

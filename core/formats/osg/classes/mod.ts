@@ -1,6 +1,7 @@
 import type { AnyClass } from "../fields.ts";
 import { ARRAY_CLASSES } from "./arrays.ts";
 import { ATTRIBUTE_CLASSES } from "./attributes.ts";
+import { CLUSTER_CULLING_CLASS } from "./cluster_culling.ts";
 import { GEOMETRY_CLASS } from "./geometry.ts";
 import { GROUP_CLASSES } from "./groups.ts";
 import { DIVISOR_CLASS } from "./instancing.ts";
@@ -22,6 +23,7 @@ export const CLASSES: ReadonlyMap<string, AnyClass> = new Map([
   ...GROUP_CLASSES,
   ...TRANSFORM_CLASSES,
   ...LEVEL_CLASSES,
+  CLUSTER_CULLING_CLASS,
   GEOMETRY_CLASS,
   ...ARRAY_CLASSES,
   ...PRIMITIVE_CLASSES,

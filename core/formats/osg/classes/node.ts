@@ -1,11 +1,13 @@
 import { sphereOfBox } from "../../../base/bounds.ts";
 import type { Vec3 } from "../../../base/math.ts";
 import { AnimationPathCallback } from "../../../scene/animation_path.ts";
+import { ClusterCullingCallback } from "../../../scene/cluster_culling.ts";
 import { Billboard } from "../../../scene/facing.ts";
 import { Group } from "../../../scene/group.ts";
 import { LOD, ProxyNode } from "../../../scene/lod.ts";
 import { ALL_BITS, type Node } from "../../../scene/node.ts";
 import { Sequence, Switch } from "../../../scene/switch.ts";
+import { isAnimated } from "../../../state/state_callbacks.ts";
 import { StateSet } from "../../../state/state_set.ts";
 import { BOOL, braced, DOUBLE, labelled, listOf, MASK, STRING, tuple, VEC3D } from "../codecs.ts";
 import {
@@ -51,6 +53,17 @@ const UPDATE_CALLBACK = link<Node, AnimationPathCallback>(
   (node, callback) => node.updateCallback = callback,
   updateCallbackOf,
 );
+const CULL_CALLBACK = link<Node, ClusterCullingCallback>(
+  "CullCallback",
+  ClusterCullingCallback,
+  (node, callback) => node.cullCallback = callback,
+  (node, { context }) => {
+    if (node.eventCallback || node.computeBoundCallback || isAnimated(node.stateSet)) {
+      context.warn("event, bound and state callbacks are not written");
+    }
+    return node.cullCallback;
+  },
+);
 const STATE_SET = link<Node, StateSet>(
   "StateSet",
   StateSet,
@@ -70,7 +83,8 @@ const NODE_ONLY: Field<Node>[] = [
   ),
   ...ignoredLinks("ComputeBoundingSphereCallback"),
   UPDATE_CALLBACK,
-  ...ignoredLinks("EventCallback CullCallback"),
+  ...ignoredLinks("EventCallback"),
+  CULL_CALLBACK,
   CULLING_ACTIVE,
   NODE_MASK,
   ...versions<Node>(0, 76, optional(computed("Descriptions", listOf(STRING), describe))),
@@ -96,7 +110,9 @@ export function drawableFields<T extends Node>(
       0,
       155,
       UPDATE_CALLBACK,
-      ...ignoredLinks("EventCallback CullCallback DrawCallback"),
+      ...ignoredLinks("EventCallback"),
+      CULL_CALLBACK,
+      ...ignoredLinks("DrawCallback"),
     ),
     ...versions(142, Infinity, { ...NODE_MASK, write: undefined }),
     ...versions(145, Infinity, { ...CULLING_ACTIVE, write: undefined }),

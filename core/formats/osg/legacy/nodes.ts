@@ -4,6 +4,7 @@ import { SceneObject } from "../../../base/scene_object.ts";
 import { CoordinateSystemNode } from "../../../geo/coordinate_system_node.ts";
 import { EllipsoidModel } from "../../../geo/ellipsoid_model.ts";
 import { AnimationPath, AnimationPathCallback } from "../../../scene/animation_path.ts";
+import { ClusterCullingCallback } from "../../../scene/cluster_culling.ts";
 import { Camera } from "../../../scene/camera.ts";
 import { AutoTransform, Billboard } from "../../../scene/facing.ts";
 import { ClipNode, LightSource, OccluderNode, TexGenNode } from "../../../scene/fixtures.ts";
@@ -29,6 +30,7 @@ const MAX_SWITCH_SETS = 65536;
 function adoptIntoNode(node: Node, object: unknown): void {
   if (object instanceof StateSet) node.stateSet = object;
   else if (object instanceof AnimationPathCallback) node.updateCallback = object;
+  else if (object instanceof ClusterCullingCallback) node.cullCallback = object;
 }
 
 const readCallbacks: Handler<Node> = (reader, node) =>
@@ -41,8 +43,8 @@ const NODE = dialect(Node, {
     UpdateCallbacks: readCallbacks,
     EventCallback: dropBlock,
     EventCallbacks: dropBlock,
-    CullCallback: dropBlock,
-    CullCallbacks: dropBlock,
+    CullCallback: readCallbacks,
+    CullCallbacks: readCallbacks,
     ComputeBoundingSphereCallback: dropBlock,
     description({ input }, node): void {
       describe(node, input.isAtBlock ? listOf(STRING).read(input)! : [input.string()]);
