@@ -3,7 +3,7 @@ import { setterNames } from "../base/scene_object.ts";
 import { AnimationPath } from "../scene/animation_path.ts";
 import type { Node } from "../scene/node.ts";
 import { GeneratedGeometry } from "../shapes/generated_geometry.ts";
-import { Uniform } from "../state/program.ts";
+import { Shader, Uniform } from "../state/program.ts";
 import { TextGeometry } from "../text/text_geometry.ts";
 import { CLASSES } from "./classes.ts";
 
@@ -20,6 +20,7 @@ const blanks = new Map<string, Fields>();
 
 function create(type: string): Fields {
   const Class = CLASSES.get(type)!;
+  if (Class === Shader) return new Shader("VERTEX", "") as object as Fields;
   return (Class === Uniform ? new Uniform("", 0) : new Class()) as Fields;
 }
 
