@@ -146,6 +146,8 @@ export {
   PbrMaterial,
   ShadeModel,
 } from "./core/state/lighting.ts";
+export { readShaderFile } from "./core/formats/registry.ts";
+export { ShaderDefine } from "./core/state/glsl.ts";
 export { Program, Shader, Uniform, type UniformType } from "./core/state/program.ts";
 export { type StorageArray, StorageBuffer } from "./core/state/storage_buffer.ts";
 export {

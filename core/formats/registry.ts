@@ -18,6 +18,8 @@ import type {
   WriteOptions,
 } from "./reader_writer.ts";
 import { Reading } from "./reading.ts";
+import { shaderOfFile } from "./shader_file.ts";
+import type { Shader } from "../state/program.ts";
 import { Progress } from "../base/progress.ts";
 
 /** The settings of a Registry. Those left out come from the `OSG_*` variables. */
@@ -164,6 +166,12 @@ export class Registry {
     return await reading.image(await reading.findNamed(name), options);
   }
 
+  /** Reads a shader from a path or URL. Without `type`, the name's extension tells the stage. */
+  async readShader(name: string, type?: Shader["type"], options?: ReadOptions): Promise<Shader> {
+    const reading = new Reading(this, this.#store, { ...this.options, ...options });
+    return await shaderOfFile(await reading.findNamed(name), type);
+  }
+
   /** Writes a model in the format that the name's extension tells. */
   async writeNode(node: Node, name: string, options?: WriteOptions): Promise<void> {
     const context = this.#writeContext(name, options);
@@ -193,6 +201,15 @@ export class Registry {
       writeFile: (other, data) => writeFileAtomically(joinLocation(context.directory, other), data),
     };
   }
+}
+
+/** Reads GLSL or WGSL. Without `type`, the name must end as `a.vert` or `a.frag` do. */
+export function readShaderFile(
+  name: string,
+  type?: Shader["type"],
+  options?: ReadOptions,
+): Promise<Shader> {
+  return Registry.instance.readShader(name, type, options);
 }
 
 /** Reads a model from a path or URL. A bad file is an InputError; a missing texture only warns. */

@@ -14,13 +14,15 @@ import { type Options, tracked } from "../base/scene_object.ts";
 import { StateObject } from "./state_object.ts";
 import { StateAttribute } from "./state_attribute.ts";
 
-/** WGSL source for one stage of a Program. */
+/** WGSL or GLSL source for one stage of a Program. */
 export class Shader {
   constructor(
     /** The stage. */
     readonly type: "VERTEX" | "FRAGMENT",
-    /** The WGSL text. */
+    /** The text. A Program is GLSL if one of its shaders has a `void main()`. */
     readonly source: string,
+    /** What messages call it, such as its file's name. */
+    readonly name?: string,
   ) {
     this.type = accept(this, "type", oneOf("VERTEX", "FRAGMENT"), type, type);
     accept(this, "source", satisfying("text", (text) => typeof text === "string"), source, source);
@@ -38,6 +40,14 @@ export class Program extends StateAttribute {
   /** Shaders of the same stage are joined in this order. */
   @tracked(arrayOf(SHADER))
   accessor shaders: readonly Shader[] = [];
+  /** For GLSL: which of a Geometry's `vertexAttribs` each named attribute reads. */
+  @tracked(satisfying(
+    "locations by name",
+    (value) =>
+      value === undefined ||
+      typeof value === "object" && !!value && Object.values(value).every(Number.isInteger),
+  ))
+  accessor attribBindings: Readonly<Record<string, number>> | undefined = undefined;
 
   constructor(options?: Options<Program>) {
     super();

@@ -4,6 +4,7 @@ import type { SortMode, StateEntry } from "../../state/state_set.ts";
 import type { StorageBuffer } from "../../state/storage_buffer.ts";
 import { Texture } from "../../state/texture.ts";
 import type { StateRecord, UnitRecord } from "../records.ts";
+import { withoutGlsl } from "./glsl_state.ts";
 
 /** The render bin that a point of the graph draws in. */
 export interface InheritedBin {
@@ -48,7 +49,7 @@ export function stateRecord(
       buffers.push({ name, type, buffer: idOfBuffer(entry.buffer) });
     }
   }
-  return {
+  return withoutGlsl({
     modes,
     attributes: attributes as StateRecord["attributes"],
     units: units.filter(Boolean) as unknown as UnitRecord[],
@@ -56,7 +57,7 @@ export function stateRecord(
     ...buffers.length > 0 && { buffers },
     bins: bin.numbers,
     ...bin.sortMode && { sortMode: bin.sortMode },
-  };
+  }, entries);
 }
 
 /** A deep, plain copy, so that a record never changes after it is made. */

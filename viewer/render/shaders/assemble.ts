@@ -10,7 +10,7 @@ import { isLitPerPixel, MATERIAL_STRUCT, SURFACE_STRUCT } from "./lighting.ts";
 import { PBR_FUNCTIONS } from "./pbr.ts";
 import { PICTURE_AT } from "./picture.ts";
 import { declareBindings, declareUniforms, standardUniforms } from "./program.ts";
-import { declareUnit } from "./texturing.ts";
+import { declareColor, declareUnit } from "./texturing.ts";
 import { assemblyOf, lines, type Variant } from "./variant.ts";
 import {
   fixedVertex,
@@ -184,5 +184,6 @@ function declarations(variant: Variant, varyings: readonly string[]): string {
     @group(1) @binding(0) var<uniform> osg_state: osg_State;`,
     shading.program && declareUniforms(shading.program),
     shading.units.map(declareUnit),
+    shading.program && shading.units.map(declareColor),
   );
 }

@@ -17,6 +17,19 @@ export function declareUnit({ unit, type }: UnitShading): string {
 @group(1) @binding(${textureBinding(unit) + 1}) var sampler${unit}: sampler;`;
 }
 
+/** `osg_colorN`, which turns what unit N's texture holds into what GLSL reads from it. */
+export function declareColor({ unit, swizzle, srgb, format }: UnitShading): string {
+  const parts = { DEPTH: "rrr1", ALPHA: "000" + swizzle[3] }[format as string] ?? swizzle;
+  return lines(
+    `fn osg_color${unit}(t: vec4f) -> vec4f {
+    let c = vec4f(${[...parts].map((part) => /\d/.test(part) ? part : `t.${part}`)});`,
+    srgb
+      ? `return vec4f(select(1.055 * pow(abs(c.rgb), vec3f(1 / 2.4)) - 0.055, 12.92 * c.rgb,
+        c.rgb <= vec3f(0.0031308)), c.a); }`
+      : "return c; }",
+  );
+}
+
 /** Statements that set a unit's coordinates in `out`, from `in`, `eye` and `normal`. */
 export function vertexCoordinates(shading: UnitShading, { stageKey }: Variant): string {
   const { unit, generated, genMode, matrix, coordSet } = shading;

@@ -1,13 +1,13 @@
 import { quote } from "../../../base/text.ts";
+import { isGlsl } from "../../../state/glsl.ts";
 import { Program, Shader, Uniform, type UniformType } from "../../../state/program.ts";
 import { INT, labelled, listOf, STRING, SYMBOL, tuple } from "../codecs.ts";
 import {
   type AnyClass,
-  computed,
   custom,
+  enclosed,
   ignoredIfThere,
   ignoredLinks,
-  optional,
   osgClass,
   value,
   versions,
@@ -15,7 +15,7 @@ import {
 import type { SceneReader } from "../scene_reader.ts";
 import { readBareArray, writeBareArray } from "./arrays.ts";
 import { ATTRIBUTE_CALLBACKS, STATE_ATTRIBUTE } from "./attributes.ts";
-import { copyNamed, Draft, ignoredClass, OBJECT } from "./object.ts";
+import { copyNamed, Draft, IGNORED_OBJECT, ignoredClass, OBJECT } from "./object.ts";
 
 /** For each type of uniform: its WGSL type, its numbers, and its name and number in OpenGL. */
 const UNIFORM_TYPES: readonly (readonly [UniformType, length: number, string, number])[] = [
@@ -42,11 +42,12 @@ export class UniformDraft extends Draft {
   numbers: ArrayLike<number> = [];
 }
 
-/** Samplers and the like are dropped: a WGSL program reads textures by their units. */
+/** A sampler is the number of its unit, and a type that WGSL lacks is a row of floats. */
 function finishUniform(draft: UniformDraft): Uniform | undefined {
   const found = UNIFORM_TYPES.find(([, , name, number]) => [name, number].includes(draft.type));
-  if (!found) return undefined;
-  const [type, length] = found;
+  if (!found && draft.numbers.length === 0) return undefined;
+  const isWhole = /SAMPLER/.test(String(draft.type)) || draft.numbers instanceof Int32Array;
+  const [type, length] = found ?? [isWhole ? "i32" : "f32", 1] as const;
   const given = draft.numbers.length > 0 && draft.numbers.length % length === 0;
   const numbers = given ? Array.from(draft.numbers) : new Array<number>(length).fill(0);
   return copyNamed(
@@ -64,9 +65,18 @@ function draftUniform(uniform: Uniform): UniformDraft {
 
 /** A shader, or a whole program, in GLSL. */
 export class Glsl extends Draft {
+  stage: string | number = "UNDEFINED";
+  bindings: [string, number][] | undefined = undefined;
   source = "";
   shaders: Glsl[] = [];
 }
+
+const STAGES = new Map<string | number, Shader["type"]>([
+  ["VERTEX", "VERTEX"],
+  [0x8b31, "VERTEX"],
+  ["FRAGMENT", "FRAGMENT"],
+  [0x8b30, "FRAGMENT"],
+]);
 
 /** WGSL is kept in a program's user data, where OSG does not try to compile it. */
 const WGSL_KEY = /^wgsl\.\d+\.(VERTEX|FRAGMENT)$/;
@@ -84,16 +94,32 @@ function finishProgram(draft: Glsl, { context }: SceneReader): Program | undefin
   }
   // osgText saves the program that it draws letters with, which Tessera's Text has no need of.
   if (draft.shaders.some(({ source }) => source.includes("glyphTexture"))) return undefined;
-  const name = [draft, ...draft.shaders].find(({ name }) => name)?.name;
-  context.warn(
-    `the GLSL program ${
-      name ? `${quote(name)} ` : ""
-    }(osg::Program) is skipped: Tessera's are in WGSL`,
+  const other = draft.shaders.find(({ stage }) => !STAGES.has(stage));
+  if (other) {
+    const name = [draft, ...draft.shaders].find(({ name }) => name)?.name;
+    context.warn(
+      `the GLSL program ${name ? `${quote(name)} ` : ""}is skipped: Tessera has only vertex and ` +
+        "fragment shaders, and no geometry, tessellation or compute shaders",
+    );
+    return undefined;
+  }
+  const shaders = draft.shaders.map(({ stage, source, name }) =>
+    new Shader(STAGES.get(stage)!, source, name || undefined)
   );
+  const attribBindings = draft.bindings && Object.fromEntries(draft.bindings);
+  // Helpers without a main function do nothing, and OSG then draws with the fixed stages.
+  return copyNamed(draft, new Program({ shaders: isGlsl(shaders) ? shaders : [], attribBindings }));
 }
 
 function draftProgram(program: Program): Glsl {
   const draft = copyNamed(program, new Glsl());
+  if (isGlsl(program.shaders)) {
+    draft.bindings = program.attribBindings && Object.entries(program.attribBindings);
+    draft.shaders = program.shaders.map(({ type, source, name = "" }) =>
+      Object.assign(new Glsl(), { stage: type, source, name })
+    );
+    return draft;
+  }
   const sources = program.shaders.map((
     { type, source },
     index,
@@ -123,10 +149,22 @@ export const PROGRAM_CLASSES: readonly AnyClass[] = [
   ], { type: Uniform, finish: finishUniform, draft: draftUniform }),
   osgClass("osg::Program", () => new Glsl(), [
     ...STATE_ATTRIBUTE,
-    ...ignoredIfThere("AttribBinding FragDataBinding", BINDINGS),
+    custom("AttribBinding", ({ input }, program) => {
+      program.bindings = BINDINGS.read(input) as [string, number][];
+    }, (writer, { bindings }) => {
+      if (!bindings?.length) return;
+      writer.list(
+        "AttribBinding",
+        bindings,
+        ([name, index]) => writer.line(`${STRING.format(name)} ${index}`),
+      );
+    }),
+    ...ignoredIfThere("FragDataBinding", BINDINGS),
     custom("Shaders", (reader, program) => {
       const objects = reader.input.list("always", () => reader.object());
       program.shaders = objects.filter((object) => object instanceof Glsl);
+    }, (writer, { shaders }) => {
+      if (shaders.length > 0) writer.list("Shaders", shaders, (shader) => writer.object(shader));
     }),
     ...ignoredIfThere("GeometryVerticesOut", labelled("GL_GEOMETRY_VERTICES_OUT_EXT", INT)),
     ...ignoredIfThere("GeometryInputType", labelled("GL_GEOMETRY_INPUT_TYPE_EXT", INT)),
@@ -138,11 +176,22 @@ export const PROGRAM_CLASSES: readonly AnyClass[] = [
   ], { type: Program, finish: finishProgram, draft: draftProgram }),
   osgClass("osg::Shader", () => new Glsl(), [
     ...OBJECT,
-    computed("Type", SYMBOL, () => {}),
-    optional(
-      computed("ShaderSource", listOf(STRING), (shader, lines) => shader.source = lines.join("\n")),
-    ),
+    value("Type", SYMBOL, "stage"),
+    custom("ShaderSource", ({ input }, shader) => {
+      shader.source = listOf(STRING).read(input)!.join("\n");
+    }, (writer, { source }) => {
+      writer.list(
+        "ShaderSource",
+        source.split(/\r?\n/),
+        (line) => writer.line(STRING.format(line)),
+      );
+    }),
     ...ignoredLinks("ShaderBinary"),
-  ]),
+  ], { type: Glsl }),
+  // All that a file keeps of the code that animated its uniforms, or of any application's callback.
+  osgClass("osg::NodeCallback", (): { nested?: unknown } => ({}), [
+    ...IGNORED_OBJECT,
+    enclosed("NestedCallback", (reader, callback) => callback.nested = reader.object()),
+  ], { finish: ({ nested }) => nested }),
   ignoredClass("osg::ShaderBinary", [], { partial: true }),
 ];

@@ -1,4 +1,5 @@
 import { TEXTURE_UNITS } from "../../../scene/geometry.ts";
+import { ShaderDefine } from "../../../state/glsl.ts";
 import { Uniform } from "../../../state/program.ts";
 import { type Mode, StateAttribute, type TextureMode } from "../../../state/state_attribute.ts";
 import {
@@ -21,7 +22,7 @@ import {
   SYMBOL,
   tuple,
 } from "../codecs.ts";
-import { computed, custom, type Field, ignoredIfThere, sceneClass, versions } from "../fields.ts";
+import { computed, custom, type Field, sceneClass, versions } from "../fields.ts";
 import { withoutPbr } from "../fixed_pipeline.ts";
 import type { Brackets } from "../input.ts";
 import type { SceneReader } from "../scene_reader.ts";
@@ -146,12 +147,35 @@ function writeEntry(writer: SceneWriter, entry: StateEntry): void {
   writer.line(`Value ${value}`);
 }
 
+function defineOf(entry: StateEntry): ShaderDefine | undefined {
+  if (entry.kind === "attribute" && entry.attribute instanceof ShaderDefine) return entry.attribute;
+}
+
+const DEFINE = tuple(STRING, STRING, LABELLED_VALUE);
+
+function readDefines(reader: SceneReader, stateSet: StateSet): void {
+  for (const [macro, value, flags] of listOf(DEFINE).read(reader.input)!) {
+    setObject(reader, stateSet, new ShaderDefine({ macro, value, enabled: !!(flags & ON) }), flags);
+  }
+}
+
+function writeDefines(writer: SceneWriter, { entries }: StateSet): void {
+  writer.list("DefineList", entries.filter(defineOf), (entry) => {
+    const { macro, value, enabled } = defineOf(entry)!;
+    writer.line(
+      DEFINE.format([macro, value, (entry as { value: number }).value & ~ON | Number(enabled)]),
+    );
+  });
+}
+
 function entryList(name: string, kind: StateEntryKind): Field<StateSet> {
   return custom(
     name,
     (reader, stateSet) => readEntries(reader, stateSet, kind),
     (writer, { entries }) => {
-      const listed = entries.filter((entry) => entry.kind === kind && entry.unit === undefined);
+      const listed = entries.filter((entry) =>
+        entry.kind === kind && entry.unit === undefined && !defineOf(entry)
+      );
       writer.list(name, listed, (entry) => writeEntry(writer, entry));
     },
   );
@@ -248,7 +272,7 @@ function draftStateSet(stateSet: StateSet, writer: SceneWriter): StateSet {
     if (entry.kind === "buffer") {
       return writer.context.warn(`the StorageBuffer "${entry.buffer.name}" is not written`);
     }
-    if (entry.kind !== "attribute" || writer.knows(entry.attribute)) return true;
+    if (entry.kind !== "attribute" || defineOf(entry) || writer.knows(entry.attribute)) return true;
     writer.context.warn(`${entry.attribute.type} is not written: OSG has no such attribute`);
   });
   return copyNamed(stateSet, new StateSet({ entries }));
@@ -278,6 +302,6 @@ export const STATE_SET_CLASS = sceneClass("StateSet", StateSet, [
   ...versions(
     151,
     Infinity,
-    ...ignoredIfThere("DefineList", listOf(tuple(STRING, STRING, LABELLED_VALUE))),
+    custom("DefineList", readDefines, writeDefines),
   ),
 ], { finish: finishStateSet, draft: draftStateSet });

@@ -75,7 +75,8 @@ const PARTS: Record<string, (reader: LegacyReader, slot: Slot) => void> = {
 
 function slotHandler(role: Role, readPart: typeof PARTS[string]): Handler<Geometry> {
   return (reader, geometry) => {
-    const index = role === "TexCoord" || role === "VertexAttrib" ? reader.input.int() : 0;
+    const isNumbered = role === "TexCoord" || role === "VertexAttrib";
+    const index = isNumbered && reader.input.isAtNumber ? reader.input.int() : 0;
     const slots = reader.notes<SlotNotes>(geometry).slots ??= new Map();
     const key = index === 0 ? role : role + index;
     if (!slots.has(key)) slots.set(key, { role, index });

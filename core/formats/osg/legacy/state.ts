@@ -218,7 +218,12 @@ export const STATE_DIALECTS: readonly AnyDialect[] = [
   dialect(UniformDraft, { keywords: { ...CALLBACKS, type: readUniform } }),
   dialect(Glsl, {
     keywords: {
-      code: "ShaderSource",
+      code({ input }, shader): void {
+        shader.source = listOf(STRING).read(input)!.join("\n");
+      },
+      AttribBindingLocation({ input }, program): void {
+        (program.bindings ??= []).push([input.string(), input.int()]);
+      },
       GeometryVerticesOut: skipValue,
       GeometryInputType: skipValue,
       GeometryOutputType: skipValue,

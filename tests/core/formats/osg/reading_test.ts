@@ -196,10 +196,10 @@ Deno.test("an image sequence becomes an ImageStream", async () => {
   assert.deepEqual([stream.frameRate, stream.frames.map(({ data }) => data[0])], [0.5, [10, 20]]);
 });
 
-Deno.test("a GLSL program and unknown classes get one warning each, and the rest loads", async () => {
+Deno.test("a geometry shader and unknown classes get one warning each, and the rest loads", async () => {
   const program = (id) =>
     `StateSet { Program { name "toon" num_shaders 1
-    Shader { type FRAGMENT code { "void main() { gl_FragColor = vec4(${id}); }" } } }
+    Shader { type GEOMETRY code { "void main() { gl_Position = vec4(${id}); }" } } }
     Material { shininess 7 } LineStipple { factor 2 pattern 0xf0 } }`;
   const text = `Switch { ${program(1)} ValueList { 0 0 1 } num_children 3
     osgSim::LightPointNode { num_lightpoints 0 }
