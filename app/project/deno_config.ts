@@ -32,6 +32,7 @@ interface ProjectFile {
   dependencies?: Specifiers;
   devDependencies?: Specifiers;
   version?: string;
+  workspace?: { dependencies?: string[] };
 }
 
 interface Project {
@@ -138,12 +139,15 @@ async function readProject(folder: string): Promise<Project> {
 
 /** Where lockfiles of one version disagree, the last holds. */
 function mergeLocks(locks: readonly ProjectFile[]): object {
-  const { version = "5" } = locks.at(-1)!;
+  const { version = "5", workspace } = locks.at(-1)!;
   const usable = locks.filter((lock) => lock.version === version) as Record<string, object>[];
   const sections = LOCK_SECTIONS.map((
     name,
   ) => [name, Object.assign({}, ...usable.map((lock) => lock[name]))]);
-  return { version, ...Object.fromEntries(sections) };
+  // Deno takes the installation for a linked package. Were that news, it would ask the registry again.
+  const name = `${tessera.name}@${tessera.version}`;
+  const links = { [`jsr:${name}`]: workspace ?? {}, [`npm:${name}`]: {} };
+  return { version, ...Object.fromEntries(sections), workspace: { ...workspace, links } };
 }
 
 /** Writes the config for these applications, unless it is there already, and returns its path. */
