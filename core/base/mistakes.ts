@@ -66,7 +66,8 @@ export function warnOfMistake(
   const key = `${subject} ${call}`;
   if (reported.has(key)) return;
   if (reported.size >= MOST_REMEMBERED) reported.clear();
-  reported.add(key);
+  // A later report that knows no line would add nothing.
+  reported.add(key).add(`${subject} undefined`);
   notify("WARN", call ? `${message}\n    ${call}` : message);
 }
 

@@ -11,7 +11,9 @@ const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 export function parseCameraPath(text: string, source: string): AnimationPath {
   const points: ControlPointOptions[] = [];
   splitLines(text).forEach((line, index) => {
-    const words = line.replace(/#.*/, "").trim().split(/\s+/);
+    // Programs that follow the system's locale write a decimal comma.
+    const words = line.replace(/#.*/, "").trim().split(/\s+/)
+      .map((word) => word.replace(/^([+-]?\d+),(\d+(e[+-]?\d+)?)$/i, "$1.$2"));
     if (words[0] === "") return;
     const fault = (reason: string): InputError =>
       new InputError(reason, { source, place: `line ${index + 1}` });

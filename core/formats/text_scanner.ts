@@ -10,6 +10,24 @@ const LONGEST_TEXT = 65536;
 /** How C libraries print what is not a number, as in `-nan` and `1.#QNAN0`. */
 const NOT_FINITE = /^[+-]?(nan|inf|1\.#)/i;
 
+const NO_BREAK_SPACE = 0xa0;
+
+/**
+ * The length of a space that a web page or word processor has left, or 0: a no-break space in UTF-8 or
+ * Windows-1252, or one of Unicode's thin, figure and ideographic spaces.
+ */
+function wideBlankAt(bytes: Uint8Array, at: number): number {
+  const first = bytes[at], second = bytes[at + 1], third = bytes[at + 2];
+  if (first === 0xc2) return second === NO_BREAK_SPACE ? 2 : 0;
+  if (first === 0xe2) return second === 0x80 && (third <= 0x8b || third === 0xaf) ? 3 : 0;
+  if (first === 0xe3) return second === 0x80 && third === 0x80 ? 3 : 0;
+  if (first !== NO_BREAK_SPACE) return 0;
+  // The same byte ends many letters in UTF-8.
+  let before = at - 1;
+  while (before > at - 4 && bytes[before] === NO_BREAK_SPACE) before--;
+  return bytes[before] >= 0x80 && bytes[before] !== NO_BREAK_SPACE ? 0 : 1;
+}
+
 /**
  * Reads words and numbers straight from the bytes that `narrowText` gives, making no strings on the
  * way, so that a mesh of millions of lines costs little more memory than its file.
@@ -54,6 +72,11 @@ export class TextScanner {
         at += bytes[at + 1] === CR && bytes[at + 2] === LF ? 2 : 1;
         continue;
       }
+      const wide = byte < NO_BREAK_SPACE ? 0 : wideBlankAt(bytes, at);
+      if (wide > 0) {
+        at += wide - 1;
+        continue;
+      }
       this.offset = at;
       return byte > SPACE && byte !== HASH;
     }
@@ -81,7 +104,7 @@ export class TextScanner {
     for (let i = 0; i < word.length; i++) {
       if ((bytes[offset + i] | LOWER_CASE) !== word.charCodeAt(i)) return false;
     }
-    if (bytes[offset + word.length] > SPACE) return false;
+    if (this.#isInWord(offset + word.length)) return false;
     this.offset += word.length;
     return true;
   }
@@ -90,7 +113,7 @@ export class TextScanner {
   word(): string {
     if (!this.more()) return "";
     const start = this.offset;
-    while (this.bytes[this.offset] > SPACE) this.offset++;
+    while (this.#isInWord(this.offset)) this.offset++;
     return this.#text(start);
   }
 
@@ -151,6 +174,11 @@ export class TextScanner {
     if (at === start) throw this.expected("a whole number");
     this.offset = at;
     return negative ? -value : value;
+  }
+
+  #isInWord(at: number): boolean {
+    const byte = this.bytes[at];
+    return byte > SPACE && (byte < NO_BREAK_SPACE || wideBlankAt(this.bytes, at) === 0);
   }
 
   #oddNumber(): number {

@@ -1,5 +1,5 @@
 import type { Mat4, Vec3 } from "../base/math.ts";
-import { assignOptions } from "../base/properties.ts";
+import { assignOptions, checked } from "../base/properties.ts";
 
 /** A place on or near an ellipsoid: geodetic angles in radians, and metres above the surface. */
 export interface LatLongHeight {
@@ -11,9 +11,11 @@ export interface LatLongHeight {
 /** The shape of a planet, by default WGS 84. Its z axis is the pole; x goes through longitude 0. */
 export class EllipsoidModel {
   /** In metres. */
-  radiusEquator = 6378137;
+  @checked()
+  accessor radiusEquator = 6378137;
   /** In metres. */
-  radiusPolar = 6356752.3142;
+  @checked()
+  accessor radiusPolar = 6356752.3142;
 
   constructor(options?: { radiusEquator?: number; radiusPolar?: number }) {
     assignOptions(this, options);

@@ -1,7 +1,8 @@
 import { mat4, quat, vec3 } from "gl-matrix";
+import { oneOf } from "../base/checks.ts";
 import type { FrameStamp } from "../base/frame_stamp.ts";
 import { identity, type Mat4, type Quat, type Vec3 } from "../base/math.ts";
-import { assignOptions } from "../base/properties.ts";
+import { assignOptions, checked } from "../base/properties.ts";
 import { Sheets } from "../base/sheets.ts";
 import { Camera } from "./camera.ts";
 import type { Node } from "./node.ts";
@@ -32,7 +33,8 @@ const matrix = identity();
 /** Positions, rotations and scales over time, interpolated between control points. */
 export class AnimationPath {
   /** What happens after the last point. */
-  loopMode: LoopMode;
+  @checked(oneOf("SWING", "LOOP", "NO_LOOPING"))
+  accessor loopMode: LoopMode;
   #points: ControlPoint[] = [];
   /** Has `KEY` numbers for each point, which is all that sampling reads. */
   #keys: Float64Array | undefined = undefined;

@@ -1,6 +1,20 @@
 import { type BoundingBox, type BoundingSphere, boxOfPoints, sphereOfBox } from "../base/bounds.ts";
-import { assignOptions } from "../base/properties.ts";
+import { captureStack, describeValue, hasMistakeHandler, warnOfMistake } from "../base/mistakes.ts";
+import { accept, assignOptions } from "../base/properties.ts";
 import type { EditKind, Options } from "../base/scene_object.ts";
+import {
+  ATTRIBS,
+  BINDING,
+  COLORS,
+  hasRgbColors,
+  misfitOf,
+  NORMALS,
+  PRIMITIVE_SETS,
+  TANGENTS,
+  TEX_COORDS,
+  VERTICES,
+  withAlpha,
+} from "./geometry_checks.ts";
 import { boxOfInstances, hasPlacedInstances } from "./geometry_instances.ts";
 import { Node } from "./node.ts";
 
@@ -58,7 +72,13 @@ export const VERTEX_ATTRIBS = 3;
 /** The highest `instanceCount`. */
 export const MAX_INSTANCES = 2 ** 24;
 
+const UNDER_CONSTRUCTION = 0;
+/** Arrays are assigned one by one, so many misfits pass. Only so many are traced between recordings. */
+const MOST_TRACES = 256;
+let traces = 0;
+
 const NO_VERTICES = new Float32Array(0);
+/** Never handed out, or a `push` would edit every geometry. */
 const NONE: readonly never[] = [];
 
 /**
@@ -79,10 +99,16 @@ export class Geometry extends Node {
   #vertexAttribs: readonly (VertexArray | undefined)[] = NONE;
   #instanceCount: number | undefined = undefined;
   #box: BoundingBox | undefined = undefined;
+  /** While its arrays do not fit each other: the stack of the latest edit, or `null` for none. */
+  #doubt: Error | null | undefined | typeof UNDER_CONSTRUCTION = UNDER_CONSTRUCTION;
 
   constructor(options?: Options<Geometry>) {
     super();
     assignOptions(this, options);
+    this.#doubt = undefined;
+    if (!options) return;
+    if (this.#colors && hasRgbColors(this)) this.#colors = withAlpha(this.#colors);
+    this.#noteMisfit();
   }
 
   /** x, y, z for each vertex. */
@@ -90,17 +116,19 @@ export class Geometry extends Node {
     return this.#vertices;
   }
   set vertices(value: Float32Array) {
-    this.#vertices = value;
-    this.dirty();
+    const { length } = this.#vertices;
+    this.#vertices = accept(this, "vertices", VERTICES, value, this.#vertices);
+    if (this.#vertices.length === length) this.dirty();
+    else this.#arraysEdited();
   }
 
   /** The primitives. Those that name a vertex past the end are not drawn. */
   get primitiveSets(): readonly PrimitiveSet[] {
-    return this.#primitiveSets;
+    return this.#primitiveSets === NONE ? this.#primitiveSets = [] : this.#primitiveSets;
   }
   set primitiveSets(value: readonly PrimitiveSet[]) {
-    this.#primitiveSets = value;
-    this.dirty();
+    this.#primitiveSets = accept(this, "primitiveSets", PRIMITIVE_SETS, value, this.#primitiveSets);
+    this.#arraysEdited();
   }
 
   /** x, y, z for each normal. */
@@ -108,8 +136,8 @@ export class Geometry extends Node {
     return this.#normals;
   }
   set normals(value: Float32Array | undefined) {
-    this.#normals = value;
-    this.dirty();
+    this.#normals = accept(this, "normals", NORMALS, value, this.#normals);
+    this.#arraysEdited();
   }
 
   /** What each normal belongs to. */
@@ -117,8 +145,8 @@ export class Geometry extends Node {
     return this.#normalBinding;
   }
   set normalBinding(value: AttributeBinding) {
-    this.#normalBinding = value;
-    this.dirty();
+    this.#normalBinding = accept(this, "normalBinding", BINDING, value, this.#normalBinding);
+    this.#arraysEdited();
   }
 
   /** Red, green, blue and alpha for each colour, from 0 to 1. */
@@ -126,8 +154,8 @@ export class Geometry extends Node {
     return this.#colors;
   }
   set colors(value: Float32Array | undefined) {
-    this.#colors = value;
-    this.dirty();
+    this.#colors = accept(this, "colors", COLORS, value, this.#colors);
+    this.#arraysEdited();
   }
 
   /** What each colour belongs to. */
@@ -135,17 +163,17 @@ export class Geometry extends Node {
     return this.#colorBinding;
   }
   set colorBinding(value: AttributeBinding) {
-    this.#colorBinding = value;
-    this.dirty();
+    this.#colorBinding = accept(this, "colorBinding", BINDING, value, this.#colorBinding);
+    this.#arraysEdited();
   }
 
   /** Texture coordinates by unit. t = 0 is an Image's first row, its bottom one. */
   get texCoords(): readonly (VertexArray | undefined)[] {
-    return this.#texCoords;
+    return this.#texCoords === NONE ? this.#texCoords = [] : this.#texCoords;
   }
   set texCoords(value: readonly (VertexArray | undefined)[]) {
-    this.#texCoords = value;
-    this.dirty();
+    this.#texCoords = accept(this, "texCoords", TEX_COORDS, value, this.#texCoords);
+    this.#arraysEdited();
   }
 
   /** x, y, z and handedness for each vertex; the bitangent is normal × tangent × handedness. */
@@ -153,8 +181,8 @@ export class Geometry extends Node {
     return this.#tangents;
   }
   set tangents(value: Float32Array | undefined) {
-    this.#tangents = value;
-    this.dirty();
+    this.#tangents = accept(this, "tangents", TANGENTS, value, this.#tangents);
+    this.#arraysEdited();
   }
 
   /**
@@ -162,12 +190,13 @@ export class Geometry extends Node {
    * shader, per-instance arrays are offset and scale, a rotation quaternion, and a colour.
    */
   get vertexAttribs(): readonly (VertexArray | undefined)[] {
-    return this.#vertexAttribs;
+    return this.#vertexAttribs === NONE ? this.#vertexAttribs = [] : this.#vertexAttribs;
   }
   set vertexAttribs(value: readonly (VertexArray | undefined)[]) {
-    for (const array of value) checkCount("divisor", array?.divisor);
-    this.#vertexAttribs = value;
-    this.dirty();
+    const arrays = accept(this, "vertexAttribs", ATTRIBS, value, this.#vertexAttribs);
+    for (const array of arrays) checkCount("divisor", array?.divisor);
+    this.#vertexAttribs = arrays;
+    this.#arraysEdited();
   }
 
   /** How many times it is drawn, as OSG's `numInstances`; but 0 draws nothing. Unset, it is drawn once. */
@@ -196,6 +225,29 @@ export class Geometry extends Node {
     return sphereOfBox(this.#box ?? this.#computeBox());
   }
 
+  /** @internal Before it is recorded, when its edits are complete: warns if its arrays do not fit. */
+  settleArrays(): void {
+    const stack = this.#doubt;
+    if (stack === undefined || stack === UNDER_CONSTRUCTION) return;
+    this.#doubt = undefined;
+    traces = 0;
+    if (hasRgbColors(this)) this.#colors = withAlpha(this.#colors!);
+    const misfit = misfitOf(this, this.#texCoords, this.#vertexAttribs);
+    if (misfit) warnOfMistake(this, ...misfit, stack);
+  }
+
+  #arraysEdited(): void {
+    if (this.#doubt !== UNDER_CONSTRUCTION) this.#noteMisfit();
+    this.dirty();
+  }
+
+  #noteMisfit(): void {
+    // Without vertices it is unfinished, or makes its own. Readers answer for their files themselves.
+    const fits = this.#vertices.length === 0 || hasMistakeHandler() ||
+      !misfitOf(this, this.#texCoords, this.#vertexAttribs);
+    this.#doubt = fits ? undefined : traces++ < MOST_TRACES ? captureStack() : null;
+  }
+
   #computeBox(): BoundingBox {
     const box = boxOfPoints(this.vertices);
     return hasPlacedInstances(this) ? boxOfInstances(this, box) : box;
@@ -207,7 +259,9 @@ function checkCount(name: string, value: number | undefined): void {
     return;
   }
   throw new RangeError(
-    `Cannot set a Geometry's ${name}: expected a whole number from 0 to ${MAX_INSTANCES}, got ${value}`,
+    `Cannot set a Geometry's ${name}: expected a whole number from 0 to ${MAX_INSTANCES}, got ${
+      describeValue(value)
+    }`,
   );
 }
 

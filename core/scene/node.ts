@@ -1,3 +1,4 @@
+import { passError } from "../base/application_errors.ts";
 import { type BoundingSphere, EMPTY_SPHERE, sphereOfSpheres } from "../base/bounds.ts";
 import {
   BOOLEAN,
@@ -213,9 +214,14 @@ export class Node extends SceneObject {
 
   /** A sphere around the node, in its parent's coordinates. */
   get bound(): BoundingSphere {
-    return this.#bound ??= this.#initialBound.radius < 0
-      ? this.#ownBound()
-      : sphereOfSpheres([this.#initialBound, this.#ownBound()]);
+    try {
+      return this.#bound ??= this.#initialBound.radius < 0
+        ? this.#ownBound()
+        : sphereOfSpheres([this.#initialBound, this.#ownBound()]);
+    } catch (error) {
+      passError(error, this);
+      return this.#bound = EMPTY_SPHERE;
+    }
   }
 
   #ownBound(): BoundingSphere {

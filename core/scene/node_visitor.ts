@@ -1,3 +1,4 @@
+import { checked } from "../base/properties.ts";
 import { Group } from "./group.ts";
 import { ALL_BITS, type Node } from "./node.ts";
 
@@ -11,9 +12,11 @@ export type TraversalMode =
 /** Walks a graph. Override `apply`, tell classes apart with `instanceof`, and call `traverse`. */
 export class NodeVisitor {
   /** Nodes whose mask shares no bit with this one are passed over. */
-  traversalMask = ALL_BITS;
+  @checked()
+  accessor traversalMask = ALL_BITS;
   /** Bits counted as set in every node's mask, to reach hidden nodes. */
-  nodeMaskOverride = 0;
+  @checked()
+  accessor nodeMaskOverride = 0;
   /** The nodes from where the walk began to the one being visited. */
   readonly nodePath: Node[] = [];
 

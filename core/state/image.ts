@@ -1,13 +1,27 @@
+import {
+  arrayOf,
+  type Check,
+  COUNT,
+  expected,
+  indexBelow,
+  instanceOf,
+  oneOf,
+  optional,
+  Refusal,
+} from "../base/checks.ts";
 import { InputError } from "../base/errors.ts";
 import type { FrameStamp } from "../base/frame_stamp.ts";
 import { clamp, type Vec3, type Vec4 } from "../base/math.ts";
+import { assignOptions, checked } from "../base/properties.ts";
 import { type Options, SceneObject, tracked } from "../base/scene_object.ts";
 import { canDecode } from "../pixels/blocks.ts";
 import { blocksUnder, pasteBox, type PixelBox } from "../pixels/box.ts";
 import { convertType, plainValues, rgbaValues } from "../pixels/convert.ts";
 import {
   blockOf,
+  CHANNEL_COUNTS,
   type Compression,
+  COMPRESSIONS,
   DATA_TYPES,
   hasAlphaChannel,
   isFloat,
@@ -21,6 +35,19 @@ import {
   type PixelSource,
   swizzleOf,
 } from "../pixels/layout.ts";
+
+const PIXELS: Check<PixelArray> = (value) => {
+  if (value instanceof Uint8ClampedArray) {
+    return new Uint8Array(value.buffer, value.byteOffset, value.length);
+  }
+  if (ArrayBuffer.isView(value)) return value as PixelArray;
+  const bytes = arrayOf(indexBelow(256))(Array.isArray(value) ? value : [NaN]);
+  return bytes instanceof Refusal
+    ? expected("a Uint8Array, Uint16Array, Float16Array or Float32Array", value, {
+      isFatal: value == null,
+    })
+    : Uint8Array.from(bytes);
+};
 
 export type { Compression, PixelArray, PixelFormat };
 
@@ -74,13 +101,13 @@ function madeWhenRead(
 /** Pixels for a texture. After editing `data` in place, call `dirty()` or `dirtyRegion()`. */
 export class Image extends SceneObject {
   /** In pixels. */
-  @tracked()
+  @tracked(COUNT)
   accessor width: number = 0;
   /** In pixels. */
-  @tracked()
+  @tracked(COUNT)
   accessor height: number = 1;
   /** The number of slices, for a Texture3D. */
-  @tracked()
+  @tracked(COUNT)
   accessor depth: number = 1;
   /**
    * The pixels, the bottom row first as in OSG. Each has either the channels of `pixelFormat`, or
@@ -88,20 +115,20 @@ export class Image extends SceneObject {
    * and alpha are at their maximum. With `compression`, these are the blocks' bytes. An image from a
    * file has RGBA here, as bytes or floats, unless it was read with `keepFormat`.
    */
-  @tracked()
+  @tracked(PIXELS)
   @madeWhenRead
   accessor data: PixelArray = new Uint8Array(0);
   /** The channels that it really has. */
-  @tracked()
+  @tracked(oneOf(...Object.keys(CHANNEL_COUNTS) as PixelFormat[]))
   accessor pixelFormat: PixelFormat = "RGBA";
   /** How `data` is compressed, if it is. */
-  @tracked()
+  @tracked(optional(oneOf(...Object.keys(COMPRESSIONS) as Compression[])))
   accessor compression: Compression | undefined = undefined;
   /** Whether the colours are sRGB, and are to be made linear before they are filtered. */
   @tracked()
   accessor srgb: boolean = false;
   /** Smaller levels, each half the size of the one before and stored like `data`. */
-  @tracked()
+  @tracked(arrayOf(PIXELS))
   accessor mipmaps: readonly PixelArray[] = [];
   /** The file that it was read from, if any. */
   fileName = "";
@@ -109,7 +136,7 @@ export class Image extends SceneObject {
 
   constructor(options?: Options<Image>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 
   /**
@@ -266,22 +293,28 @@ export class Image extends SceneObject {
 /** A moving image: plays `frames` by simulation time. Override `update` for another source. */
 export class ImageStream extends Image {
   /** The pictures, in order. */
-  frames: readonly Image[] = [];
+  @checked(arrayOf(instanceOf(Image)))
+  accessor frames: readonly Image[] = [];
   /** Pictures a second. */
-  frameRate = 25;
+  @checked()
+  accessor frameRate = 25;
   /** Whether to start over at the end. */
-  looping = true;
+  @checked()
+  accessor looping = true;
   /** How fast it plays. */
-  timeMultiplier = 1;
+  @checked()
+  accessor timeMultiplier = 1;
   /** Whether it advances. */
-  playing = true;
+  @checked()
+  accessor playing = true;
   /** Seconds into the stream. Assign to seek. */
-  currentTime = 0;
+  @checked()
+  accessor currentTime = 0;
   #lastTime: number | undefined = undefined;
 
   constructor(options?: Options<ImageStream>) {
     super();
-    Object.assign(this, options);
+    assignOptions(this, options);
   }
 
   /** Runs once a frame on the master while a scene uses the image. */

@@ -24,6 +24,8 @@ export class Shader {
     /** What messages call it, such as its file's name. */
     readonly name?: string,
   ) {
+    // A copy is made blank, and then filled.
+    if (type === undefined && source === undefined) return;
     this.type = accept(this, "type", oneOf("VERTEX", "FRAGMENT"), type, type);
     accept(this, "source", satisfying("text", (text) => typeof text === "string"), source, source);
   }
@@ -41,7 +43,7 @@ export class Program extends StateAttribute {
   @tracked(arrayOf(SHADER))
   accessor shaders: readonly Shader[] = [];
   /** For GLSL: which of a Geometry's `vertexAttribs` each named attribute reads. */
-  @tracked(satisfying(
+  @tracked(satisfying<Readonly<Record<string, number>> | undefined>(
     "locations by name",
     (value) =>
       value === undefined ||

@@ -1,10 +1,23 @@
-import { assignOptions } from "../base/properties.ts";
+import {
+  arrayOf,
+  BOOLEAN,
+  type Check,
+  expected,
+  fields,
+  indexBelow,
+  instanceOf,
+  NUMBER,
+  oneOf,
+  optional,
+  satisfying,
+} from "../base/checks.ts";
+import { accept, assignOptions } from "../base/properties.ts";
 import type { Options } from "../base/scene_object.ts";
 import { hasCallback } from "./state_callbacks.ts";
 import { StateObject } from "./state_object.ts";
-import type { Uniform } from "./program.ts";
-import type { Mode, StateAttribute, TextureMode } from "./state_attribute.ts";
-import type { StorageBuffer } from "./storage_buffer.ts";
+import { Uniform } from "./program.ts";
+import { MODE, type Mode, StateAttribute, type TextureMode } from "./state_attribute.ts";
+import { StorageBuffer } from "./storage_buffer.ts";
 
 /** Turns a mode off. Combine values with `|`. */
 export const OFF = 0;
@@ -63,6 +76,48 @@ function key(kind: StateEntry["kind"], name: string, unit?: number): string {
   return `${kind}${unit ?? ""} ${name}`;
 }
 
+const ATTRIBUTE = instanceOf(StateAttribute);
+const UNIT = indexBelow(8);
+const HINT = oneOf("DEFAULT_BIN", "OPAQUE_BIN", "TRANSPARENT_BIN");
+const BIN = fields<RenderBinDetails>({
+  number: NUMBER,
+  sortMode: optional(
+    oneOf(
+      "SORT_BY_STATE",
+      "SORT_BY_STATE_THEN_FRONT_TO_BACK",
+      "SORT_FRONT_TO_BACK",
+      "SORT_BACK_TO_FRONT",
+      "TRAVERSAL_ORDER",
+    ),
+  ),
+  nest: optional(BOOLEAN),
+});
+const ENTRIES = arrayOf(satisfying<StateEntry>("an entry of a StateSet", (value) => {
+  const entry = value as Record<string, unknown> | undefined;
+  return typeof entry?.kind === "string" && entry[entry.kind] !== undefined;
+}));
+const SETTING: Check<number> = (value) => {
+  const word = String(value).toUpperCase();
+  const number = word === "ON" || word === "TRUE"
+    ? ON
+    : word === "OFF" || word === "FALSE"
+    ? OFF
+    : NUMBER(value);
+  return isSetting(number)
+    ? number as number
+    : expected("ON or OFF, which | may join with OVERRIDE and PROTECTED", value);
+};
+
+/** OSG's fourth bit, INHERIT, passes too. */
+function isSetting(value: unknown): boolean {
+  return typeof value === "number" && (value & 15) === value;
+}
+
+function plainMode(mode: Mode): Mode {
+  const name = MODE(mode);
+  return typeof name === "string" ? name : mode;
+}
+
 const TRANSPARENT_BIN: RenderBinDetails = { number: 10, sortMode: "SORT_BACK_TO_FRONT" };
 
 /** Modes, attributes, uniforms and buffers, inherited by everything below the node that has the set. */
@@ -79,8 +134,12 @@ export class StateSet extends StateObject {
     return this.#entries;
   }
   set entries(value: readonly StateEntry[]) {
-    if (value.some(hasCallback) !== this.#entries.some(hasCallback)) StateObject.callbackEdits++;
-    this.#entries = value;
+    this.#store(accept(this, "entries", ENTRIES, value, this.#entries));
+  }
+
+  #store(entries: readonly StateEntry[]): void {
+    if (entries.some(hasCallback) !== this.#entries.some(hasCallback)) StateObject.callbackEdits++;
+    this.#entries = entries;
     this.dirty();
   }
 
@@ -91,37 +150,44 @@ export class StateSet extends StateObject {
 
   /** Chooses the render bin, or with `undefined` inherits it. */
   setRenderBinDetails(bin: RenderBinDetails | undefined, value: number = ON): this {
-    return bin ? this.#put({ kind: "bin", bin, value }) : this.#remove("bin");
+    if (!bin) return this.#remove("bin");
+    const given = typeof bin === "number" ? { number: bin } : bin;
+    const details = accept(this, "setRenderBinDetails", optional(BIN), given, undefined);
+    return details ? this.#put({ kind: "bin", bin: details, value }) : this;
   }
 
   /** `TRANSPARENT_BIN` is bin 10, drawn back to front; `OPAQUE_BIN` is bin 0. */
   setRenderingHint(hint: "DEFAULT_BIN" | "OPAQUE_BIN" | "TRANSPARENT_BIN"): this {
+    hint = accept(this, "setRenderingHint", HINT, hint, "TRANSPARENT_BIN");
     if (hint === "DEFAULT_BIN") return this.setRenderBinDetails(undefined);
     return this.setRenderBinDetails(hint === "OPAQUE_BIN" ? { number: 0 } : TRANSPARENT_BIN);
   }
 
   /** Sets a mode, for example `setMode("LIGHTING", OFF | OVERRIDE)`. Texture modes go to unit 0. */
   setMode(mode: Mode, value: number): this {
+    mode = accept(this, "setMode", MODE, mode, mode);
     return this.#put({ kind: "mode", mode, value, unit: unitOfMode(mode) });
   }
 
   /** A mode's value; `undefined` when it is inherited. */
   getMode(mode: Mode, unit: number | undefined = unitOfMode(mode)): number | undefined {
-    return this.#find("mode", key("mode", mode, unit))?.value;
+    return this.#find("mode", key("mode", plainMode(mode), unit))?.value;
   }
 
   /** Inherits a mode again. */
   removeMode(mode: Mode, unit: number | undefined = unitOfMode(mode)): this {
-    return this.#remove(key("mode", mode, unit));
+    return this.#remove(key("mode", accept(this, "removeMode", MODE, mode, mode), unit));
   }
 
   /** Sets an attribute and leaves its modes alone. Texture attributes go to unit 0. */
   setAttribute(attribute: StateAttribute, value: number = ON): this {
+    accept(this, "setAttribute", ATTRIBUTE, attribute, attribute);
     return this.#put({ kind: "attribute", attribute, value, unit: unitOfSlot(attribute.slot) });
   }
 
   /** Sets an attribute and switches its modes. */
   setAttributeAndModes(attribute: StateAttribute, value: number = ON): this {
+    accept(this, "setAttributeAndModes", ATTRIBUTE, attribute, attribute);
     for (const mode of attribute.modes) this.setMode(mode, value);
     return this.setAttribute(attribute, value);
   }
@@ -148,16 +214,19 @@ export class StateSet extends StateObject {
 
   /** Sets a mode of one texture unit. */
   setTextureMode(unit: number, mode: TextureMode, value: number): this {
-    return this.#put({ kind: "mode", mode, value, unit });
+    const name = accept(this, "setTextureMode", MODE, mode, mode);
+    return this.#put({ kind: "mode", mode: name, value, unit });
   }
 
   /** Sets an attribute of one texture unit and leaves its modes alone. */
   setTextureAttribute(unit: number, attribute: StateAttribute, value: number = ON): this {
+    accept(this, "setTextureAttribute", ATTRIBUTE, attribute, attribute);
     return this.#put({ kind: "attribute", attribute, value, unit });
   }
 
   /** Sets an attribute of one texture unit and switches its modes. */
   setTextureAttributeAndModes(unit: number, attribute: StateAttribute, value: number = ON): this {
+    accept(this, "setTextureAttributeAndModes", ATTRIBUTE, attribute, attribute);
     for (const mode of attribute.modes) {
       this.#put({ kind: "mode", mode, value, unit: unitOfMode(mode) === 0 ? unit : undefined });
     }
@@ -166,6 +235,7 @@ export class StateSet extends StateObject {
 
   /** Sets a uniform, replacing any of the same name. */
   addUniform(uniform: Uniform, value: number = ON): this {
+    accept(this, "addUniform", instanceOf(Uniform), uniform, uniform);
     return this.#put({ kind: "uniform", uniform, value });
   }
 
@@ -181,6 +251,7 @@ export class StateSet extends StateObject {
 
   /** Lets Programs read a buffer, replacing any of the same name. */
   addBuffer(buffer: StorageBuffer, value: number = ON): this {
+    accept(this, "addBuffer", instanceOf<StorageBuffer>(StorageBuffer), buffer, buffer);
     return this.#put({ kind: "buffer", buffer, value });
   }
 
@@ -209,12 +280,20 @@ export class StateSet extends StateObject {
   }
 
   #put(entry: StateEntry): this {
+    if (!isSetting(entry.value) || entry.unit !== undefined) entry = this.#checked(entry);
     const key = keyOf(entry);
     const index = this.#entries.findIndex((each) =>
       each.kind === entry.kind && keyOf(each) === key
     );
-    this.entries = index < 0 ? [...this.#entries, entry] : this.#entries.with(index, entry);
+    this.#store(index < 0 ? [...this.#entries, entry] : this.#entries.with(index, entry));
     return this;
+  }
+
+  #checked(entry: StateEntry): StateEntry {
+    const name = entry.kind === "mode" ? entry.mode : keyOf(entry).split(" ").at(-1)!;
+    const value = accept(this, name, SETTING, entry.value, entry.value);
+    if (entry.unit === undefined) return { ...entry, value };
+    return { ...entry, value, unit: accept(this, `${name}'s unit`, UNIT, entry.unit, entry.unit) };
   }
 
   #remove(key: string): this {
@@ -244,7 +323,7 @@ export function inherit(
 const UNIT_SLOTS = new Set(["Texture", "TexEnv", "TexGen", "TexMat", "PointSprite"]);
 
 function unitOfMode(mode: Mode): number | undefined {
-  return mode.startsWith("TEXTURE_") ? 0 : undefined;
+  return plainMode(mode).startsWith("TEXTURE_") ? 0 : undefined;
 }
 
 function unitOfSlot(slot: string): number | undefined {

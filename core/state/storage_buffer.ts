@@ -48,7 +48,7 @@ export class StorageBuffer<Data extends StorageArray = StorageArray> extends Sce
     if (![Float32Array, Int32Array, Uint32Array].some((type) => value instanceof type)) {
       throw new TypeError(
         `Cannot fill buffer "${this.name}": expected a Float32Array, Int32Array or Uint32Array, ` +
-          `got ${value?.constructor?.name ?? value}`,
+          `got ${value?.constructor?.name ?? value} as its data`,
       );
     }
     if (value.byteLength > MAX_BYTES) {

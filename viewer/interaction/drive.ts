@@ -1,4 +1,6 @@
+import { NUMBER, optional } from "../../core/base/checks.ts";
 import { add, cross, dot, normalize, scale } from "../../core/base/math.ts";
+import { checked } from "../../core/base/properties.ts";
 import type { View } from "../view/view.ts";
 import { highestGround } from "./ground.ts";
 import { sceneSize } from "../view/manipulator.ts";
@@ -20,9 +22,11 @@ export class DriveManipulator extends VehicleManipulator {
     "Up, Down": "Look up, look down",
   };
   /** From the ground to the eye; unset for OSG_DRIVE_MANIPULATOR_HEIGHT. */
-  height: number | undefined = undefined;
+  @checked(optional(NUMBER))
+  accessor height: number | undefined = undefined;
   /** Speed gained in a second, as a share of the scene's radius. */
-  acceleration = 0.05;
+  @checked()
+  accessor acceleration = 0.05;
   #tilting = 0;
   #isOnGround = false;
 

@@ -1,4 +1,5 @@
 import { add, cross, normalize, scale, type Vec2, type Vec3 } from "../../core/base/math.ts";
+import { checked } from "../../core/base/properties.ts";
 import type { Button, InputEvent } from "../frame/events.ts";
 import type { View } from "../view/view.ts";
 import { DraggingManipulator } from "../view/dragging.ts";
@@ -23,9 +24,11 @@ export class FirstPersonManipulator extends DraggingManipulator {
     "Arrows, Page Up, Page Down": "Walk, rise, sink",
   };
   /** How far one notch of the wheel moves, as a share of the scene's radius. */
-  wheelMovement = 0.05;
+  @checked()
+  accessor wheelMovement = 0.05;
   /** How far a held key walks in a second, as a share of the scene's radius. */
-  walkingSpeed = 0.25;
+  @checked()
+  accessor walkingSpeed = 0.25;
   #held = new Set<string>();
 
   override handle(event: InputEvent, view: View): boolean {

@@ -1,4 +1,5 @@
 import { clamp, dot } from "../../core/base/math.ts";
+import { checked } from "../../core/base/properties.ts";
 import type { View } from "../view/view.ts";
 import { sceneSize } from "../view/manipulator.ts";
 import { STEERING_RATE, VehicleManipulator } from "./vehicle.ts";
@@ -11,9 +12,11 @@ export class FlightManipulator extends VehicleManipulator {
     "q, a": "Turn when banked, or not",
   };
   /** Speed gained in a second, as a share of the scene's radius. */
-  acceleration = 0.25;
+  @checked()
+  accessor acceleration = 0.25;
   /** Whether banking turns it. */
-  yawWhenBanked = true;
+  @checked()
+  accessor yawWhenBanked = true;
 
   protected takeKey(key: string): boolean {
     if (key !== "q" && key !== "a") return false;

@@ -1,6 +1,8 @@
+import { MATRIX } from "../../core/base/checks.ts";
 import type { FrameStamp } from "../../core/base/frame_stamp.ts";
 import { identity, type Mat4 } from "../../core/base/math.ts";
 import { notify } from "../../core/base/notify.ts";
+import { accept } from "../../core/base/properties.ts";
 import type { DeviceEvent } from "../frame/device_events.ts";
 import type { InputEvent } from "../frame/events.ts";
 import type { CameraManipulator, HomePosition } from "../view/handler.ts";
@@ -54,6 +56,7 @@ export class KeySwitchManipulator implements CameraManipulator {
     return this.#current?.manipulator.viewMatrix ?? identity();
   }
   set viewMatrix(matrix: Mat4) {
+    matrix = accept(this, "viewMatrix", MATRIX, matrix, this.viewMatrix);
     if (this.#current) this.#current.manipulator.viewMatrix = matrix;
   }
 

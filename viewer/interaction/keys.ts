@@ -35,7 +35,7 @@ export class KeyHandler implements EventHandler {
     if (event.type !== "keydown" || event.ctrl || event.alt) return false;
     const binding = this.#bindings.get(event.key);
     if (binding && !event.repeat) {
-      binding.action(view, event);
+      view.viewer.guard(binding, () => binding.action(view, event));
       view.requestRedraw();
     }
     return binding !== undefined;

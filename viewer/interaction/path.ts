@@ -1,6 +1,8 @@
+import { MATRIX } from "../../core/base/checks.ts";
 import type { FrameStamp } from "../../core/base/frame_stamp.ts";
 import { invert, type Mat4, multiply, transformPoint } from "../../core/base/math.ts";
 import { notify } from "../../core/base/notify.ts";
+import { accept } from "../../core/base/properties.ts";
 import type { AnimationPath } from "../../core/scene/animation_path.ts";
 import type { InputEvent } from "../frame/events.ts";
 import type { CameraManipulator } from "../view/handler.ts";
@@ -38,6 +40,7 @@ export class AnimationPathManipulator implements CameraManipulator {
     return this.#view ? multiply(this.#view.fromPath(this.fusionDistance), own) : own;
   }
   set viewMatrix(_matrix: Mat4) {
+    _matrix = accept(this, "viewMatrix", MATRIX, _matrix, this.viewMatrix);
     this.#anchor = undefined;
   }
 

@@ -1,4 +1,5 @@
 import { add, cross, dot, length, normalize, scale } from "../../core/base/math.ts";
+import { checked } from "../../core/base/properties.ts";
 import type { View } from "../view/view.ts";
 import { nearestGround } from "./ground.ts";
 import { OrbitManipulator } from "../view/orbit.ts";
@@ -6,7 +7,8 @@ import { castRay } from "./pick.ts";
 
 /** Circles a point on the ground, and pans along the ground, also around a planet. */
 export class TerrainManipulator extends OrbitManipulator {
-  override minimumDistance = 1e-6;
+  @checked()
+  override accessor minimumDistance = 1e-6;
   #isOnGround = false;
 
   protected override placed(): void {

@@ -1,4 +1,5 @@
 import { mat4, quat } from "gl-matrix";
+import { MATRIX } from "../../core/base/checks.ts";
 import type { FrameStamp } from "../../core/base/frame_stamp.ts";
 import {
   add,
@@ -19,6 +20,7 @@ import {
   transformVector,
   type Vec3,
 } from "../../core/base/math.ts";
+import { accept } from "../../core/base/properties.ts";
 import { CoordinateSystemNode } from "../../core/geo/coordinate_system_node.ts";
 import { Group } from "../../core/scene/group.ts";
 import type { CameraManipulator, HomePosition } from "./handler.ts";
@@ -52,6 +54,7 @@ export abstract class StandardManipulator implements CameraManipulator {
     return invert(compose(this.eye, this.rotation));
   }
   set viewMatrix(matrix: Mat4) {
+    matrix = accept(this, "viewMatrix", MATRIX, matrix, this.viewMatrix);
     ({ position: this.eye, orientation: this.rotation } = poseOf(matrix));
     this.placed();
   }

@@ -1,5 +1,7 @@
+import { VEC3 } from "../../core/base/checks.ts";
 import type { FrameStamp } from "../../core/base/frame_stamp.ts";
 import { add, scale, subtract, type Vec2, type Vec3 } from "../../core/base/math.ts";
+import { accept, checked } from "../../core/base/properties.ts";
 import type { Button } from "../frame/events.ts";
 import type { HomePosition } from "./handler.ts";
 import type { View } from "./view.ts";
@@ -21,9 +23,11 @@ export class OrbitManipulator extends DraggingManipulator {
   /** From the eye to `center`; in a room, from the resting head. */
   distance = 1;
   /** Zooming in from here pushes the centre ahead. It is a share of the scene's radius. */
-  minimumDistance = 0.05;
+  @checked()
+  accessor minimumDistance = 0.05;
   /** How much one notch of the wheel zooms. As in OSG, away from the user is out; negate to swap. */
-  wheelZoomFactor = 0.1;
+  @checked()
+  accessor wheelZoomFactor = 0.1;
   #view: View | undefined;
 
   /** The point that it circles. Assigning one moves the camera along with it. */
@@ -31,6 +35,7 @@ export class OrbitManipulator extends DraggingManipulator {
     return add(this.eye, this.#toCenter());
   }
   set center(point: Vec3) {
+    point = accept(this, "center", VEC3, point, this.center);
     this.eye = subtract(point, this.#toCenter());
   }
 

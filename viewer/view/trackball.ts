@@ -1,11 +1,13 @@
 import { cross, length, type Vec2, type Vec3 } from "../../core/base/math.ts";
+import { checked } from "../../core/base/properties.ts";
 import { distanceBetween } from "./manipulator.ts";
 import { OrbitManipulator } from "./orbit.ts";
 
 /** Turns the scene as if it sat in a ball under the pointer. One ball spans the whole display. */
 export class TrackballManipulator extends OrbitManipulator {
   /** The ball's radius, as a share of half the display. */
-  trackballSize = 0.8;
+  @checked()
+  accessor trackballSize = 0.8;
 
   protected override rotate(from: Vec2, to: Vec2): void {
     const [start, end] = [this.#onBall(from), this.#onBall(to)];

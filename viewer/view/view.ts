@@ -322,10 +322,13 @@ export class View {
     const { viewer } = this;
     this.#needsRedraw = false;
     this.#root.update(stamp, (error, node) => viewer.reportError(error, node));
-    viewer.guard(this.camera, () => this.camera.update(stamp));
+    viewer.guard(
+      this.camera,
+      () => this.camera.update(stamp, (error, node) => viewer.reportError(error, node)),
+    );
     if (this.#needsHome && this.#manipulator && !this.#holdsCamera) {
-      this.home();
-      this.#needsRedraw = false;
+      viewer.guard(this.#manipulator, () => this.home());
+      this.#needsHome = this.#needsRedraw = false;
     }
     for (const handler of [...this.handlers]) {
       viewer.guard(handler, () => handler.frame?.(stamp, this));
@@ -334,7 +337,7 @@ export class View {
     const manipulator = this.#manipulator;
     if (!manipulator) return;
     viewer.guard(manipulator, () => manipulator.frame?.(stamp, this));
-    this.camera.viewMatrix = manipulator.viewMatrix.slice();
+    viewer.guard(manipulator, () => this.camera.viewMatrix = manipulator.viewMatrix);
     const metres = this.autoScale && this.#roomFit.metres;
     const distance = manipulator.fusionDistance;
     if (metres && distance) {

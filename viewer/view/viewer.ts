@@ -1,11 +1,13 @@
 import { setImmediate } from "node:timers/promises";
 import type { Layout } from "../../config/layout/layout.ts";
-import { describeError, InputError } from "../../core/base/errors.ts";
+import { type ErrorHandler, withErrorHandler } from "../../core/base/application_errors.ts";
+import { describeError, InputError, RunError } from "../../core/base/errors.ts";
 import type { FrameStamp } from "../../core/base/frame_stamp.ts";
 import type { Pose, Vec2 } from "../../core/base/math.ts";
 import { notify, warnOnce } from "../../core/base/notify.ts";
 import type { Camera } from "../../core/scene/camera.ts";
-import type { Node } from "../../core/scene/node.ts";
+import { EditAudit } from "../../core/scene/edit_audit.ts";
+import { Node } from "../../core/scene/node.ts";
 import type { Display, NodeStatistics, PiecePlan, WindowPicture } from "../frame/display.ts";
 import type { DeviceEvent } from "../frame/device_events.ts";
 import { Devices } from "../input/devices.ts";
@@ -20,6 +22,7 @@ import { openOwnWindows, provisionalLayout, resolveOwnLayout } from "./own_windo
 import { offerToNodes } from "./node_events.ts";
 import { PendingFrame } from "./pending_frame.ts";
 import type { Tracker } from "../input/tracker.ts";
+import { catchStrayErrors } from "./stray_errors.ts";
 import { TouchSurface } from "./touch_surface.ts";
 import { View } from "./view.ts";
 import { ViewFeed } from "./view_feed.ts";
@@ -74,9 +77,12 @@ export class CompositeViewer implements AsyncDisposable {
   readonly #devices: Devices;
   readonly #windowSizes = new Map<string, Vec2>();
   readonly #failed = new WeakSet<object>();
+  readonly #onError: ErrorHandler = (error, owner) => this.reportError(error, owner);
+  readonly #audits: EditAudit[] = [];
   readonly #localPieces = new LocalPieces();
   #pieces: PieceScheduler | undefined;
   #errorCount = 0;
+  #lastError: { origin: string; isNode: boolean } | undefined;
   #layout: Layout | undefined;
   #head: Pose | undefined;
   #trackedPose: Pose | undefined;
@@ -196,7 +202,7 @@ export class CompositeViewer implements AsyncDisposable {
     this.#takeEvents();
     for (const event of this.#events.splice(0)) this.#dispatch(event);
     const handled = performance.now();
-    const { frame, plan } = await this.#update(stamp);
+    const { frame, plan } = await withErrorHandler(this.#onError, () => this.#update(stamp));
     this.#times = {
       start,
       frame: stamp.frameNumber > 0 ? start - this.#times.start : 0,
@@ -224,6 +230,7 @@ export class CompositeViewer implements AsyncDisposable {
    * whose camera nothing moves get a trackball.
    */
   async run(): Promise<void> {
+    using _ = catchStrayErrors(this.#onError);
     try {
       for (const view of this.#views.filter(needsManipulator)) {
         view.manipulator = new (await import("./trackball.ts")).TrackballManipulator();
@@ -281,10 +288,12 @@ export class CompositeViewer implements AsyncDisposable {
     return [...view.handlers].some(keeps) || offerToNodes(view, event) || keeps(view.manipulator);
   }
 
-  /** Runs application code, and reports what it throws. The show goes on. */
+  /** Runs application code, and reports what it throws or rejects with. The show goes on. */
   guard<T>(owner: object, action: () => T): T | undefined {
     try {
-      return action();
+      const result = action();
+      if (result instanceof Promise) result.catch((error) => this.reportError(error, owner));
+      return result;
     } catch (error) {
       this.reportError(error, owner);
     }
@@ -294,6 +303,11 @@ export class CompositeViewer implements AsyncDisposable {
   reportError(error: unknown, owner: object): void {
     if (this.#failed.has(owner)) return;
     this.#failed.add(owner);
+    // Whatever asks a broken method for its result fails alike, one after the other.
+    const origin = describeError(error).split("\n", 2).join();
+    const isNode = owner instanceof Node;
+    if (origin === this.#lastError?.origin && !(isNode && this.#lastError.isNode)) return;
+    this.#lastError = { origin, isNode };
     this.#errorCount++;
     const name = "name" in owner && owner.name ? ` of ${JSON.stringify(owner.name)}` : "";
     notify(
@@ -345,7 +359,9 @@ export class CompositeViewer implements AsyncDisposable {
     for (const view of this.#views) view.update(stamp);
     for (const view of this.#views.slice(this.#feeds.length)) {
       this.#feeds.push(new ViewFeed(view, this.#display!.prefetcher));
+      this.#audits.push(new EditAudit(view.root));
     }
+    for (const audit of this.#audits) this.guard(audit, () => audit.step());
     const { head, layout } = this;
     const pieces = this.#pieces ??= new PieceScheduler(
       this.#display!,
@@ -353,7 +369,17 @@ export class CompositeViewer implements AsyncDisposable {
     );
     pieces.begin(layout, head);
     const views = [];
-    for (const feed of this.#feeds) views.push(await feed.next(stamp, head, pieces));
+    for (const feed of this.#feeds) {
+      try {
+        views.push(await feed.next(stamp, head, pieces));
+      } catch (error) {
+        // Nothing nearer to the cause could go on. The screens keep their scene, and the camera moves.
+        if (error instanceof InputError || error instanceof RunError) throw error;
+        this.reportError(error, feed);
+        const { camera, fusionDistance, settings } = feed.view;
+        views.push({ viewMatrix: camera.viewMatrix.slice(), fusionDistance, settings });
+      }
+    }
     const isNewLayout = layout !== this.#sent.layout;
     this.#sent = { layout, head };
     return { frame: { stamp, head, views, ...isNewLayout && { layout } }, plan: pieces.finish() };
@@ -380,7 +406,7 @@ export class CompositeViewer implements AsyncDisposable {
     } finally {
       this.tracker?.[Symbol.dispose]();
       this.#devices[Symbol.dispose]();
-      for (const feed of this.#feeds) feed[Symbol.dispose]();
+      for (const each of [...this.#feeds, ...this.#audits]) each[Symbol.dispose]();
       const display = await Promise.resolve(this.#realizing ?? this.#options.display).catch(
         () => {},
       );

@@ -1,3 +1,4 @@
+import { passError } from "../../base/application_errors.ts";
 import { identity } from "../../base/math.ts";
 import { type EditKind, Watcher } from "../../base/scene_object.ts";
 import { Geometry } from "../../scene/geometry.ts";
@@ -79,11 +80,16 @@ export class Instance extends Watcher implements StateUser {
     }
     if (node.stateSet) this.state = this.scope.recording.states.enter(this.state, node.stateSet);
     node.watch(this);
-    if (node instanceof Geometry) {
-      addItems(this, node);
-      if (this.scope.groupBound || node.givenBound.radius >= 0) boundItems(this.#own);
+    try {
+      if (node instanceof Geometry) {
+        node.settleArrays();
+        addItems(this, node);
+        if (this.scope.groupBound || node.givenBound.radius >= 0) boundItems(this.#own);
+      }
+      kind?.draw?.(node, this.#own);
+    } catch (error) {
+      passError(error, node);
     }
-    kind?.draw?.(node, this.#own);
     const nodes = this.#nodesBelow;
     if (nodes.length === 1) this.#below = new Instance(nodes[0], this);
     else if (nodes.length > 1) this.#below = nodes.map((each, i) => new Instance(each, this, i));
@@ -111,7 +117,10 @@ export class Instance extends Watcher implements StateUser {
     for (const instance of reshaped) {
       const edits = instance.#edits;
       if (!instance.#isAlive) continue;
-      if (edits & EDIT_BITS.content) invalidateMeshes(instance);
+      if (edits & EDIT_BITS.content) {
+        if (instance.node instanceof Geometry) instance.node.settleArrays();
+        invalidateMeshes(instance);
+      }
       if (instance.above && instance.#hasOutgrownRows()) {
         instance.destroy();
         parents.add(instance.above);
@@ -130,8 +139,12 @@ export class Instance extends Watcher implements StateUser {
     this.#edits = 0;
     if (!this.#isAlive || !(this.parent instanceof Instance)) return;
     if (edits & EDIT_BITS.matrix) this.#writeMatrix(this.node as Transform);
-    if (edits & EDIT_BITS.selection) this.#refreshConditions();
-    if (edits & (EDIT_BITS.content | EDIT_BITS.bound)) this.#place?.refresh();
+    try {
+      if (edits & EDIT_BITS.selection) this.#refreshConditions();
+      if (edits & (EDIT_BITS.content | EDIT_BITS.bound)) this.#place?.refresh();
+    } catch (error) {
+      passError(error, this.node);
+    }
     this.parent.scope.onEditBelow?.();
   }
 
@@ -212,8 +225,12 @@ export class Instance extends Watcher implements StateUser {
       this.transform = addTransform(this.scope.recording.log, this.transform);
       this.#writeMatrix(node);
     }
-    if (node.cullCallback) addClusterCondition(this.#own, node.cullCallback);
-    this.#place?.kind?.enter?.(node, this.#place);
+    try {
+      if (node.cullCallback) addClusterCondition(this.#own, node.cullCallback);
+      this.#place?.kind?.enter?.(node, this.#place);
+    } catch (error) {
+      passError(error, node);
+    }
     if (isAbsolute && this.scope.stage === parent.scope.stage) addStage(this.#own);
   }
 
@@ -271,6 +288,16 @@ export class Instance extends Watcher implements StateUser {
   }
 
   #writeMatrix(node: Transform): void {
+    try {
+      this.#computeMatrix(node);
+    } catch (error) {
+      passError(error, node);
+      matrix.set(identity());
+    }
+    writeMatrix(this.scope.recording.log, this.transform, matrix, this.#extent);
+  }
+
+  #computeMatrix(node: Transform): void {
     const kind = this.#place?.kind;
     if (kind?.matrix) kind.matrix(node, matrix);
     else {
@@ -285,6 +312,5 @@ export class Instance extends Watcher implements StateUser {
       }
       node.computeMatrix(matrix);
     }
-    writeMatrix(this.scope.recording.log, this.transform, matrix, this.#extent);
   }
 }

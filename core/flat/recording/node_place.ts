@@ -1,3 +1,4 @@
+import { passError } from "../../base/application_errors.ts";
 import type { Mat4 } from "../../base/math.ts";
 import type { SceneObject } from "../../base/scene_object.ts";
 import type { Geometry } from "../../scene/geometry.ts";
@@ -131,7 +132,13 @@ export class NodePlace {
   /** Calls `step` in each frame, the first included. What it edits goes into that frame. */
   eachFrame(step: FrameStep): void {
     const { steps } = this.recording;
-    const own: FrameStep = (stamp, viewpoint) => step(stamp, viewpoint);
+    const own: FrameStep = (stamp, viewpoint) => {
+      try {
+        step(stamp, viewpoint);
+      } catch (error) {
+        passError(error, this.node);
+      }
+    };
     steps.add(own);
     this.onLeave(() => steps.delete(own));
   }

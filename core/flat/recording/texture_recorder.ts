@@ -1,3 +1,4 @@
+import { passError } from "../../base/application_errors.ts";
 import type { FrameStamp } from "../../base/frame_stamp.ts";
 import { type Image, ImageStream } from "../../state/image.ts";
 import type { Texture } from "../../state/texture.ts";
@@ -73,7 +74,14 @@ export class TextureRecorder {
     for (const texture of this.#staleTextures) this.#writeTexture(this.#textures.get(texture)!);
     this.#staleTextures.clear();
     this.#images.sweep();
-    for (const stream of this.#streams) stream.update(stamp);
+    for (const stream of this.#streams) {
+      try {
+        const result: unknown = stream.update(stamp);
+        if (result instanceof Promise) result.catch((error) => passError(error, stream));
+      } catch (error) {
+        passError(error, stream);
+      }
+    }
     for (const image of this.#staleImages) {
       if (this.#images.get(image)!.write()) this.#staleImages.delete(image);
     }
