@@ -7,7 +7,7 @@ import { sleep } from "../protocol/clock.ts";
 import { Channel } from "../protocol/channel.ts";
 import { ProtocolError } from "../protocol/codec.ts";
 import { KEY_VARIABLE, MAKE_KEY, readKey, readPem } from "../protocol/credentials.ts";
-import { challenge, HANDSHAKE_TIMEOUT, Refusal } from "../protocol/handshake.ts";
+import { challenge, HANDSHAKE_TIMEOUT, HandshakeRefusal } from "../protocol/handshake.ts";
 import { type FROM_ACCEPTOR, type Identity, printable } from "../protocol/messages.ts";
 import { formatAddress, type Listener, type Transport } from "../protocol/transport.ts";
 import type { Secrets } from "../protocol/credentials.ts";
@@ -21,7 +21,7 @@ const MOST_WARNINGS = 32;
 export interface Host {
   /** The barrier deadline in milliseconds. */
   deadline(): number;
-  /** Calls `welcome` and takes the channel, or throws a Refusal. */
+  /** Calls `welcome` and takes the channel, or throws a HandshakeRefusal. */
   accept(identity: Identity, channel: Channel, welcome: () => void): void;
 }
 
@@ -96,7 +96,7 @@ export class Acceptor implements Disposable {
       const welcome = () => channel.send<typeof FROM_ACCEPTOR>(["welcome", proof, host.deadline()]);
       host.accept(identity, channel, welcome);
     } catch (error) {
-      if (error instanceof Refusal) {
+      if (error instanceof HandshakeRefusal) {
         this.#warn(`Refused a slave at ${channel.remoteHost}: ${error.message}`);
         channel.send<typeof FROM_ACCEPTOR>(["refused", error.message]);
       } else if (

@@ -2,7 +2,7 @@ import type { Layout } from "../../config/layout/layout.ts";
 import type { Launcher } from "../launch/launcher.ts";
 import type { Channel } from "../protocol/channel.ts";
 import { type AwakeClock, now, within } from "../protocol/clock.ts";
-import { Refusal } from "../protocol/handshake.ts";
+import { HandshakeRefusal } from "../protocol/handshake.ts";
 import type { Identity } from "../protocol/messages.ts";
 import { Peer, type PeerListener } from "./peer.ts";
 import type { NodeStatus } from "./status.ts";
@@ -76,12 +76,12 @@ export class Peers {
     return `there is no node ${JSON.stringify(name)}; the nodes are ${listed}`;
   }
 
-  /** Takes a connection that has passed the handshake, or throws a Refusal. */
+  /** Takes a connection that has passed the handshake, or throws a HandshakeRefusal. */
   accept(identity: Identity, channel: Channel, welcome: () => void): void {
     const { clock, launcher, listener } = this.#options;
     const { node, instance, role } = identity;
     const fault = this.faultOf(node);
-    if (fault) throw new Refusal(fault);
+    if (fault) throw new HandshakeRefusal(fault);
     const old = this.byNode.get(node);
     const same = old?.identity.instance === instance;
     if (role === "side") {
@@ -93,7 +93,7 @@ export class Peers {
     }
     if (old && !same && clock.read() - old.heardAt < TIMES.replaceable) {
       const { host, pid } = old.identity;
-      throw new Refusal(
+      throw new HandshakeRefusal(
         `node ${JSON.stringify(node)} is already running, on ${host} as process ${pid}`,
       );
     }

@@ -15,7 +15,7 @@ const nothing = (value: unknown): value is null => value === null;
 const integers = is.optional((value): value is Int32Array => value instanceof Int32Array);
 const meshBoxes = (value: unknown): value is Uint32Array =>
   value instanceof Uint32Array && value.length % MESH_BOX_WORDS === 0;
-const table = (row: is.Check<unknown>) =>
+const table = (row: is.TypeGuard<unknown>) =>
   is.optional(is.listOf(is.tuple(is.count, is.either(nothing, row))));
 
 const isChanges = is.shape({

@@ -15,7 +15,7 @@ import {
 import { formatAddress, TCP, type TlsTrust, type Transport } from "./transport.ts";
 
 /** One side will not work with the other. Trying again does not help. */
-export class Refusal extends RunError {}
+export class HandshakeRefusal extends RunError {}
 
 /** The master's machine took the connection, but the master said nothing. */
 export class NoGreeting extends Error {}
@@ -34,7 +34,7 @@ export const HANDSHAKE_TIMEOUT = 10_000;
 const NO_PROOF = new Uint8Array(HASH_BYTES);
 
 /**
- * The master's side. Returns who the slave is, and the proof to welcome it with. Throws a Refusal,
+ * The master's side. Returns who the slave is, and the proof to welcome it with. Throws a HandshakeRefusal,
  * which the caller passes on to the slave.
  */
 export async function challenge(
@@ -46,11 +46,11 @@ export async function challenge(
   const first = await channel.receive();
   if (first[0] === "hello") checkVersions(PROTOCOL_VERSION, first[1]);
   const hello = validate(TO_ACCEPTOR, first);
-  if (hello[0] === "refused") throw new Refusal(printable(hello[1]));
+  if (hello[0] === "refused") throw new HandshakeRefusal(printable(hello[1]));
   const [, , slaveNonce, proof, identity] = hello;
   const transcript = transcriptOf(nonce, slaveNonce, identity);
   if (!sameBytes(proof, await prove(key, "slave", transcript))) {
-    throw new Refusal(
+    throw new HandshakeRefusal(
       `node ${JSON.stringify(identity.node)} has the wrong cluster key. Give it the master's`,
     );
   }
@@ -63,7 +63,7 @@ export interface DialOptions {
   readonly signal: AbortSignal;
 }
 
-/** The slave's side. Throws a Refusal if either side refuses, and other errors if it may retry. */
+/** The slave's side. Throws a HandshakeRefusal if either side refuses, and other errors if it may retry. */
 export function dial(
   route: Route,
   identity: Identity,
@@ -74,16 +74,16 @@ export function dial(
       return { channel, deadline: await answer(channel, route, identity) };
     } catch (error) {
       const where = `Cannot join the master at ${formatAddress(route.master)}`;
-      if (error instanceof Refusal) {
+      if (error instanceof HandshakeRefusal) {
         channel.send<typeof TO_ACCEPTOR>(["refused", error.message]);
         await channel.finish("refused");
-        throw new Refusal(`${where}: ${error.message}`);
+        throw new HandshakeRefusal(`${where}: ${error.message}`);
       }
       if (route.tls && /certificate|corrupt message/i.test(messageOf(error))) {
-        throw new Refusal(
+        throw new HandshakeRefusal(
           `${where} over TLS: ${
             messageOf(error)
-          }. Check --tls-ca, --tls-name and the master's "tls"`,
+          }. TypeGuard --tls-ca, --tls-name and the master's "tls"`,
         );
       }
       throw error;
@@ -135,23 +135,23 @@ async function answer(channel: Channel, { key }: Route, identity: Identity): Pro
   const first = await channel.receive();
   if (first[0] === "tessera") checkVersions(first[1], PROTOCOL_VERSION);
   const greeting = validate(FROM_ACCEPTOR, first);
-  if (greeting[0] !== "tessera") throw new Refusal("it did not greet as a master does");
+  if (greeting[0] !== "tessera") throw new HandshakeRefusal("it did not greet as a master does");
   const [, , masterNonce, needsKey] = greeting;
   const node = `node ${JSON.stringify(identity.node)}`;
   if (key === undefined && (needsKey || !isLoopback(channel.remoteHost))) {
-    throw new Refusal(`${node} has no cluster key. Give it the master's with --key-file`);
+    throw new HandshakeRefusal(`${node} has no cluster key. Give it the master's with --key-file`);
   }
   if (key !== undefined && !needsKey) {
-    throw new Refusal(`${node} has a cluster key, but the master has none`);
+    throw new HandshakeRefusal(`${node} has a cluster key, but the master has none`);
   }
   const nonce = newNonce();
   const transcript = transcriptOf(masterNonce, nonce, identity);
   const proof = await prove(key, "slave", transcript);
   channel.send<typeof TO_ACCEPTOR>(["hello", PROTOCOL_VERSION, nonce, proof, identity]);
   const reply = validate(FROM_ACCEPTOR, await channel.receive());
-  if (reply[0] === "refused") throw new Refusal(printable(reply[1]));
+  if (reply[0] === "refused") throw new HandshakeRefusal(printable(reply[1]));
   if (reply[0] !== "welcome" || !sameBytes(reply[1], await prove(key, "master", transcript))) {
-    throw new Refusal("the master did not prove that it has the cluster key");
+    throw new HandshakeRefusal("the master did not prove that it has the cluster key");
   }
   return reply[2];
 }
@@ -159,7 +159,7 @@ async function answer(channel: Channel, { key }: Route, identity: Identity): Pro
 /** Comes before any other check, as the rest of a message may differ between versions. */
 function checkVersions(master: unknown, slave: unknown): void {
   if (master === slave || typeof master !== "number" || typeof slave !== "number") return;
-  throw new Refusal(
+  throw new HandshakeRefusal(
     `the master speaks protocol version ${master} and the slave ${slave}. ` +
       "Install the same Tessera on both",
   );

@@ -31,7 +31,7 @@ export const LIMITS = {
 export const MOST_EVENTS = 1024;
 
 /** The messages that one side may send, by name, each with a check for every field. */
-export type Vocabulary = Readonly<Record<string, readonly is.Check<unknown>[]>>;
+export type Vocabulary = Readonly<Record<string, readonly is.TypeGuard<unknown>[]>>;
 
 /** Any message of a vocabulary. */
 export type Message<V extends Vocabulary> = {
@@ -84,7 +84,7 @@ const inputEvent = is.either(
     }),
     is.shape({ type: is.oneOf("resize", "expose", "close"), ...source }),
   ),
-) as is.Check<InputEvent>;
+) as is.TypeGuard<InputEvent>;
 const deviceReport = is.either(
   is.shape({
     type: is.oneOf("gamepad"),
@@ -100,7 +100,7 @@ const deviceReport = is.either(
     ...source,
     fingers: is.listOf(is.shape({ id: name, x: is.finite, y: is.finite }), MOST_FINGERS),
   }),
-) as is.Check<DeviceReport>;
+) as is.TypeGuard<DeviceReport>;
 
 const choice = <Key extends "stereoMode" | "displayType">(key: Key) =>
   is.optional(is.oneOf(...(SETTINGS[key].type as ChoiceType).values as DisplaySettings[Key][]));
@@ -149,7 +149,7 @@ export const FROM_ACCEPTOR = {
 /** What a slave says during the handshake. */
 export const TO_ACCEPTOR = {
   /** Protocol version, nonce, the slave's proof, identity. */
-  hello: [is.count, hash, hash, identity as is.Check<Identity>],
+  hello: [is.count, hash, hash, identity as is.TypeGuard<Identity>],
   refused: [reason],
 } as const;
 

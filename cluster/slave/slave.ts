@@ -7,7 +7,7 @@ import type { CacheOptions } from "../../core/base/disk_cache.ts";
 import { DirectSideLink, type SideLink } from "./side_link.ts";
 import { ThreadedSideLink } from "./side_thread.ts";
 import type { Channel } from "../protocol/channel.ts";
-import { dial, NoGreeting, probe, Refusal, type Route } from "../protocol/handshake.ts";
+import { dial, HandshakeRefusal, NoGreeting, probe, type Route } from "../protocol/handshake.ts";
 import { type Identity, REPORTED_SETTINGS } from "../protocol/messages.ts";
 import { formatAddress, type Transport } from "../protocol/transport.ts";
 import { type SlaveDisplay, SlaveSession } from "./session.ts";
@@ -172,7 +172,7 @@ class Slave {
         if (!signal.aborted) return channel;
         channel.close("it was stopped");
       } catch (error) {
-        if (error instanceof Refusal) throw error;
+        if (error instanceof HandshakeRefusal) throw error;
         if (error instanceof NoGreeting) this.#reached = true;
         const cause = messageOf(error).replace(/ \(os error \d+\)/, "");
         if (signal.aborted || cause === told) continue;

@@ -112,7 +112,9 @@ Deno.test("no faulty value in a record stops a frame or reaches the GPU", async 
 });
 
 Deno.test("a faulty state is reported with its value", async () => {
-  using studio = new Studio([styled(quad(RED), new T.Depth({ function: "CLOSER" }))]);
+  // The setter would refuse it, but a replica checks what it is sent too.
+  const depth = Object.defineProperty(new T.Depth(), "function", { value: "CLOSER" });
+  using studio = new Studio([styled(quad(RED), depth)]);
   assertColor(await studio.shoot(), [0, 0], BLACK);
   assert.match(studio.warnings.pop(), /Depth.function: expected one of NEVER, LESS.*got "CLOSER"/);
 });
