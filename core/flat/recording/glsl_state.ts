@@ -4,7 +4,7 @@ import type { StateEntry } from "../../state/state_set.ts";
 import { Texture } from "../../state/texture.ts";
 import type { StateRecord } from "../records.ts";
 
-let translator: typeof import("../../glsl/translate.ts") | undefined;
+let translator: typeof import("../glsl/translate.ts") | undefined;
 
 /** The record, with any GLSL Program translated. `entries` are the settings that it was made from. */
 export function withoutGlsl(
@@ -23,6 +23,6 @@ export function withoutGlsl(
     }
   }
   // Loaded without waiting, so that the frame that first has GLSL draws it.
-  translator ??= createRequire(import.meta.url)("../../glsl/translate.ts");
+  translator ??= createRequire(import.meta.url)("../glsl/translate.ts");
   return translator!.translateState(record, textures, defines);
 }

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import * as T from "tessera";
-import { link } from "../../../core/glsl/link.ts";
-import { GlslError } from "../../../core/glsl/tokens.ts";
+import { link } from "../../../core/flat/glsl/link.ts";
+import { GlslError } from "../../../core/flat/glsl/tokens.ts";
 import { assertSimilar } from "../../support/pictures.ts";
 import { TempFolder } from "../../support/process.ts";
 import {
@@ -115,4 +115,34 @@ Deno.test("mutated GLSL compiles or gives a clear error", () => {
     }
   }
   assert.ok(refused > 15 && refused < 80, `${refused} were refused`);
+});
+
+Deno.test("each kind of sampler reads its unit, and varyings of each kind cross", async () => {
+  const kinds = [T.Texture1D, T.Texture3D, T.TextureCubeMap, T.TextureRectangle, T.Texture2DArray];
+  const textures = kinds.map((Kind, unit) => {
+    const images = new Array(Kind === T.TextureCubeMap ? 6 : 1).fill(imageOf(1, [[0.1, 0, 0, 1]]));
+    return [unit, new Kind({ images })];
+  });
+  const shared = "uniform sampler1D s0; varying mat2 m; varying float list[2];";
+  const node = styled(
+    quad(),
+    ...textures,
+    program(
+      vertex(`${shared} void main() {
+        gl_TexCoord[0] = gl_TextureMatrix[0] * gl_MultiTexCoord0;
+        m = mat2(0.5); list[1] = texture1D(s0, 0.5).r; gl_Position = ftransform(); }`),
+      fragment(`${shared} uniform sampler3D s1; uniform samplerCube s2; uniform sampler2DRect s3;
+        uniform sampler2DArray s4; uniform sampler1DShadow depth;
+        void main() {
+          const int n = 2; float a[n]; float b[] = float[](0.5, 1.0);
+          vec3 p = vec3(modf(1.5, a[0]) * b[1]);
+          vec4 sum = texture3D(s1, p) + textureCube(s2, p) + texture2DRect(s3, p.xy) +
+            texture2DArray(s4, p) + texelFetch(s0, 0, 0);
+          float lit = shadow1D(depth, vec3(0.5, 0, 0.05)).r * gl_NormalMatrix[2].z;
+          gl_FragData[0] = vec4(sum.r + list[1], m[1].y * lit, gl_TexCoord[0].s, 1);
+        }`),
+    ),
+  );
+  kinds.forEach((_, unit) => node.stateSet.addUniform(new T.Uniform(`s${unit}`, unit, "i32")));
+  assertColor(await shoot([node]), [0.5, 0], [0.61, 0.5, 0.75], 4);
 });

@@ -6,12 +6,32 @@ import { NagaError, translate } from "naga-wasm";
 import { BUILT_INS, samplerLibrary } from "./built_ins.ts";
 import { GlslDeclarations, type GlslVariable } from "./declarations.ts";
 import { type NativeFunction, nativeGlsl, NATIVES } from "./natives.ts";
-import { closing, GlslError, type GlslLine, type GlslToken, tokenize } from "./tokens.ts";
+import { closing, GlslError, type GlslLine, type GlslToken, nesting, tokenize } from "./tokens.ts";
 
 /** Words that later versions of GLSL took, and old shaders may use as names. */
 const LATER_KEYWORDS =
   /^(sample|sampler|samplerShadow|buffer|shared|patch|precise|coherent|restrict|readonly|writeonly|[iu]?(texture|image)(\d|Cube|Buffer)\w*)$/;
 const MAX_STATEMENT = 4000;
+
+/**
+ * A WGSL call whose pointers to parts of variables go by way of copies. Deno's own compiler ends the
+ * process on such a pointer. `id` is unique to the statement.
+ */
+function withWholePointers(call: string, id: number): string {
+  let before = "", after = "";
+  for (let at = call.indexOf("(&"); at >= 0; at = call.indexOf("(&", at + 1)) {
+    let end = at + 1;
+    for (let depth = 1; depth > 0 && end < call.length; end++) {
+      depth += nesting({ text: call[end] });
+    }
+    const part = call.slice(at + 2, end - 1), copy = `osg_copy${id}_${at}`;
+    if (!/[.[]/.test(part)) continue;
+    before += `var ${copy} = ${part}; `;
+    after += ` ${part} = ${copy};`;
+    call = call.slice(0, at + 2) + copy + call.slice(end - 1);
+  }
+  return before + call + after;
+}
 
 /** A stage's declarations, and the part of them that `main` reaches. */
 export class GlslStage extends GlslDeclarations {
@@ -173,7 +193,8 @@ export class GlslStage extends GlslDeclarations {
       return translate({ from: "glsl", to: "wgsl", source, parse: { stage: "fragment" } })
         .replace(/^@fragment[^]*?^}/m, "")
         .replace(/^fn (osg_gl\w+)\([^]*?^}/gm, (whole, name) => this.natives.has(name) ? "" : whole)
-        .replace(/^\s+/gm, "");
+        .replace(/^\s+/gm, "")
+        .replace(/^.*\(&.*;$/gm, withWholePointers);
     } catch (error) {
       if (!(error instanceof NagaError)) {
         throw new GlslError(`the compiler failed on the ${this.type} shader: ${error}`);

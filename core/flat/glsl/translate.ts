@@ -1,7 +1,7 @@
 /** Turns a state with a GLSL Program into one with WGSL, which is all that slaves know. */
-import { messageOf } from "../base/errors.ts";
-import { warnOnce } from "../base/notify.ts";
-import type { StateRecord } from "../flat/records.ts";
+import { messageOf } from "../../base/errors.ts";
+import { warnOnce } from "../../base/notify.ts";
+import type { StateRecord } from "../records.ts";
 import { fixedUniform } from "./fixed_state.ts";
 import { link, type LinkedGlsl } from "./link.ts";
 import { nativeWgsl } from "./natives.ts";

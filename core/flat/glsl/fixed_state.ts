@@ -1,4 +1,4 @@
-import type { StateRecord } from "../flat/records.ts";
+import type { StateRecord } from "../records.ts";
 
 const IDENTITY = [1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1];
 const MATERIAL = {

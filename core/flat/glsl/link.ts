@@ -1,6 +1,6 @@
 /** Joins a program's stages to each other, and to the vertices and uniforms that they read. */
-import { VERTEX_ATTRIBS } from "../scene/geometry.ts";
-import type { Shader } from "../state/program.ts";
+import { VERTEX_ATTRIBS } from "../../scene/geometry.ts";
+import type { Shader } from "../../state/program.ts";
 import type { GlslVariable } from "./declarations.ts";
 import { preprocess } from "./preprocess.ts";
 import { GlslStage } from "./stage.ts";

@@ -2,7 +2,7 @@
  * The functions through which translated GLSL reaches what a WGSL Program has. The compiler sees
  * empty ones, which these then replace.
  */
-import type { StateRecord } from "../flat/records.ts";
+import type { StateRecord } from "../records.ts";
 import { SAMPLERS } from "./built_ins.ts";
 
 /** What the text of the functions depends on. */

@@ -48,10 +48,36 @@ export class GlslDeclarations {
         const whole = tokens.slice(start, start = at + 1);
         const name = whole[whole.findIndex(({ text }) => text === "(") - 1];
         if (!name) throw new GlslError("expected the name of a function", whole[0].line);
-        this.functions.getOrInsert(name.text, []).push(whole);
+        this.functions.getOrInsert(name.text, []).push(this.#withArraySizes(whole));
       }
     }
     if (start < tokens.length) throw new GlslError('expected ";"', tokens.at(-1)!.line);
+  }
+
+  /** The compiler cannot size a local array by a local constant, or by its initializer. */
+  #withArraySizes(tokens: GlslToken[]): GlslToken[] {
+    const constants = new Map<string, number>();
+    const valueOf = (name: string): number =>
+      constants.get(name) ?? this.#valueOf([{ text: name }]);
+    for (let at = 2; at < tokens.length; at++) {
+      const { text, line } = tokens[at];
+      if (text !== "=" && text !== "[") continue;
+      if (text === "=" && tokens[at - 3]?.text === "const") {
+        let end = at;
+        while (end < tokens.length && tokens[end].text !== ";") end++;
+        constants.set(tokens[at - 1].text, evaluate(tokens.slice(at + 1, end), valueOf));
+      }
+      if (!DECLARED_ARRAY.test(spell(tokens.slice(at - 2, at + 2)))) continue;
+      const end = closing(tokens, at);
+      const list = end === at + 1 && tokens[end + 1]?.text === "="
+        ? tokens.findIndex((token, index) => index > end && token.text === "(")
+        : -1;
+      const size = list < 0
+        ? evaluate(tokens.slice(at + 1, end), valueOf)
+        : splitAtCommas(tokens.slice(list + 1, closing(tokens, list))).length;
+      if (Number.isInteger(size)) tokens.splice(at + 1, end - at - 1, { text: String(size), line });
+    }
+    return tokens;
   }
 
   #valueOf(tokens: readonly GlslToken[], depth = 0): number {
@@ -115,5 +141,6 @@ export class GlslDeclarations {
   }
 }
 
+const DECLARED_ARRAY = /^(?!(return|else|do) )\w+ \w+ \[/;
 const QUALIFIER =
   /^(const|uniform|attribute|varying|in|out|flat|smooth|noperspective|centroid|invariant|layout)$/;

@@ -33,15 +33,18 @@ export const SAMPLERS: Readonly<Record<string, readonly [number, number, string]
   "2DArray": [3, 3, "Texture2DArray"],
 };
 
-/** A sampler is a struct that holds its unit, so it can be passed about as GLSL allows. */
+/**
+ * A sampler is a struct that holds its unit, so it can be passed about as GLSL allows. The compiler
+ * tells such structs apart by the name of their member.
+ */
 function sampling(kind: string, isShadow: boolean): string {
   const [n, sizes] = SAMPLERS[kind], type = `sampler${kind}${isShadow ? "Shadow" : ""}`;
   const vec = (size: number): string => size === 1 ? "float" : `vec${size}`;
   const ivec = (size: number): string => size === 1 ? "int" : `ivec${size}`;
   const wide = (value: string): string => `vec3(${value}${", 0.0".repeat(3 - n)})`;
   const given = isShadow ? Math.max(n + 1, 3) : n;
-  const size = (lod: string): string => `osg_glSize${kind}_of(s.unit, ${lod})`;
-  const out = [`struct ${type} { int unit; };
+  const size = (lod: string): string => `osg_glSize${kind}_of(s.unitOf${type}, ${lod})`;
+  const out = [`struct ${type} { int unitOf${type}; };
     ${ivec(sizes)} textureSize(${type} s${kind === "2DRect" ? "" : ", int l"}) {
       return ${size(kind === "2DRect" ? "0" : "l")}.${"xyz".slice(0, sizes)}; }`];
   const isFlat = kind !== "Cube" && kind !== "2DArray";
@@ -67,7 +70,7 @@ function sampling(kind: string, isShadow: boolean): string {
           ["Grad", `, ${vec(n)} x, ${vec(n)} y${o}`, `2, 0.0, ${wide("x")}, ${wide("y")}`],
         ]
       ) {
-        const texel = `osg_glRead${kind}_at(s.unit, ${
+        const texel = `osg_glRead${kind}_at(s.unitOf${type}, ${
           wide(part("xyz".slice(0, n)))
         }${shift}, ${rest})`;
         const value = isShadow ? `step(${part("xyzw"[given - 1])}, ${texel}.r)` : texel;
@@ -87,7 +90,9 @@ function sampling(kind: string, isShadow: boolean): string {
     const isRect = kind === "2DRect", l = isRect ? "0" : "l";
     for (const name of ["texelFetch", `texelFetch${kind}`]) {
       out.push(`vec4 ${name}(${type} s, ${ivec(n)} p${isRect ? "" : ", int l"}) {
-        return osg_glRead${kind}_at(s.unit, ${wide(`${vec(n)}(p)`)}, 3, float(${l}), ${zero}); }`);
+        return osg_glRead${kind}_at(s.unitOf${type}, ${
+        wide(`${vec(n)}(p)`)
+      }, 3, float(${l}), ${zero}); }`);
     }
   }
   return out.join("\n");
@@ -98,6 +103,8 @@ export function samplerLibrary(type: string): string {
   const [, kind, shadow] = /^sampler(\w+?)(Shadow)?$/.exec(type) ?? [];
   return Object.hasOwn(SAMPLERS, kind) ? sampling(kind, !!shadow) : "";
 }
+
+const FLOATS = ["float", "vec2", "vec3", "vec4"];
 
 const COMMON = `
   const int gl_MaxLights = 8, gl_MaxTextureCoords = 8, gl_MaxTextureUnits = 8,
@@ -150,6 +157,19 @@ const COMMON = `
     .map((name) => `mat4 osg_${name}Matrix = gl_${name}Matrix;`).join("\n")
 }
   mat3 osg_NormalMatrix = gl_NormalMatrix;
+  ${
+  FLOATS.map((type) => `${type} modf(${type} x, out ${type} i) { i = trunc(x); return x - i; }`)
+    .join("")
+}
+  ${
+  [2, 3, 4].map((n) =>
+    `mat${n} matrixCompMult(mat${n} a, mat${n} b) {
+    return mat${n}(${range(n).map((i) => `a[${i}] * b[${i}]`)}); }
+    mat${n} outerProduct(vec${n} a, vec${n} b) { return mat${n}(${
+      range(n).map((i) => `a * b[${i}]`)
+    }); }`
+  ).join("")
+}
   vec4 gl_TexCoord[8];`;
 
 const INPUTS = ["Vertex", "Color", ...range(8).map((unit) => `MultiTexCoord${unit}`)];
@@ -179,7 +199,7 @@ export const BUILT_INS = {
     vec2 gl_PointCoord = osg_glPointCoord();
     bool gl_FrontFacing = osg_glFront();
     ${
-    ["float", "vec2", "vec3", "vec4"]
+    FLOATS
       .map((type) => `${type} dFdy(${type} p) { return osg_glUp() * dFdyFine(p); }`).join("\n")
   }`,
 };
