@@ -92,7 +92,7 @@ export class MeshLevels implements Disposable {
       if (!log.prefetcher && detailed.size > 0 && meshes.isDirty) meshes.flush();
       this.#revision = revision;
       this.#detail = detail;
-      this.#survey();
+      this.#findHeavyMeshes();
       this.#startJobs();
       this.#isUnsettled = true;
     }
@@ -152,7 +152,7 @@ export class MeshLevels implements Disposable {
   }
 
   /** Finds the meshes that may have levels, and lets go of those that no longer may. */
-  #survey(): void {
+  #findHeavyMeshes(): void {
     const matrices = new WorldMatrices(), entries = new Map<RecordedMesh, MeshEntry>();
     let triangles = 0;
     this.#placed = [];

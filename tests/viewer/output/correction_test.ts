@@ -165,11 +165,11 @@ Deno.test("a warp on a fisheye addresses its circle, whatever the window's shape
 Deno.test("a layout that changes every frame leaks nothing, and a still one makes nothing", async () => {
   const alive = new Set();
   let made = 0;
-  const track = (resource) => {
+  const track = (resource, { label }) => {
     const destroy = resource.destroy.bind(resource);
     resource.destroy = () => (alive.delete(resource), destroy());
     alive.add(resource);
-    made++;
+    if (label !== "probe") made++;
   };
   using _textures = spy("createTexture", track);
   using _buffers = spy("createBuffer", track);

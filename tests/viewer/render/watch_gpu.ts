@@ -20,7 +20,8 @@ export function watchGpu() {
   for (const name of ["createBuffer", "createTexture"]) {
     wrap(device, name, (resource, descriptor) => {
       watch.live.add(resource);
-      if (name === "createBuffer" && !(descriptor.usage & GPUBufferUsage.MAP_READ)) watch.created++;
+      const isReadBack = descriptor.usage & GPUBufferUsage.MAP_READ || descriptor.label === "probe";
+      if (name === "createBuffer" && !isReadBack) watch.created++;
       const { destroy } = resource;
       resource.destroy = () => (watch.live.delete(resource), destroy.call(resource));
       return resource;

@@ -119,10 +119,15 @@ export async function openGpu(name?: string): Promise<Gpu> {
 
 /** Whether the device is lost, or too short of memory to work. `device.lost` tells only later. */
 export function isUnusable(device: GPUDevice): boolean {
-  const usage = GPUBufferUsage.MAP_WRITE;
+  const probe = {
+    label: "probe",
+    size: 4,
+    usage: GPUBufferUsage.MAP_WRITE,
+    mappedAtCreation: true,
+  };
   let buffer: GPUBuffer | undefined;
   try {
-    (buffer = device.createBuffer({ size: 4, usage, mappedAtCreation: true })).getMappedRange();
+    (buffer = device.createBuffer(probe)).getMappedRange();
     return false;
   } catch {
     return true;
