@@ -120,9 +120,11 @@ export {
 export {
   type AxisAlignment,
   type BackdropType,
+  type CharacterSizeMode,
   Text,
   type TextAlignment,
 } from "./core/text/text.ts";
+export type { TextLayout } from "./core/text/shape_line.ts";
 
 // State
 export {

@@ -1,11 +1,11 @@
 import { clamp, type Vec4 } from "../base/math.ts";
 import type { Picture } from "../base/picture.ts";
-import { emptyField, PEN_RADIUS, traceDistances } from "./font.ts";
+import { spansAt } from "./outline.ts";
 import { typeset } from "./typeset.ts";
 
 /** How `rasterizeText` draws. */
 export interface RasterizeOptions {
-  /** Pixels to the em; a capital is 0.72 of that high. */
+  /** Pixels to the em; a capital is 0.73 of that high. */
   readonly size: number;
   /** White by default. */
   readonly color?: Vec4;
@@ -15,6 +15,7 @@ export interface RasterizeOptions {
 
 const MAX_PIXELS = 1 << 26;
 const MARGIN = 0.2;
+const SCANS_PER_ROW = 4;
 
 /** Draws centred lines of text, without a GPU, into a picture that is just large enough. */
 export function rasterizeText(text: string, options: RasterizeOptions): Picture {
@@ -25,16 +26,26 @@ export function rasterizeText(text: string, options: RasterizeOptions): Picture 
   if (!(size > 0 && width * height <= MAX_PIXELS)) {
     throw new RangeError(`Cannot draw text at size ${size}: expected 1 to ${MAX_PIXELS} pixels`);
   }
-  const field = emptyField(width, height);
-  const edge = PEN_RADIUS * size + 0.5;
-  for (const { glyph, x, y } of block.glyphs) {
-    const placed = { glyph, x: (x + MARGIN) * size, y: (y - block.bottom + MARGIN) * size };
-    traceDistances(field, placed, size, edge);
+  const coverage = new Float32Array(width * height);
+  for (const placed of block.glyphs) {
+    const { segments, box } = placed.glyph;
+    const [x, y] = [placed.x + MARGIN, placed.y - block.bottom + MARGIN];
+    const scans = SCANS_PER_ROW * size;
+    const end = Math.min((y + box[3]) * scans, height * SCANS_PER_ROW);
+    for (let scan = Math.max(0, Math.floor((y + box[1]) * scans)); scan < end; scan++) {
+      const row = Math.floor(scan / SCANS_PER_ROW) * width;
+      for (const span of spansAt(segments, (scan + 0.5) / scans - y)) {
+        const [from, to] = span.map((at) => clamp((at + x) * size, 0, width));
+        for (let at = Math.floor(from); at < to; at++) {
+          coverage[row + at] += (Math.min(to, at + 1) - Math.max(from, at)) / SCANS_PER_ROW;
+        }
+      }
+    }
   }
   const data = new Uint8ClampedArray(width * height * 4);
-  field.distances.forEach((distance, index) => {
+  coverage.forEach((covered, index) => {
     const start = 4 * ((height - 1 - Math.floor(index / width)) * width + index % width);
-    const ink = color[3] * clamp(edge - distance, 0, 1);
+    const ink = color[3] * Math.min(covered, 1);
     const alpha = ink + background[3] * (1 - ink);
     const share = alpha > 0 ? ink / alpha : 1;
     for (let i = 0; i < 3; i++) {

@@ -3,7 +3,6 @@ import { identity, transformVector } from "../../../core/base/math.ts";
 import { SceneRecorder } from "../../../core/flat/recorder.ts";
 import { clone } from "../../../core/scene/copy.ts";
 import { Group } from "../../../core/scene/group.ts";
-import { characterOf } from "../../../core/text/font.ts";
 import { rasterizeText } from "../../../core/text/rasterize.ts";
 import { Text } from "../../../core/text/text.ts";
 import { typeset } from "../../../core/text/typeset.ts";
@@ -11,11 +10,14 @@ import { typeset } from "../../../core/text/typeset.ts";
 const STAMP = { frameNumber: 0, referenceTime: 0, simulationTime: 0, calendarTime: 0 };
 
 Deno.test("every printable character of Latin-1 has a picture of its own", () => {
-  const pictures = new Map([[rasterizeText("漢", { size: 24 }).data.join(), "a missing glyph"]]);
+  const pictures = new Map([[
+    rasterizeText("\u{10fffd}", { size: 48 }).data.join(),
+    "a missing glyph",
+  ]]);
   for (let code = 0x21; code <= 0xff; code++) {
     if ((code >= 0x7f && code <= 0xa0) || code === 0xad) continue;
     const character = String.fromCharCode(code);
-    const { data } = rasterizeText(character, { size: 24 });
+    const { data } = rasterizeText(character, { size: 48 });
     assert(data.some((value, index) => index % 4 === 3 && value > 200), `${character} is blank`);
     assert.equal(pictures.get(data.join()), undefined, `${character} looks like another`);
     pictures.set(data.join(), character);
@@ -24,7 +26,7 @@ Deno.test("every printable character of Latin-1 has a picture of its own", () =>
 
 Deno.test("accents compose either way, and line ends of any kind are alike", () => {
   assert.deepEqual(typeset("Z\u030co\u0301\r\ni\u0308\r!"), typeset("Žó\nï\n!"));
-  assert.equal(characterOf("ő").glyphs.length, 2);
+  assert.deepEqual(typeset("o\u030b"), typeset("ő"));
   assert.equal(typeset("\u200b\u0007").width, 0);
   assert.equal(typeset("1111").width, typeset("8080").width);
 });
@@ -70,7 +72,7 @@ Deno.test("each axis alignment reads along the axes that OSG gives it", () => {
 Deno.test("an edit sends only the label's quads, and an assignment of the same sends nothing", () => {
   const text = new Text({ text: "frame 0" });
   using recorder = new SceneRecorder(new Group({ children: [text, new Text({ text: "still" })] }));
-  assert.equal(recorder.commit(STAMP)!.images!.length, 1, "labels share one atlas");
+  assert.equal(recorder.commit(STAMP)!.images!.length, 2, "labels share the atlas's two images");
   text.text = "främe ½";
   const { images, textures, states, blobs = [], liveBytes } = recorder.commit(STAMP)!;
   assert.deepEqual([images, textures, states], [undefined, undefined, undefined]);

@@ -1,5 +1,13 @@
+import { InputError } from "../../../base/errors.ts";
 import type { Vec4 } from "../../../base/math.ts";
-import { type BackdropType, Text, type TextAlignment } from "../../../text/text.ts";
+import { addFont, splitFontName } from "../../../text/font_library.ts";
+import {
+  type BackdropType,
+  CAPPED_SIZE,
+  Text,
+  type TextAlignment,
+  USUAL_RESOLUTION,
+} from "../../../text/text.ts";
 import { MAX_TEXT_LENGTH } from "../../../text/typeset.ts";
 import {
   BOOL,
@@ -24,7 +32,6 @@ import {
   custom,
   type Field,
   ignored,
-  ignoredIfThere,
   optional,
   osgClass,
   value,
@@ -34,9 +41,11 @@ import { readBareArray, writeBareArray } from "./arrays.ts";
 import { drawableFields } from "./node.ts";
 import { flagsField } from "./transforms.ts";
 
-/** The box behind a text, which a file gives in three fields. */
-interface BoxNotes {
+/** Whether a file names a font, and the box behind the text, which it gives in three fields. */
+interface TextNotes {
+  hasFont: boolean;
   filled: boolean;
+  outlined: boolean;
   margin: number;
   color: Vec4;
 }
@@ -63,10 +72,36 @@ const BACKDROP = enumeration([
   "NONE",
 ] as BackdropType[]);
 
-const SIZE_MODE = enumeration(["OBJECT_COORDS", "SCREEN_COORDS"], {
-  2: "OBJECT_COORDS",
-  OBJECT_COORDS_WITH_MAXIMUM_SCREEN_SIZE_CAPPED_BY_FONT_HEIGHT: "OBJECT_COORDS",
-});
+const SIZE_MODE = enumeration(["OBJECT_COORDS", "SCREEN_COORDS", CAPPED_SIZE] as const);
+const LAYOUT = enumeration(["LEFT_TO_RIGHT", "RIGHT_TO_LEFT", "VERTICAL"] as const);
+const GRADIENT = enumeration(["SOLID", "PER_CHARACTER", "OVERALL"] as const);
+
+const fontNames = new WeakMap<SceneReader, Map<string, string>>();
+
+/** What to call a font that a file names. One that lies with the file is read from there. */
+async function resolveFont({ context }: SceneReader, name: string): Promise<string> {
+  const [file, face] = splitFontName(name);
+  try {
+    const { bytes, context: { source } } = await context.readFile(file);
+    const found = face ? `${source}#${face}` : source;
+    addFont(found, bytes);
+    return found;
+  } catch (error) {
+    if (error instanceof InputError) return name;
+    throw error;
+  }
+}
+
+/** Sets a text's font, once the rest of the file has been read. */
+export function setFont(reader: SceneReader, text: Text, name: string): void {
+  if (!name) return;
+  reader.notes<TextNotes>(text).hasFont = true;
+  const names = fontNames.get(reader) ?? fontNames.set(reader, new Map()).get(reader)!;
+  reader.later(async () => {
+    if (!names.has(name)) names.set(name, await resolveFont(reader, name));
+    text.font = names.get(name)!;
+  });
+}
 
 /** Sets what a text says, from a string or from code points. */
 export function setText(
@@ -88,8 +123,18 @@ export function setText(
 
 const TEXT_BASE: readonly Field<Text>[] = [
   ...drawableFields(),
-  ...ignoredIfThere("Font", STRING),
-  ...ignoredIfThere("FontSize", tuple(INT, INT)),
+  optional(computed(
+    "Font",
+    STRING,
+    (text, name, reader) => setFont(reader, text, name),
+    (text) => text.font || undefined,
+  )),
+  optional(computed(
+    "FontSize",
+    tuple(INT, INT),
+    (text, [, height]) => text.fontResolution = Math.max(0, height),
+    ({ fontResolution: size }) => size > 0 ? [size, size] as const : undefined,
+  )),
   optional(computed(
     "CharacterSize",
     VEC2F,
@@ -99,7 +144,7 @@ const TEXT_BASE: readonly Field<Text>[] = [
   )),
   value("CharacterSizeMode", SIZE_MODE, "characterSizeMode", "OBJECT_COORDS"),
   value("MaximumWidth", FLOAT, "maximumWidth", 0),
-  ...ignored("MaximumHeight", FLOAT),
+  value("MaximumHeight", FLOAT, "maximumHeight", 0),
   value("LineSpacing", FLOAT, "lineSpacing", 0),
   custom("Text", (reader, text) => {
     setText(reader, text, reader.input.bool() ? reader.input.string() : readBareArray(reader).data);
@@ -122,24 +167,34 @@ const TEXT_BASE: readonly Field<Text>[] = [
     (text, turns) => text.autoRotateMode = turns ? "ROTATE_TO_SCREEN" : "NO_ROTATION",
     (text) => text.autoRotateMode !== "NO_ROTATION",
   ),
-  ...ignored("Layout", SYMBOL),
+  value("Layout", LAYOUT, "layout", "LEFT_TO_RIGHT"),
   ...flagsField<Text>(computed(
     "DrawMode",
-    flagSet({ TEXT: 1, FILLED: 4 }),
-    (text, parts, reader) => reader.notes<BoxNotes>(text).filled = parts.includes("FILLED"),
-    (text) => text.backgroundColor && ["TEXT", "FILLED"] as const,
+    flagSet({ TEXT: 1, BOUND: 2, FILLED: 4 }),
+    (text, parts, reader) =>
+      Object.assign(reader.notes<TextNotes>(text), {
+        filled: parts.includes("FILLED"),
+        outlined: parts.includes("BOUND"),
+      }),
+    ({ backgroundColor, borderColor }) =>
+      (backgroundColor ?? borderColor) && [
+        "TEXT" as const,
+        ...borderColor ? ["BOUND" as const] : [],
+        ...backgroundColor ? ["FILLED" as const] : [],
+      ],
   )),
   computed(
     "BoundingBoxMargin",
     FLOAT,
-    (text, margin, reader) => reader.notes<BoxNotes>(text).margin = margin,
-    (text) => text.backgroundColor && text.backgroundMargin * text.characterSize,
+    (text, margin, reader) => reader.notes<TextNotes>(text).margin = margin,
+    (text) =>
+      (text.backgroundColor ?? text.borderColor) && text.backgroundMargin * text.characterSize,
   ),
   computed(
     "BoundingBoxColor",
     VEC4F,
-    (text, color, reader) => reader.notes<BoxNotes>(text).color = color,
-    (text) => text.backgroundColor,
+    (text, color, reader) => reader.notes<TextNotes>(text).color = color,
+    (text) => text.backgroundColor ?? text.borderColor,
   ),
 ];
 
@@ -153,27 +208,34 @@ const TEXT: readonly Field<Text>[] = [
   optional(computed(
     "BackdropOffset",
     VEC2F,
-    (text, [across]) => text.backdropOffset = across,
-    ({ backdropOffset }) => [backdropOffset, backdropOffset] as const,
+    (text, [across, up]) => {
+      text.backdropOffset = across;
+      text.backdropVerticalOffset = up === across ? undefined : up;
+    },
+    (text) => [text.backdropOffset, text.backdropVerticalOffset ?? text.backdropOffset] as const,
   )),
   value("BackdropColor", VEC4F, "backdropColor"),
-  ...ignored("ColorGradientMode", SYMBOL),
-  ...ignoredIfThere(
+  value("ColorGradientMode", GRADIENT, "colorGradientMode", "SOLID"),
+  optional(computed(
     "ColorGradientCorners",
     braced(tuple(...CORNERS.map((each) => labelled(each, VEC4D)))),
-  ),
+    (text, corners) => text.colorGradientCorners = corners,
+    (text) => text.colorGradientMode === "SOLID" ? undefined : [...text.colorGradientCorners],
+  )),
 ];
 
 function finish(text: Text, reader: SceneReader): Text {
-  const { filled, margin = 0, color = [0, 0, 0, 0.5] as const } =
-    reader.takeNotes<BoxNotes>(text) ?? {};
-  if (filled) {
-    text.backgroundColor = color;
-    text.backgroundMargin = margin / (text.characterSize || 1);
-  }
-  // osgText saves the state that it draws with: two modes, a bin and its sampler.
+  const { hasFont, filled, outlined, margin = 0, color = [0, 0, 0, 0.5] as const } =
+    reader.takeNotes<TextNotes>(text) ?? {};
+  if (!hasFont && text.fontResolution === USUAL_RESOLUTION) text.fontResolution = 0;
+  if (filled) text.backgroundColor = color;
+  if (outlined) text.borderColor = color;
+  if (filled || outlined) text.backgroundMargin = margin / (text.characterSize || 1);
+  // osgText saves the state that it draws with: two modes, a bin, its program and defines.
   const { stateSet } = text;
-  if (stateSet?.getUniform("glyphTexture") && stateSet.entries.length <= 4) {
+  const isNoDefine = (entry: object): boolean =>
+    !("attribute" in entry && (entry.attribute as { type: string }).type === "ShaderDefine");
+  if (stateSet?.getUniform("glyphTexture") && stateSet.entries.filter(isNoDefine).length <= 4) {
     text.stateSet = undefined;
   }
   return text;

@@ -7,11 +7,9 @@ import {
   ShapeDrawable,
   TessellationHints,
 } from "../../../shapes/mod.ts";
-import { Text } from "../../../text/text.ts";
 import { BINDING, type OsgArray, readArrayOfType } from "../classes/arrays.ts";
 import { bound } from "../classes/geometry.ts";
 import { readBarePrimitives } from "../classes/primitives.ts";
-import { setText } from "../classes/text.ts";
 import {
   setColors,
   setNormals,
@@ -19,9 +17,10 @@ import {
   setVertexAttrib,
   setVertices,
 } from "../classes/vertex_data.ts";
-import { BOOL, FLOAT, INT } from "../codecs.ts";
+import { BOOL, INT } from "../codecs.ts";
 import { type AnyDialect, dialect, type Handler, into } from "./dialect.ts";
 import type { LegacyReader } from "./reader.ts";
+import { TEXT_DIALECT } from "./text.ts";
 
 /** Reads an array, or a mention of one. The oldest files leave out the type of x, y, z triples. */
 export function readArray(reader: LegacyReader): OsgArray | undefined {
@@ -152,15 +151,5 @@ export const DRAWABLE_DIALECTS: readonly AnyDialect[] = [
       if (object instanceof Shape) (composite.children as Shape[]).push(object);
     },
   }),
-  dialect(Text, {
-    keywords: {
-      // A font's name is written without quotes, even if it has spaces, or is empty.
-      font(): void {},
-      backdropHorizontalOffset: into(FLOAT, "backdropOffset"),
-      text(reader, text): void {
-        const { input } = reader;
-        setText(reader, text, input.isAtNumber ? input.array(Uint32Array, 1) : input.string());
-      },
-    },
-  }),
+  TEXT_DIALECT,
 ];
