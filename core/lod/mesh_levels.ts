@@ -69,7 +69,7 @@ export class MeshLevels implements Disposable {
   #revision = -1;
   #detail = 0;
   #isHeavy = false;
-  /** Whether a mesh was not written yet when the scene was last surveyed. */
+  /** Whether a mesh was not written yet when the scene was last searched. */
   #lacksMeshes = false;
   /** Whether the cuts may change although the viewpoint does not. */
   #isUnsettled = false;

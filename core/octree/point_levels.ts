@@ -59,7 +59,7 @@ export class PointLevels implements Disposable {
   readonly #placed = new Map<Item, PlacedOctree>();
   /** The places whose items should draw their own mesh again. */
   readonly #reverting = new Map<Item, PlacedOctree>();
-  #surveyed = "";
+  #revisionKey = "";
   #lacksMeshes = false;
 
   constructor(private readonly recording: Recording) {}
@@ -77,14 +77,14 @@ export class PointLevels implements Disposable {
   /** Follows the edits that have been recorded, and starts to build what they call for. */
   prepare(detail: number, wait: boolean): void {
     const { revision, meshes, log } = this.recording, key = `${revision} ${detail > 0}`;
-    if (key === this.#surveyed && !this.#lacksMeshes) return;
-    this.#surveyed = key;
+    if (key === this.#revisionKey && !this.#lacksMeshes) return;
+    this.#revisionKey = key;
     if (wait && !log.prefetcher && meshes.isDirty) meshes.flush();
     const items = this.recording.detailed.entries()
       .filter(([{ mesh }]) => detail > 0 && mesh.corners === 1 && isStatic(mesh)).toArray();
     const sizeOf = ({ mesh }: Item): number => mesh.geometry.vertices.length / 3;
     const isHeavy = items.reduce((sum, [item]) => sum + sizeOf(item), 0) >= HEAVY_SCENE;
-    this.#survey(isHeavy ? items.filter(([item]) => sizeOf(item) >= FEWEST_POINTS) : []);
+    this.#findHeavyClouds(isHeavy ? items.filter(([item]) => sizeOf(item) >= FEWEST_POINTS) : []);
   }
 
   /** Chooses what each item draws in this frame. */
@@ -128,7 +128,7 @@ export class PointLevels implements Disposable {
     return true;
   }
 
-  #survey(items: readonly [Item, Instance][]): void {
+  #findHeavyClouds(items: readonly [Item, Instance][]): void {
     const matrices = new WorldMatrices(), octrees = new Map<RecordedMesh, MeshOctree>();
     const before = new Map(this.#placed);
     this.#placed.clear();

@@ -9,7 +9,7 @@ import type { CloudNode, CloudPoints, CloudSource } from "./cloud_source.ts";
 import { type CopcPage, readCopcPage } from "./copc_hierarchy.ts";
 import type { CopcReply, CopcRequest } from "./copc_worker.ts";
 import { type CopcInfo, faultAt, type LasHeader } from "./las_header.ts";
-import { surveyLas } from "./las_survey.ts";
+import { summarizeLas } from "./las_summary.ts";
 import { CLOUD_LAYOUT } from "./point_layout.ts";
 
 const ROOT_KEY = [0, 0, 0, 0];
@@ -29,8 +29,8 @@ export async function copcSource(
   }
   // The root's points come from all over the cloud.
   const chunks = [...rootPage.values()], root = rootPage.get(ROOT_KEY.join())!;
-  const survey = await surveyLas(file, header, root.count > 1000 ? [root] : chunks, warn);
-  const { colorShift, box } = survey;
+  const summary = await summarizeLas(file, header, root.count > 1000 ? [root] : chunks, warn);
+  const { colorShift, box } = summary;
   const { location, size, settings } = file, named = { location, size, settings, version: "" };
 
   const nodeOf = (key: number[], cube: OctreeCube, page: CopcPage, octant?: number): CloudNode => {
@@ -68,7 +68,7 @@ export async function copcSource(
     return node;
   };
   const open = (): Promise<CloudNode> => Promise.resolve(nodeOf(ROOT_KEY, copc.cube, rootPage));
-  return { ...survey, count: header.count, open };
+  return { ...summary, count: header.count, open };
 }
 
 function clipped({ min, size }: OctreeCube, box: BoundingBox): BoundingBox {

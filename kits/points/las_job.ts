@@ -12,7 +12,7 @@ import { BlockFile, type BlockPlace } from "./block_file.ts";
 import type { LasChunk } from "./las_chunks.ts";
 import { faultAt, type LasHeader } from "./las_header.ts";
 import { decodePoints, unpackRecords } from "./las_points.ts";
-import type { LasSurvey } from "./las_survey.ts";
+import type { LasSummary } from "./las_summary.ts";
 import { makeRoom, partOf, removeQuietly } from "./octree_cache.ts";
 import { CLOUD_LAYOUT, POINT_BYTES } from "./point_layout.ts";
 import { SpilledBuild } from "./spilled_build.ts";
@@ -22,7 +22,7 @@ export interface OpenLas {
   readonly file: RangeFile;
   readonly header: LasHeader;
   readonly chunks: readonly LasChunk[];
-  readonly survey: LasSurvey;
+  readonly summary: LasSummary;
 }
 
 /** What to build, and where. A file that is in memory comes as the job's input. */
@@ -32,7 +32,7 @@ export interface LasJob extends OpenLas {
   readonly mostInMemory?: number;
 }
 
-/** What ends an octree's file. Boxes are relative to the survey's origin. */
+/** What ends an octree's file. Boxes are relative to the summary's origin. */
 export interface OctreeIndex {
   readonly root: BuiltNode;
   readonly blocks: readonly BlockPlace[];
@@ -45,7 +45,7 @@ export const CACHED_POINT_BYTES = 2 * POINT_BYTES;
 
 /** Writes the octree. It appears whole or not at all. */
 export async function prepare([whole]: readonly Uint8Array[], job: LasJob): Promise<Uint8Array[]> {
-  const { cache, path, survey: { box, origin } } = job, file = { ...job.file, whole };
+  const { cache, path, summary: { box, origin } } = job, file = { ...job.file, whole };
   const count = job.chunks.reduce((sum, { count }) => sum + count, 0);
   // An earlier job in the queue may have been for the same file.
   if (existsSync(path)) return [];
@@ -91,7 +91,7 @@ export function tooManyPoints(location: string): string {
 
 /** Damaged chunks are noted and left out. One that cannot be fetched ends the build. */
 async function* readBatches(
-  { file, header, chunks, survey }: OpenLas,
+  { file, header, chunks, summary }: OpenLas,
   faults: string[],
   advance: (points: number) => void,
 ): AsyncGenerator<Uint32Array> {
@@ -102,7 +102,7 @@ async function* readBatches(
       faults.push(error.message);
       return new Uint8Array(0);
     });
-    const { points, strays } = decodePoints(records, header, survey);
+    const { points, strays } = decodePoints(records, header, summary);
     if (strays > 0) {
       faults.push(faultAt(file, chunk.offset, "points lie far outside the header's box").message);
     }

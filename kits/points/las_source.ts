@@ -27,7 +27,7 @@ export function lasSource(las: OpenLas): CloudSource {
   }
   const open = async (signal: AbortSignal): Promise<CloudNode> => {
     const { whole, ...file } = las.file, { location, size, version } = file;
-    const key = JSON.stringify([FORMAT, location, size, version, las.header, las.survey]);
+    const key = JSON.stringify([FORMAT, location, size, version, las.header, las.summary]);
     const path = join(cache.folder, `${createHash("sha256").update(key).digest("hex")}.octree`);
     const job: LasJob = { ...las, file, cache, path };
     const cached = await openOctree(job, signal).catch(() => undefined);
@@ -49,11 +49,11 @@ export function lasSource(las: OpenLas): CloudSource {
       });
     return await openOctree(job, signal);
   };
-  return { ...las.survey, count, open };
+  return { ...las.summary, count, open };
 }
 
 async function openOctree(
-  { path, file, survey: { origin } }: LasJob,
+  { path, file, summary: { origin } }: LasJob,
   signal: AbortSignal,
 ): Promise<CloudNode> {
   using unlessKept = new DisposableStack();

@@ -8,7 +8,7 @@ import { copcSource } from "./copc_source.ts";
 import { chunksOf } from "./las_chunks.ts";
 import { readLasHeader } from "./las_header.ts";
 import { lasSource } from "./las_source.ts";
-import { surveyLas } from "./las_survey.ts";
+import { summarizeLas } from "./las_summary.ts";
 import { PointCloud } from "./point_cloud.ts";
 
 const NUMBER_OPTIONS = ["pointScale", "minPointSize", "maxPointSize", "eyeDome"] as const;
@@ -39,7 +39,7 @@ async function sourceOf(file: RangeFile, warn: (message: string) => void): Promi
     file,
     header,
     chunks,
-    survey: await surveyLas(file, header, chunks, warn),
+    summary: await summarizeLas(file, header, chunks, warn),
   });
   if (source.count < header.count) {
     warn(`the file is cut short: it holds ${source.count} of its ${header.count} points`);

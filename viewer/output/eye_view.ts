@@ -319,7 +319,7 @@ function faceEyeView(
 }
 
 /** The latest probe of each projection, and the latest crops for each eye. */
-const surveys = new WeakMap<ViewportProjection, {
+const lensSamples = new WeakMap<ViewportProjection, {
   frame: string;
   points: Float64Array;
   crops: Map<Eye | undefined, { key: string; crops: FaceCrop[] }>;
@@ -340,16 +340,16 @@ function cubeEyeView(
   const { position = ORIGIN } = projection;
   const crops = () => {
     const frame = String(lens.frame);
-    let survey = surveys.get(projection);
-    if (survey?.frame !== frame) {
-      surveys.set(projection, survey = { frame, points: probe(lens), crops: new Map() });
+    let samples = lensSamples.get(projection);
+    if (samples?.frame !== frame) {
+      lensSamples.set(projection, samples = { frame, points: probe(lens), crops: new Map() });
     }
     const centre = physical ? transformVector(invert(turn), subtract(eye, position)) : ORIGIN;
     const size = faceSize(projection.resolution ?? lens.faceSize);
     const key = `${centre} ${size}`;
-    let latest = survey.crops.get(side);
+    let latest = samples.crops.get(side);
     if (latest?.key !== key) {
-      survey.crops.set(side, latest = { key, crops: cropFaces(survey.points, centre, size) });
+      samples.crops.set(side, latest = { key, crops: cropFaces(samples.points, centre, size) });
     }
     return latest.crops;
   };

@@ -19,7 +19,7 @@ export interface GpuRequest {
 /** The GPUs, fastest kind first, in an order that does not depend on which was chosen before. */
 export async function listGpus(windows: boolean): Promise<PhysicalDevice[]> {
   const loader = await prepareDrivers();
-  return loader ? survey(loader, () => windows) : [];
+  return loader ? listDevices(loader, () => windows) : [];
 }
 
 /** One line of a list of GPUs. */
@@ -37,7 +37,7 @@ export async function chooseGpu({ gpu, windows }: GpuRequest): Promise<string | 
   if (!loader) return gpu;
   if (gpu === undefined && !windows) return undefined;
   // A lone GPU that cannot present says so at the first frame, which spares all others the question.
-  const devices = survey(loader, (count) => windows && count > 1);
+  const devices = listDevices(loader, (count) => windows && count > 1);
   if (devices.length === 0) return undefined;
   const chosen = pickGpu(devices, gpu);
   if (gpu === undefined && chosen.kind === "software" && chosen !== devices[0]) {
@@ -73,7 +73,7 @@ export function pickGpu(devices: readonly PhysicalDevice[], wanted?: string): Ph
   );
 }
 
-function survey(loader: VulkanLoader, probes: (count: number) => boolean): PhysicalDevice[] {
+function listDevices(loader: VulkanLoader, probes: (count: number) => boolean): PhysicalDevice[] {
   using windows = new DisposableStack();
   const devices = loader.listDevices((count) =>
     probes(count) ? windows.use(probeWindow())?.handles : undefined

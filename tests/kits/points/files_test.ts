@@ -15,7 +15,7 @@ import { chunksOf } from "../../../kits/points/las_chunks.ts";
 import { readLasHeader } from "../../../kits/points/las_header.ts";
 import { prepare } from "../../../kits/points/las_job.ts";
 import { lasSource } from "../../../kits/points/las_source.ts";
-import { surveyLas } from "../../../kits/points/las_survey.ts";
+import { summarizeLas } from "../../../kits/points/las_summary.ts";
 import { makeRoom } from "../../../kits/points/octree_cache.ts";
 import { defaultViewSettings } from "../../../viewer/view/view_settings.ts";
 import { sharedData, testWithSharedData } from "../../support/data.ts";
@@ -27,7 +27,7 @@ const SETTINGS = { proxyPort: 0, httpTimeout: 5, maxBytes: 1 << 30 };
 async function openLas(location, whole?) {
   const file = await openRangeFile(location, SETTINGS, whole), header = await readLasHeader(file);
   const chunks = await chunksOf(file, header);
-  return { file, header, chunks, survey: await surveyLas(file, header, chunks, () => {}) };
+  return { file, header, chunks, survey: await summarizeLas(file, header, chunks, () => {}) };
 }
 
 /** The points that show when all is seen and every point is wanted, sorted, and the warnings. */

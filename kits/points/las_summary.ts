@@ -10,7 +10,7 @@ import { decodePoints, type PointDecoding, readRecords, RED_AT } from "./las_poi
 import { CLOUD_LAYOUT } from "./point_layout.ts";
 
 /** What is known of a file's points before they are all read. */
-export interface LasSurvey extends PointDecoding {
+export interface LasSummary extends PointDecoding {
   readonly box: BoundingBox;
   readonly hasColors: boolean;
   /** Without the darkest and brightest fiftieth. */
@@ -24,12 +24,12 @@ const SLACK = 1 / 4;
 const EVERYWHERE = paddedBox({ min: [0, 0, 0], max: [0, 0, 0] }, FARTHEST);
 
 /** Reads the start of a few chunks, or all points if the header's box does not hold those. */
-export async function surveyLas(
+export async function summarizeLas(
   file: RangeFile,
   header: LasHeader,
   chunks: readonly LasChunk[],
   warn: (message: string) => void,
-): Promise<LasSurvey> {
+): Promise<LasSummary> {
   const samples = await sampleRecords(file, header, chunks);
   const { recordBytes } = header, redAt = RED_AT[header.format];
   const intensities: number[] = [];
@@ -42,7 +42,7 @@ export async function surveyLas(
   }
   intensities.sort((a, b) => a - b);
   const [low, high] = [0.02, 0.98].map((share) => intensities[share * intensities.length | 0]);
-  const within = (box: BoundingBox): LasSurvey => ({
+  const within = (box: BoundingBox): LasSummary => ({
     box,
     origin: sphereOfBox(box).center,
     limits: paddedBox(box, SLACK * cubeAround(box).size),
