@@ -54,6 +54,8 @@ function valuesOf(root, omit) {
       firstPaths.set(value, path);
     }
     const keys = new Set([...Object.keys(value), ...setterNames(value)]);
+    // Pixels count as a program sees them, however they are stored.
+    if (keys.delete("deferredPixels")) keys.add("data");
     for (const key of [...keys.add("points")].sort()) {
       if (value instanceof StateSet && key === "entries") {
         const sorted = value.entries.toSorted((a, b) => keyOf(a).localeCompare(keyOf(b)));
