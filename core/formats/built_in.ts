@@ -5,6 +5,8 @@ export type Ability = Exclude<keyof ReaderWriter, "name" | "extensions" | "keeps
 
 /** A module of formats, loaded when one of its extensions is first met. */
 export type BuiltIn = Partial<Record<Ability, readonly string[]>> & {
+  /** Read by a large library or another program. In an archive, other models are preferred. */
+  isImported?: boolean;
   load(): Promise<{ readerWriters: readonly ReaderWriter[] }>;
 };
 
@@ -21,6 +23,17 @@ export const BUILT_IN: readonly BuiltIn[] = [
   { readNode: ["ply"], load: () => import("./ply/mod.ts") },
   { readNode: ["stl"], load: () => import("./stl.ts") },
   { readNode: ["xyz", "pts"], load: () => import("./xyz.ts") },
+  {
+    readNode: ["fbx", "dae", "zae", "3ds", "lwo", "lws", "ac", "dxf", "x", "md2", "3mf"],
+    isImported: true,
+    load: () => import("./imported/mod.ts"),
+  },
+  { readNode: ["step", "iges", "ifc"], isImported: true, load: () => import("./imported/mod.ts") },
+  {
+    readNode: ["ive", "flt", "wrl"],
+    isImported: true,
+    load: () => import("./imported/osgconv.ts"),
+  },
   { openArchive: ["zip"], load: () => import("./zip.ts") },
   {
     readImage: [
@@ -53,6 +66,11 @@ export const BUILT_IN_ALIASES: Readonly<Record<string, string>> = {
   inta: "rgb",
   bw: "rgb",
   osgz: "osg",
+  lxo: "lwo",
+  acc: "ac",
+  stp: "step",
+  igs: "iges",
+  vrml: "wrl",
 };
 
 const SIGNATURES: readonly (readonly [RegExp, string])[] = [
@@ -61,7 +79,18 @@ const SIGNATURES: readonly (readonly [RegExp, string])[] = [
   [/^ply\s/, "ply"],
   [/^\s*solid\s.*facet/s, "stl"],
   [/^#Ascii Scene/, "osgt"],
+  [/^Kaydara FBX Binary/, "fbx"],
+  [/<COLLADA\s/, "dae"],
+  [/^AC3D/, "ac"],
+  [/^xof \d{4}/, "x"],
+  // deno-lint-ignore no-control-regex
+  [/^MM.{4}\x02\0\n\0\0\0/s, "3ds"],
 ];
+
+/** Whether files with an extension are read by a large library or another program. */
+export function isImported(extension: string): boolean {
+  return BUILT_IN.some((each) => each.isImported && each.readNode?.includes(extension));
+}
 
 /** The format that a file's first bytes give away, for one whose name does not. */
 export function sniffExtension(bytes: Uint8Array): string | undefined {

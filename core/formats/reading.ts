@@ -7,7 +7,7 @@ import { quote } from "../base/text.ts";
 import type { Node } from "../scene/node.ts";
 import type { Image } from "../state/image.ts";
 import { startsWith } from "./byte_reader.ts";
-import { sniffExtension } from "./built_in.ts";
+import { isImported, sniffExtension } from "./built_in.ts";
 import { fileContext } from "./file_context.ts";
 import { type FileStore, type FoundFile, rangeFileOf } from "./file_store.ts";
 import { baseNameOf, extensionOf, isRooted, isUrl, joinLocation } from "./locations.ts";
@@ -140,8 +140,12 @@ export class Reading {
 
   async #masterOf(file: FoundFile): Promise<FoundFile> {
     const { masterFileName, fileNames } = await this.#store.archive(file);
+    const models = fileNames.filter((each) =>
+      this.#registry.supports(extensionOf(each), "readNode")
+    );
     const name = masterFileName ||
-      fileNames.find((each) => this.#registry.supports(extensionOf(each), "readNode"));
+      models.find((each) => !isImported(this.#registry.resolveAlias(extensionOf(each)))) ||
+      models[0];
     const master = name && await this.#store.member(file, name);
     if (master) return master;
     throw new InputError("the archive holds no model", { source: file.location });
