@@ -257,5 +257,21 @@ export {
 } from "./core/picking/polytope_intersector.ts";
 export { castRay, intersectView, pick, pickNear } from "./viewer/interaction/pick.ts";
 export { pointerPosition, type Ray, worldRay } from "./viewer/view/pointer.ts";
+export { Animation, type PlayMode } from "./kits/animation/animation.ts";
+export {
+  type StackedElement,
+  UpdateBone,
+  UpdateMatrixTransform,
+  UpdateMorph,
+} from "./kits/animation/callbacks.ts";
+export type { AnimationChannel, ChannelInterpolation } from "./kits/animation/channel.ts";
+export {
+  type AnimationChoice,
+  BasicAnimationManager,
+  type Playback,
+} from "./kits/animation/manager.ts";
+export { MorphGeometry, type MorphMethod } from "./kits/animation/morph_geometry.ts";
+export { Bone, RigGeometry, Skeleton } from "./kits/animation/skeleton.ts";
+export type { VertexInfluence } from "./kits/animation/skin.ts";
 export { PointCloud } from "./kits/points/point_cloud.ts";
 export type { PointColoring } from "./kits/points/point_layout.ts";

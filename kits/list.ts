@@ -5,6 +5,13 @@
 import { installKits } from "../core/base/kits.ts";
 
 installKits(import.meta.url, {
+  animation: {
+    drawing: () => import("./animation/drawing.ts"),
+    files: () => import("./animation/files.ts"),
+    libraries: ["osgAnimation"],
+    // It has no format of its own: the glTF reader asks for it.
+    reader: () => import("./animation/reader.ts"),
+  },
   effects: { drawing: () => import("./effects/drawing.ts") },
   points: {
     drawing: () => import("./points/drawing.ts"),

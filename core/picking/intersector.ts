@@ -80,7 +80,7 @@ export abstract class Intersector<Found extends Intersection = Intersection> {
     instance?: number,
   ): void {
     const all: Details<Found>[] = [];
-    probe.intersect(drawable, (details) => {
+    probe.intersect(drawable.posed, (details) => {
       if (this.limit === "NO_LIMIT") all.push(details);
       else if (!(all[0]?.distance <= details.distance)) all[0] = details;
     });

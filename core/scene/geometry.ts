@@ -215,6 +215,11 @@ export class Geometry extends Node {
     return this.#box ??= this.#computeBox();
   }
 
+  /** @internal Its shape as it is drawn, for picking. A kit that deforms it gives another. */
+  get posed(): Geometry {
+    return this;
+  }
+
   override dirty(kind: EditKind = "content"): void {
     this.#box = undefined;
     super.dirty(kind);

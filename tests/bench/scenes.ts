@@ -4,6 +4,7 @@ import { homedir } from "node:os";
 import { join } from "node:path";
 import { writeFileAtomically } from "../../core/base/files.ts";
 import { Group, OFF, ON, ProxyNode, StateSet, writeNodeFile } from "../../mod.ts";
+import { crowd } from "./crowd.ts";
 import { sharedData } from "../support/data.ts";
 import { runOk, TempFolder } from "../support/process.ts";
 import { city, citySide, frozen, parts, PLOT, ring } from "./generated.ts";
@@ -107,6 +108,13 @@ export const SCENES = {
     still: "stopped",
   },
   stopped: { build: () => culled(frozen(parts(10_000, () => true))), camera: sway },
+  skinned: {
+    title: "200 skinned characters; osgviewer skins them but plays no animation",
+    build: () => crowd(true),
+    camera: sway,
+    still: "resting",
+  },
+  resting: { build: () => crowd(false), camera: sway },
   city: {
     title: "Walk through a city of 200,000 boxes",
     build: (scale = 1) => culled(city(200_000 * scale)),

@@ -13,6 +13,7 @@ export const SPEED_UPS = {
   mesh: [2, 0.9],
   parts: [2, 2],
   moving: [2, 2],
+  skinned: [1, 1],
   city: [2, 2],
 };
 /** Pairs of scenes that give the same picture, the second with ten times the data. */

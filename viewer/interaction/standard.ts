@@ -2,6 +2,7 @@ import { basename } from "node:path";
 import { InputError } from "../../core/base/errors.ts";
 import { readCameraPath } from "../../core/formats/camera_path.ts";
 import type { CompositeViewer } from "../view/viewer.ts";
+import { ANIMATION_KEY } from "./animation_keys.ts";
 import { BindingHandler } from "./bindings.ts";
 import { DriveManipulator } from "./drive.ts";
 import { FirstPersonManipulator } from "./first_person.ts";
@@ -80,6 +81,7 @@ export async function addStandardInteraction(
       ...view === viewer.views[0] ? [new WandRay()] : [],
       new KeyHandler([
         { key: " ", does: "Home", action: (view) => view.home() },
+        ANIMATION_KEY,
         ...SCALE_KEYS,
         ...STATE_KEYS,
         ...LAYOUT_KEYS,

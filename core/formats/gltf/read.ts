@@ -1,6 +1,7 @@
 import type * as gltf from "@gltf-transform/core";
 import type { InstancedMesh } from "@gltf-transform/extensions";
 import { mat4 } from "gl-matrix";
+import { loadKit } from "../../base/kits.ts";
 import { compose, identity, type Mat4, type Quat, type Vec3 } from "../../base/math.ts";
 import { Group } from "../../scene/group.ts";
 import type { Node } from "../../scene/node.ts";
@@ -17,6 +18,30 @@ import { MaterialReader } from "./read_materials.ts";
 import { floatsOf, MeshReader } from "./read_meshes.ts";
 
 const IDENTITY = identity();
+
+/** What the animation kit makes of a document with skins or morph targets. */
+export interface GltfAnimator {
+  /** The transform for a node that is animated or is a joint. */
+  groupFor(source: gltf.Node, matrix: Mat4): Group | undefined;
+  /** What to put below a node for its mesh; nothing if the mesh goes elsewhere. */
+  meshFor(source: gltf.Node, mesh: gltf.Mesh): Node | undefined;
+  /** Adds the skeleton and the animations. */
+  finish(root: Group): void;
+}
+
+async function animatorFor(
+  document: gltf.Document,
+  meshes: MeshReader,
+  context: ReadContext,
+): Promise<GltfAnimator | undefined> {
+  const root = document.getRoot();
+  const deforms = root.listSkins().length > 0 || root.listMeshes()
+    .some((mesh) => mesh.listPrimitives().some((each) => each.listTargets().length > 0));
+  if (!deforms) return undefined;
+  type Create = (...args: Parameters<typeof animatorFor>) => GltfAnimator;
+  const kit = await loadKit<{ createAnimator: Create }>("animation", "reader");
+  return kit.createAnimator(document, meshes, context);
+}
 
 /** The placements of EXT_mesh_gpu_instancing. */
 function instancesOf(instancing: InstancedMesh): Mat4[] {
@@ -44,7 +69,7 @@ class NodeReader {
     readonly callbacks: ReadonlyMap<gltf.Node, KeyframeCallback>,
     /** The matrices that the file gives, which the library keeps only in parts. */
     readonly matrices: ReadonlyMap<gltf.Node, readonly number[] | undefined>,
-    readonly context: ReadContext,
+    readonly animator: GltfAnimator | undefined,
   ) {}
 
   /** `mirrored` says whether the transforms above turn triangles inside out. */
@@ -53,20 +78,21 @@ class NodeReader {
     const matrix = given
       ? new Float64Array(given)
       : compose(source.getTranslation(), source.getRotation(), source.getScale());
-    const node = this.#groupFor(source, matrix);
-    node.name = source.getName();
+    const node = this.animator?.groupFor(source, matrix) ?? this.#groupFor(source, matrix);
+    node.name ||= source.getName();
     const extras = source.getExtras();
     if (Object.keys(extras).length > 0) node.userData = extras;
     mirrored = this.#wind(node, matrix, mirrored);
     const [mesh, camera] = [source.getMesh(), source.getCamera()];
-    if (source.getSkin()) this.context.warn("skins are not supported; meshes keep their bind pose");
+    const geode = mesh &&
+      (this.animator ? this.animator.meshFor(source, mesh) : this.meshes.geodeOf(mesh));
     const instancing = source.getExtension<InstancedMesh>("EXT_mesh_gpu_instancing");
-    if (mesh && instancing) {
-      const children = [this.meshes.geodeOf(mesh)];
+    if (geode && instancing) {
+      const children = [geode];
       for (const matrix of instancesOf(instancing)) {
         this.#wind(node.addChild(new MatrixTransform({ matrix, children })), matrix, mirrored);
       }
-    } else if (mesh) node.addChild(this.meshes.geodeOf(mesh));
+    } else if (geode) node.addChild(geode);
     if (camera?.getType() === "perspective") {
       const fieldOfView = camera.getYFov() * 180 / Math.PI;
       node.addChild(new CameraView({ name: camera.getName(), fieldOfView }));
@@ -106,13 +132,18 @@ export async function readGltf(bytes: Uint8Array, context: ReadContext): Promise
   const meshes = new MeshReader(materials, context);
   const all = root.listNodes();
   const matrices = new Map(all.map((node, index) => [node, container.json.nodes[index].matrix]));
-  const nodes = new NodeReader(meshes, readAnimations(document, context), matrices, context);
+  const animator = await animatorFor(document, meshes, context);
+  const callbacks = animator ? new Map() : readAnimations(document, context);
+  const nodes = new NodeReader(meshes, callbacks, matrices, animator);
   const scene = root.getDefaultScene() ?? root.listScenes()[0];
   const tops = scene?.listChildren() ?? all.filter((node) => !node.getParentNode());
   const children = scene || all.length > 0
     ? tops.map((node) => nodes.read(node, false))
     : root.listMeshes().map((mesh) => meshes.geodeOf(mesh));
   if (children.length === 0) context.warn("the scene is empty");
-  if (context.option("noRotation") !== undefined) return new Group({ children });
-  return new MatrixTransform({ matrix: Y_UP_TO_Z_UP, children });
+  const model = context.option("noRotation") !== undefined
+    ? new Group({ children })
+    : new MatrixTransform({ matrix: Y_UP_TO_Z_UP, children });
+  animator?.finish(model);
+  return model;
 }

@@ -19,7 +19,6 @@ function tracksOf(animation: gltf.Animation, context: FileContext): [gltf.Node, 
   return animation.listChannels().flatMap((channel): [gltf.Node, KeyframeTrack][] => {
     const [node, sampler] = [channel.getTargetNode(), channel.getSampler()];
     const property = PROPERTIES.get(channel.getTargetPath());
-    if (channel.getTargetPath() === "weights") context.warn("morph targets are not animated");
     if (!node || !sampler || !property) return [];
     const size = property === "attitude" ? 4 : 3;
     const interpolation = sampler.getInterpolation();

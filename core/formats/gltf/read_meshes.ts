@@ -45,13 +45,14 @@ export class MeshReader {
   geodeOf(mesh: gltf.Mesh): Geode {
     if (!this.#geodes.has(mesh)) {
       const children = mesh.listPrimitives().filter((each) => each.getAttribute("POSITION"))
-        .map((primitive) => this.#geometryOf(mesh, primitive));
+        .map((primitive) => this.geometryOf(mesh, primitive));
       this.#geodes.set(mesh, new Geode({ name: mesh.getName(), children }));
     }
     return this.#geodes.get(mesh)!;
   }
 
-  #geometryOf(mesh: gltf.Mesh, primitive: gltf.Primitive): Geometry {
+  /** Flat normals split vertices, so `numbered` puts each one's number in the file into attribute 0. */
+  geometryOf(mesh: gltf.Mesh, primitive: gltf.Primitive, numbered = false): Geometry {
     const count = primitive.getAttribute("POSITION")!.getCount();
     const fault = (reason: string): InputError =>
       new InputError(reason, {
@@ -65,7 +66,7 @@ export class MeshReader {
     };
     const read = (name: string, size: number): Float32Array | undefined => {
       const accessor = attribute(name);
-      return accessor ? morph(floatsOf(accessor, size), name, mesh, primitive) : undefined;
+      return accessor ? floatsOf(accessor, size) : undefined;
     };
     const mode = MODES[primitive.getMode()];
     let set: PrimitiveSet = { mode, first: 0, count };
@@ -94,24 +95,11 @@ export class MeshReader {
       this.context.warn("some vertices are not finite numbers");
       geometry.vertices = geometry.vertices.map((value) => Number.isFinite(value) ? value : NaN);
     }
+    if (numbered) {
+      geometry.vertexAttribs = [{ size: 1, data: new Float32Array(count).map((_, i) => i) }];
+    }
     if (!geometry.normals) smooth(geometry, 0);
     geometry.stateSet = this.materials.stateSetOf(primitive.getMaterial(), !!geometry.normals);
     return geometry;
   }
-}
-
-/** Positions or normals with the mesh's morph targets at their default weights. */
-function morph(
-  base: Float32Array,
-  name: string,
-  mesh: gltf.Mesh,
-  primitive: gltf.Primitive,
-): Float32Array {
-  if (name !== "POSITION" && name !== "NORMAL") return base;
-  return primitive.listTargets().reduce((values, target, index) => {
-    const [weight, accessor] = [mesh.getWeights()[index], target.getAttribute(name)];
-    if (!weight || !accessor) return values;
-    const offsets = floatsOf(accessor, 3);
-    return values.map((value, i) => value + weight * (offsets[i] ?? 0));
-  }, base);
 }

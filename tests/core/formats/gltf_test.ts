@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { EXTMeshoptCompression } from "@gltf-transform/extensions";
 import { MeshoptEncoder } from "meshoptimizer/encoder";
+import "../../../kits/list.ts";
 import { multiply, rotation, scaling, transformPoint } from "../../../core/base/math.ts";
 import { createIo } from "../../../core/formats/gltf/document.ts";
 import { sampleTrack } from "../../../core/formats/gltf/keyframes.ts";
@@ -190,7 +191,6 @@ Deno.test("Draco, meshopt, quantised and instanced meshes are read", async () =>
 Deno.test("what is not supported is named, and the rest loads", async () => {
   for (
     const [{ node, warnings }, warning] of [
-      [await load(assimpModel("glTF2/simple_skin/simple_skin.gltf")), /skins are not supported/],
       [
         await read({ ...TEXTURED, images: [{ uri: "my%20map.png" }] }),
         /"my map.png": no such file/,

@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import * as fc from "fast-check";
+import "../../../kits/list.ts";
 import { zipSync } from "fflate";
 import { InputError } from "../../../core/base/errors.ts";
 import { SceneRecorder } from "../../../core/flat/recorder.ts";

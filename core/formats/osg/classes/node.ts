@@ -1,11 +1,10 @@
 import { sphereOfBox } from "../../../base/bounds.ts";
 import type { Vec3 } from "../../../base/math.ts";
-import { AnimationPathCallback } from "../../../scene/animation_path.ts";
 import { ClusterCullingCallback } from "../../../scene/cluster_culling.ts";
 import { Billboard } from "../../../scene/facing.ts";
 import { Group } from "../../../scene/group.ts";
 import { LOD, ProxyNode } from "../../../scene/lod.ts";
-import { ALL_BITS, type Node } from "../../../scene/node.ts";
+import { ALL_BITS, Node, type UpdateCallback } from "../../../scene/node.ts";
 import { Sequence, Switch } from "../../../scene/switch.ts";
 import { isAnimated } from "../../../state/state_callbacks.ts";
 import { StateSet } from "../../../state/state_set.ts";
@@ -42,15 +41,22 @@ function readInitialBound(input: Input, node: Node, isBox: boolean): void {
   input.close();
 }
 
+/** Whether an object from a file can be a node's update callback. */
+export function isUpdateCallback(
+  object: unknown,
+): object is Extract<UpdateCallback, { update: unknown }> {
+  return typeof (object as Node | undefined)?.update === "function" && !(object instanceof Node);
+}
+
 function updateCallbackOf({ updateCallback }: Node, writer: SceneWriter): object | undefined {
-  if (!updateCallback || updateCallback instanceof AnimationPathCallback) return updateCallback;
+  if (!updateCallback || writer.knows(updateCallback)) return updateCallback;
   writer.context.warn("update callbacks other than animation paths are not written");
 }
 
-const UPDATE_CALLBACK = link<Node, AnimationPathCallback>(
+const UPDATE_CALLBACK = link<Node, object>(
   "UpdateCallback",
-  AnimationPathCallback,
-  (node, callback) => node.updateCallback = callback,
+  Object,
+  (node, callback) => isUpdateCallback(callback) && (node.updateCallback = callback),
   updateCallbackOf,
 );
 const CULL_CALLBACK = link<Node, ClusterCullingCallback>(

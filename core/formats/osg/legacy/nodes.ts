@@ -19,6 +19,7 @@ import { Texture } from "../../../state/texture.ts";
 import { TexGen } from "../../../state/texturing.ts";
 import { Occluder, SEQUENCE_LOOP_MODE } from "../classes/groups.ts";
 import type { SwitchSets } from "../classes/kits.ts";
+import { isUpdateCallback } from "../classes/node.ts";
 import { describe } from "../classes/object.ts";
 import { attach, insertPoints, RENDER_ORDER, Viewport } from "../classes/transforms.ts";
 import { BOOL, DOUBLE, INT, listOf, QUAT, STRING, VEC3D } from "../codecs.ts";
@@ -27,9 +28,25 @@ import { type AnyDialect, dialect, dropBlock, type Handler, into } from "./diale
 /** The most sets of values that a MultiSwitch may have. */
 const MAX_SWITCH_SETS = 65536;
 
+/** A file lists a node's callbacks one after another. Those that can nest another do. */
+function appendCallback(node: Node, callback: Node["updateCallback"]): void {
+  const chain = (first: unknown): { nestedCallback: unknown }[] => {
+    const links = [];
+    for (let each = first as { nestedCallback: unknown }; each && "nestedCallback" in each;) {
+      links.push(each);
+      each = each.nestedCallback as typeof each;
+    }
+    return links;
+  };
+  const [held, added] = [chain(node.updateCallback), chain(callback)];
+  if (added.some((each) => held.includes(each))) return;
+  if (held.length > 0) held.at(-1)!.nestedCallback = callback;
+  else node.updateCallback = callback;
+}
+
 function adoptIntoNode(node: Node, object: unknown): void {
   if (object instanceof StateSet) node.stateSet = object;
-  else if (object instanceof AnimationPathCallback) node.updateCallback = object;
+  else if (isUpdateCallback(object)) appendCallback(node, object);
   else if (object instanceof ClusterCullingCallback) node.cullCallback = object;
 }
 
