@@ -273,5 +273,6 @@ export {
 export { MorphGeometry, type MorphMethod } from "./kits/animation/morph_geometry.ts";
 export { Bone, RigGeometry, Skeleton } from "./kits/animation/skeleton.ts";
 export type { VertexInfluence } from "./kits/animation/skin.ts";
+export * from "./kits/particles/mod.ts";
 export { PointCloud } from "./kits/points/point_cloud.ts";
 export type { PointColoring } from "./kits/points/point_layout.ts";

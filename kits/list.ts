@@ -13,6 +13,11 @@ installKits(import.meta.url, {
     reader: () => import("./animation/reader.ts"),
   },
   effects: { drawing: () => import("./effects/drawing.ts") },
+  particles: {
+    drawing: () => import("./particles/drawing.ts"),
+    files: () => import("./particles/files.ts"),
+    libraries: ["osgParticle"],
+  },
   points: {
     drawing: () => import("./points/drawing.ts"),
     reader: () => import("./points/reader.ts"),

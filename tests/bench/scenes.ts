@@ -8,6 +8,7 @@ import { crowd } from "./crowd.ts";
 import { sharedData } from "../support/data.ts";
 import { runOk, TempFolder } from "../support/process.ts";
 import { city, citySide, frozen, parts, PLOT, ring } from "./generated.ts";
+import { fountain } from "./particles.ts";
 import { bearings, engines, largeJpeg, plyMesh, pointCloud, scans } from "./real_models.ts";
 
 /** Raise the number when a scene changes. */
@@ -107,6 +108,7 @@ export const SCENES = {
     camera: sway,
     still: "stopped",
   },
+  particles: { title: "A fountain of 100,000 particles", build: fountain, camera: sway },
   stopped: { build: () => culled(frozen(parts(10_000, () => true))), camera: sway },
   skinned: {
     title: "200 skinned characters; osgviewer skins them but plays no animation",

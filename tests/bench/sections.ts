@@ -15,6 +15,7 @@ export const SPEED_UPS = {
   moving: [2, 2],
   skinned: [1, 1],
   city: [2, 2],
+  particles: [1, 1],
 };
 /** Pairs of scenes that give the same picture, the second with ten times the data. */
 export const TENFOLD = { mesh: ["mesh0.5M", "mesh5M"], points: ["points2M", "points20M"] };

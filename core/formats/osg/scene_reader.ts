@@ -217,8 +217,7 @@ export class SceneReader {
 
   /** Warns that objects of a class are left out. */
   skipClass(className: string): void {
-    const what = className.startsWith("osgParticle::") ? "particles are" : "this class is";
-    this.context.warn(`${quote(className)} is skipped: ${what} not supported`);
+    this.context.warn(`${quote(className)} is skipped: this class is not supported`);
   }
 
   #layoutOf(className: string): ClassLayout | undefined {

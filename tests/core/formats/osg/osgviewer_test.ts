@@ -65,7 +65,7 @@ testWithSharedData("the hands of clock.osgt move", async () => {
 });
 
 testWithSharedData(
-  "cessnafire.osg shows its aircraft, with a warning about its particles",
+  "cessnafire.osg shows its aircraft, with no warning",
   async () => {
     using folder = new TempFolder();
     const { picture, stderr } = await view(
@@ -74,10 +74,7 @@ testWithSharedData(
       "1",
       sharedData("osg/cessnafire.osg"),
     );
-    assert.match(
-      stderr,
-      /warning: .*cessnafire\.osg: "osgParticle::ParticleSystem" is skipped: particles/,
-    );
+    assert.doesNotMatch(stderr, /warning: .*cessnafire/);
     assert.ok(drawnShare(picture) > 0.005);
   },
 );

@@ -220,11 +220,11 @@ Deno.test("a geometry shader and unknown classes get one warning each, and the r
 
 Deno.test("what a skipped object shares with the rest of the scene is still found", async () => {
   const text = `Group { num_children 2
-    Geode { osgParticle::ParticleSystem { StateSet { UniqueID Shared Material { shininess 7 } } } }
+    Group { osgVolume::Volume { StateSet { UniqueID Shared Material { shininess 7 } } } }
     Geode { Use Shared ${legacyGeometry()} } }`;
   await inEachFormat("in.osg", text, ({ root, warnings }, format) => {
     assert.equal(root.children[1].stateSet?.getAttribute(Material).shininess, 7, format);
-    assert.match(warnings.join(), /ParticleSystem" is skipped: particles/);
+    assert.match(warnings.join(), /Volume" is skipped: this class/);
   });
 });
 

@@ -1,0 +1,56 @@
+/** The `particles` buffer, in rows of four floats: a header, a ring of batches, then a placer's path. */
+
+/** Samples of size and colour over a life. */
+export const LIFE_SAMPLES = 17;
+
+/** Rows of the header. */
+export const HEADER = {
+  /** The oldest batch's slot, its age, the seconds a batch spans, and the number of slots. */
+  clock: 0,
+  /** Life time, shape, whether alignment is fixed, and whether sizes are local. */
+  form: 1,
+  /** With quadratic drag in w. */
+  acceleration: 2,
+  /** With the number of integration steps in w. */
+  wind: 3,
+  /** With whether all interpolators are linear in w. */
+  linearDrag: 4,
+  /** With the visibility distance in w. */
+  angle: 5,
+  /** With the path's number of vertices in w. */
+  angularAcceleration: 6,
+  alignX: 7,
+  alignY: 8,
+  tiles: 9,
+  /** Two rows a sample: the colour, then size and alpha. */
+  life: 10,
+  rows: 10 + 2 * LIFE_SAMPLES,
+} as const;
+
+/** Rows of a batch: the particles born in one interval of time. */
+export const BATCH = {
+  /** Count, seed, and the parts of the interval at which births start and end. */
+  births: 0,
+  /** Three rows each of the emitter's matrix at the interval's start and end. */
+  start: 1,
+  end: 4,
+  /** With the region's kind in w. */
+  from: 7,
+  to: 8,
+  /** The ranges of theta and phi. */
+  direction: 9,
+  /** The least and most spin, with the speed in w. */
+  slowest: 10,
+  fastest: 11,
+  rows: 12,
+} as const;
+
+export const REGIONS = ["box", "sector", "segment", "path"] as const;
+
+/** What a draw needs besides the buffer. */
+export interface ParticleDraw {
+  readonly isPrecipitation: boolean;
+  readonly batches: number;
+  /** Particles in the largest batch. */
+  readonly quads: number;
+}
