@@ -135,8 +135,10 @@ export function inspect(bytes: Uint8Array, format: string, context: FileContext)
   const isText = !isBinary(file, extension);
   if (isText && file.length > MAX_TEXT) return narrowText(bytes);
   if (isText) {
+    let text = decodeText(bytes);
+    // In these two, Assimp takes spaces at the end of a line for part of its value.
+    if (extension === "dxf" || extension === "lws") text = text.replace(/(?<![ \t])[ \t]+$/gm, "");
     // IGES has fixed columns, which letters of two bytes would shift.
-    const text = decodeText(bytes);
     file = extension === "iges"
       ? Buffer.from(text, "latin1")
       : Buffer.from(`${text.trimStart().replace(XML_ENCODING, "$1")}\n`);

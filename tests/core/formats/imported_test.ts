@@ -73,7 +73,7 @@ Deno.test("FBX and DXF follow the file's axes and units", async () => {
   assertClose(vertexBounds((await loadFiles({ "a.FBX": zUp })).node).max, [1, 2, 3]);
   const dxf = "0 SECTION 2 HEADER 9 $INSUNITS 70 4 0 ENDSEC 0 SECTION 2 ENTITIES 0 3DFACE 8 0 " +
     "10 1000 20 0 30 0 11 0 21 2000 31 0 12 0 22 0 32 3000 13 0 23 0 33 3000 0 ENDSEC 0 EOF ";
-  const { node } = await loadFiles({ "a.dxf": dxf.replaceAll(" ", "\r\n") });
+  const { node } = await loadFiles({ "a.dxf": dxf.replaceAll(" ", " \r\n") });
   assertClose(vertexBounds(node).max, [1, 2, 3]);
 });
 
