@@ -29,7 +29,8 @@ Deno.test("the code samples of the manual have the right types", async () => {
   await runOk([Deno.execPath(), "check", "--config", "deno.json", ...files]);
 });
 
-for (const { place, code } of samples("ts")) {
+// tests/manual/applications_test.ts runs the tutorial.
+for (const { place, code } of samples("ts").filter(({ place }) => !/tutorial/.test(place))) {
   Deno.test(`the code sample at ${place} runs`, async () => {
     using folder = new TempFolder();
     const file = folder.write("sample.ts", code);
@@ -86,4 +87,24 @@ Deno.test("every public symbol has a doc comment", async () => {
   assert.ok(symbols.length > 100);
   const bare = symbols.filter(({ declarations }) => !declarations.some(({ jsDoc }) => jsDoc?.doc));
   assert.deepEqual(bare.map(({ name }) => name), []);
+});
+
+/** The places of the lines for which `isWrong` holds. */
+function linesWhere(isWrong) {
+  return pages.flatMap(({ page, text }) =>
+    text.split("\n").flatMap((line, index) => isWrong(line) ? [`${page}:${index + 1}`] : [])
+  );
+}
+
+Deno.test("no line of the manual is over 200 characters", () => {
+  assert.deepEqual(linesWhere((line) => line.length > 200), []);
+});
+
+Deno.test("no table cell of the manual has a second sentence, or over 25 words", () => {
+  const hasProse = (line) =>
+    line.startsWith("|") &&
+    line.replace(/`[^`]*`/g, "X").replace(/\]\([^)]*\)/g, "").split(/(?<!\\)\|/)
+      .some((cell) => /[^\s.]\. [A-Z[*]/.test(cell) || cell.trim().split(/\s+/).length > 25);
+  assert.ok(hasProse("| `a` | One thing. `b` is another |"));
+  assert.deepEqual(linesWhere(hasProse), []);
 });

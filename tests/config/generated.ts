@@ -25,21 +25,20 @@ import { ROOT, runOk } from "../support/process.ts";
 
 const codes = (words: readonly string[]) => words.map((word) => `\`${word}\``).join(", ");
 
-function table(head: string[], rows: string[][]) {
-  return [head, head.map(() => "---"), ...rows].map((row) =>
-    `| ${row.map((cell) => cell.replace(/[|*<]/g, "\\$&")).join(" | ")} |`
+function list(entries: string[][]) {
+  return entries.map(([term, text]) =>
+    `- ${term}: ${text.replace(/[*<]/g, "\\$&").replace(/\.?$/, ".")}`
   ).join("\n");
 }
 
-function flagTable(flags: readonly Flag<never>[]) {
-  return table(["Option", "Meaning"], flags.map((flag) => [codes([usageOf(flag)]), flag.summary]));
+function flagList(flags: readonly Flag<never>[]) {
+  return list(flags.map((flag) => [codes([usageOf(flag)]), flag.summary]));
 }
 
-/** Names with the same reason share a row. */
-function reasonTable(head: string, reasons: [string, string][]) {
+/** Names with the same reason share an entry. */
+function reasonList(reasons: [string, string][]) {
   const rows = [...Map.groupBy(reasons, ([, reason]) => reason)];
-  return table(
-    [head, "Reason"],
+  return list(
     rows.map(([reason, names]) => [codes(names.map(([name]) => name)), reason]),
   );
 }
@@ -58,24 +57,21 @@ const SETTING_SECTIONS = SETTING_ROWS.map(([key, row]) =>
 );
 
 const SECTIONS: Record<string, string> = {
-  "placement variables": table(
-    ["Variable", "Value", "Meaning"],
+  "placement variables": list(
     Object.entries(PLACEMENT_VARIABLES).map((
       [name, [value, meaning]],
-    ) => [codes([name]), value, meaning]),
+    ) => [`${codes([name])} (${value})`, meaning]),
   ),
   "settings": SETTING_SECTIONS.join("\n\n"),
-  "system variables": table(
-    ["Variable", "Meaning"],
+  "system variables": list(
     Object.entries(SYSTEM_VARIABLES).map(([name, meaning]) => [codes([name]), meaning]),
   ),
-  "inert variables": reasonTable("Variable", Object.entries(INERT_VARIABLES)),
-  "inert system variables": reasonTable("Variable", Object.entries(INERT_SYSTEM_VARIABLES)),
-  "run flags": flagTable(RUN_FLAGS),
-  "placement flags": flagTable(PLACEMENT_FLAGS),
-  "check flags": flagTable(CHECK_FLAGS),
-  "inert flags": reasonTable(
-    "Option",
+  "inert variables": reasonList(Object.entries(INERT_VARIABLES)),
+  "inert system variables": reasonList(Object.entries(INERT_SYSTEM_VARIABLES)),
+  "run flags": flagList(RUN_FLAGS),
+  "placement flags": flagList(PLACEMENT_FLAGS),
+  "check flags": flagList(CHECK_FLAGS),
+  "inert flags": reasonList(
     Object.entries(INERT_FLAGS).map(([name, [, reason]]) => [name, reason]),
   ),
 };
