@@ -274,5 +274,8 @@ export { MorphGeometry, type MorphMethod } from "./kits/animation/morph_geometry
 export { Bone, RigGeometry, Skeleton } from "./kits/animation/skeleton.ts";
 export type { VertexInfluence } from "./kits/animation/skin.ts";
 export * from "./kits/particles/mod.ts";
+export { ShadowedScene } from "./kits/shadows/shadowed_scene.ts";
+export { Cartoon, Outline, Scribe } from "./kits/fx/line_effects.ts";
+export { BumpMapping, MultiTextureControl, SpecularHighlights } from "./kits/fx/surface_effects.ts";
 export { PointCloud } from "./kits/points/point_cloud.ts";
 export type { PointColoring } from "./kits/points/point_layout.ts";

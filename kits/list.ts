@@ -18,6 +18,16 @@ installKits(import.meta.url, {
     files: () => import("./particles/files.ts"),
     libraries: ["osgParticle"],
   },
+  fx: {
+    drawing: () => import("./fx/drawing.ts"),
+    files: () => import("./fx/files.ts"),
+    libraries: ["osgFX"],
+  },
+  shadows: {
+    drawing: () => import("./shadows/drawing.ts"),
+    files: () => import("./shadows/files.ts"),
+    libraries: ["osgShadow"],
+  },
   points: {
     drawing: () => import("./points/drawing.ts"),
     reader: () => import("./points/reader.ts"),

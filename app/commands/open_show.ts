@@ -1,4 +1,5 @@
 import type { ViewArguments } from "../../config/command_line/flags.ts";
+import { shadowModels } from "../show/scene_loader.ts";
 import { Show } from "../show/show.ts";
 
 /** Opens the show that a command line asks for, under its console if it has `--console`. */
@@ -9,6 +10,7 @@ export async function openShow(flags: ViewArguments): Promise<Show> {
   );
   const show = await Show.open(flags);
   show.cleanups.use(undo.move());
+  if (flags.shadows) shadowModels(show.viewer);
   try {
     operator?.operate(show);
   } catch (error) {

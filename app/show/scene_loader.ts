@@ -3,12 +3,15 @@ import type { ViewArguments } from "../../config/command_line/flags.ts";
 import type { DisplaySettings } from "../../config/settings/settings.ts";
 import { describeError, InputError, messageOf, RunError } from "../../core/base/errors.ts";
 import { readInputFile } from "../../core/base/files.ts";
+import { notify } from "../../core/base/notify.ts";
 import { Registry } from "../../core/formats/registry.ts";
 import { Group } from "../../core/scene/group.ts";
 import { Node } from "../../core/scene/node.ts";
 import type { Viewer } from "../../viewer/view/viewer.ts";
 
-export { isApplication } from "../project/applications.ts";
+import { isApplication } from "../project/applications.ts";
+
+export { isApplication };
 
 let lender: (() => Promise<Viewer>) | undefined;
 
@@ -44,11 +47,24 @@ export async function loadModels(
   return scene;
 }
 
+const shadowed = new WeakSet<Viewer>();
+
+/** Gives shadows to all the models that a viewer will be shown. */
+export function shadowModels(viewer: Viewer): void {
+  shadowed.add(viewer);
+  const { scene } = viewer.layout;
+  if (scene.length === 0 || scene.some(isApplication)) {
+    notify("WARN", "--shadows applies only to model files. An application uses a ShadowedScene");
+  }
+}
+
 /** Shows the models, or the demo if there are none. */
 export async function showModels(viewer: Viewer, names: readonly string[]): Promise<void> {
   if (names.length > 0) {
-    viewer.scene = await loadModels(names, viewer.layout.display);
-    viewer.view.homePosition = undefined;
+    const models = await loadModels(names, viewer.layout.display);
+    const sun = shadowed.has(viewer) ? await import("../../kits/shadows/sunlit.ts") : undefined;
+    viewer.scene = sun?.sunlit(models) ?? models;
+    viewer.view.homePosition = sun?.viewFromAbove(models);
   } else {
     const { createDemo, DEMO_HOME } = await import("../demo/demo.ts");
     viewer.scene = createDemo();

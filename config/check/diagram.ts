@@ -2,9 +2,9 @@
 import type { Vec2, Vec3 } from "../../core/base/math.ts";
 import type { Layout } from "../layout/layout.ts";
 import {
-  type Outline,
   type RoomView,
   viewFromBehind,
+  type ViewportOutline,
   viewportOutlines,
 } from "../layout/outline.ts";
 import { range } from "../layout/room.ts";
@@ -52,7 +52,7 @@ function roundLength(metres: number): number {
 }
 
 /** Names in the middle of their outlines. Those of outlines in one place are stacked. */
-function drawNames(outlines: Outline[], onPage: (point: Vec3) => Vec2): string[] {
+function drawNames(outlines: ViewportOutline[], onPage: (point: Vec3) => Vec2): string[] {
   const spots = outlines.map(({ window, viewport, border }) => {
     const points = border.map(onPage);
     const [[left, right], [top, bottom]] = [0, 1].map((axis) =>
@@ -76,7 +76,7 @@ function drawNames(outlines: Outline[], onPage: (point: Vec3) => Vec2): string[]
 
 function drawPanel(
   { title, view, box: [x, y, width, height], named }: DiagramPanel,
-  outlines: Outline[],
+  outlines: ViewportOutline[],
   head: Vec3,
   colorOf: (node: string) => string,
 ): string[] {

@@ -33,6 +33,8 @@ export interface ViewArguments {
   objectCache: boolean;
   /** Starts the application again when one of its files is saved. */
   watch?: boolean;
+  /** Puts models on a ground, under a sun that casts shadows. */
+  shadows?: boolean;
   /** The words after `--`, if they are an application's. */
   arguments?: string[];
 
@@ -78,6 +80,11 @@ export const RUN_FLAGS: readonly ViewFlag[] = [
     "--watch",
     "Reloads the application when it, or a file that it imports, is saved.",
     (to) => to.watch = true,
+  ),
+  flag(
+    "--shadows",
+    "Puts the models on a ground, under a sun that casts shadows.",
+    (to) => to.shadows = true,
   ),
   flag(
     "--fixed-step S",

@@ -15,7 +15,7 @@ import type { Layout, OffsetProjection, ViewportProjection } from "./layout.ts";
 import { DEGREE, DOME_RADIUS, orientationMatrix, planeCorners, range } from "./room.ts";
 
 /** One viewport in the room, in metres. */
-export interface Outline {
+export interface ViewportOutline {
   readonly node: string;
   readonly window: string;
   /** Its index in the window. */
@@ -31,7 +31,7 @@ export interface Outline {
 /** From a point in the room to a drawing's x and y: metres, to the right and downwards. */
 export type RoomView = (point: Vec3) => Vec2;
 
-type OutlineShape = Pick<Outline, "flat" | "border" | "ribs">;
+type OutlineShape = Pick<ViewportOutline, "flat" | "border" | "ribs">;
 
 const STEPS = 48;
 
@@ -126,7 +126,7 @@ function shapeOf(projection: ViewportProjection, layout: Layout): OutlineShape {
 }
 
 /** The outline of every viewport, in the layout's order. */
-export function viewportOutlines(layout: Layout): Outline[] {
+export function viewportOutlines(layout: Layout): ViewportOutline[] {
   return layout.nodes.flatMap((node) =>
     node.windows.flatMap((window) =>
       window.viewports.map(({ projection }, viewport) => ({
@@ -143,7 +143,7 @@ export function viewportOutlines(layout: Layout): Outline[] {
  * The room in perspective from behind, which opens up a CAVE's sides and floor. What is farthest
  * ahead, and so all of a flat wall, is to scale.
  */
-export function viewFromBehind(outlines: readonly Outline[]): RoomView {
+export function viewFromBehind(outlines: readonly ViewportOutline[]): RoomView {
   const points = outlines.flatMap(({ border, ribs }) => [...border, ...ribs.flat()]);
   const [xs, ys, [far, near]] = [0, 1, 2].map((axis) => range(points.map((point) => point[axis])));
   const [middleX, middleY] = [xs, ys].map(([low, high]) => (low + high) / 2);

@@ -15,6 +15,7 @@ import type { ConditionRecord } from "../records.ts";
 import { defineNodeKind, type NodeKind } from "./node_kind.ts";
 import type { NodePlace } from "./node_place.ts";
 import { autoFacing, billboardFacing } from "./node_records.ts";
+import { lightPlaces } from "./placed_lights.ts";
 import { copied } from "./state_record.ts";
 import { writeMatrix } from "./transforms.ts";
 
@@ -69,11 +70,14 @@ defineNodeKind(AutoTransform, {
 });
 
 defineNodeKind(LightSource, {
-  enter: ({ light, referenceFrame }, place) =>
+  enter({ light, referenceFrame }, place): void {
     place.addFixture(
       () => ({ kind: "light", light: light.values() }),
       { source: light, isAbsolute: referenceFrame === "ABSOLUTE_RF" },
-    ),
+    );
+    const places = lightPlaces(place.recording).add(place);
+    place.onLeave(() => places.delete(place));
+  },
 });
 
 defineNodeKind(ClipNode, {

@@ -213,6 +213,7 @@ export class Instance extends Watcher implements StateUser {
     if (mask !== ALL_BITS) {
       const record = { kind: "mask", parent: this.condition, mask } as const;
       this.#own.maskCondition = this.#own.addCondition(record);
+      this.scope.enterMasked?.(this.#own);
     }
     if (!node.cullingActive) this.scope = { ...this.scope, itemFlags: NEVER_CULL };
     if (node.givenBound.radius >= 0 && this.#passesBoundDown) inheritBound(this.#own);

@@ -10,6 +10,7 @@ import type { MeshRecorder } from "./mesh_recorder.ts";
 import type { StateRecorder } from "./state_recorder.ts";
 import type { TextureRecorder } from "./texture_recorder.ts";
 import type { Instance } from "./instance.ts";
+import type { NodePlace } from "./node_place.ts";
 
 /** Runs on the master once a frame, after the update traversal and before the frame is sent. */
 export type FrameStep = (stamp: FrameStamp, viewpoint: Viewpoint) => void;
@@ -47,4 +48,6 @@ export interface Scope {
   readonly groupBound?: PlacedBox;
   /** Called for each edit below the nodes that asked for it. */
   readonly onEditBelow?: () => void;
+  /** Called for each node that has a `nodeMask`, before its own StateSet applies. */
+  readonly enterMasked?: (place: NodePlace) => void;
 }

@@ -89,7 +89,16 @@ function contents(rig) {
     JSON.stringify(
       value,
       (key, each) =>
-        ["transform", "condition", "stage", "parent", "Texture", "colorTexture", "depthTexture"]
+        [
+            "transform",
+            "condition",
+            "stage",
+            "parent",
+            "buffer",
+            "Texture",
+            "colorTexture",
+            "depthTexture",
+          ]
             .includes(key)
           ? undefined
           : each,

@@ -143,8 +143,6 @@ function reduced<T>(
 }
 
 const group = (): Group => new Group();
-const EFFECTS =
-  "AnisotropicLighting BumpMapping Cartoon MultiTextureControl Outline Scribe SpecularHighlights";
 
 const RIG_GEOMETRY = osgClass("osgAnimation::RigGeometry", () => new Geometry(), [
   ...GEOMETRY,
@@ -206,8 +204,7 @@ export const KIT_CLASSES: readonly AnyClass[] = [
     MATRIX_TRANSFORM,
     "its scaling",
   ),
-  ...reduced(EFFECTS.replace(/\w+/g, "osgFX::$&"), group, GROUP, "the effect"),
-  ...reduced("osgShadow::ShadowedScene", group, GROUP, "shadows"),
+  ...reduced("osgFX::AnisotropicLighting", group, GROUP, "the effect"),
   ...reduced("osgSim::OverlayNode", group, GROUP, "the overlay"),
   ...reduced("osgSim::VisibilityGroup", group, GROUP, "its test of visibility"),
   ...reduced("osgSim::Impostor", () => new LOD(), [...GROUP, ...LOD_ONLY]),

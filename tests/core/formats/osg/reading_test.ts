@@ -228,10 +228,10 @@ Deno.test("what a skipped object shares with the rest of the scene is still foun
   });
 });
 
-Deno.test("groups of osgFX, osgShadow and osgSim keep their children, switches and poses", async () => {
+Deno.test("groups of osgFX and osgSim keep their children, switches and poses", async () => {
   const text = `Group { num_children 4
-    osgFX::Scribe { num_children 1 ${LEGACY_GEODE} }
-    osgShadow::ShadowedScene { num_children 1 ${LEGACY_GEODE} }
+    osgFX::AnisotropicLighting { num_children 1 ${LEGACY_GEODE} }
+    Group { num_children 1 ${LEGACY_GEODE} }
     osgSim::MultiSwitch { ActiveSwitchSet 1 ValueList 0 { 1 0 } ValueList 1 { 0 1 } num_children 2 Group { } Group { } }
     osgSim::DOFTransform {
       PutMatrix { 1 0 0 0  0 1 0 0  0 0 1 0  -1 0 0 1 }
@@ -241,7 +241,7 @@ Deno.test("groups of osgFX, osgShadow and osgSim keep their children, switches a
     const [, , multiple, joint] = root.children;
     assert.deepEqual([trianglesOf(root), multiple.values], [2, [false, true]], format);
     assert.deepEqual(rounded(transformPoint(joint.matrix, [2, 0, 0])), [1, 1, 5], format);
-    assert.match(warnings.join(), /osgFX::Scribe.*without the effect.*ShadowedScene/);
+    assert.match(warnings.join(), /osgFX::AnisotropicLighting.*without the effect/);
   });
 });
 
