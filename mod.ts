@@ -148,6 +148,11 @@ export {
   PbrMaterial,
   ShadeModel,
 } from "./core/state/lighting.ts";
+export { Environment } from "./core/state/pbr.ts";
+export type { PbrMap } from "./core/state/pbr.ts";
+export { MaterialVariants } from "./core/scene/material_variants.ts";
+export { prefilterEnvironment } from "./core/util/prefilter_environment.ts";
+export { createEnvironmentBackground } from "./viewer/view/environment_background.ts";
 export { readShaderFile } from "./core/formats/registry.ts";
 export { ShaderDefine } from "./core/state/glsl.ts";
 export { Program, Shader, Uniform, type UniformType } from "./core/state/program.ts";

@@ -1,5 +1,6 @@
 import type { ViewArguments } from "../../config/command_line/flags.ts";
 import { shadowModels } from "../show/scene_loader.ts";
+import { followLighting } from "../show/lighting.ts";
 import { Show } from "../show/show.ts";
 
 /** Opens the show that a command line asks for, under its console if it has `--console`. */
@@ -12,6 +13,7 @@ export async function openShow(flags: ViewArguments): Promise<Show> {
   show.cleanups.use(undo.move());
   if (flags.shadows) shadowModels(show.viewer);
   try {
+    await followLighting(show.viewer);
     operator?.operate(show);
   } catch (error) {
     await show.viewer.close();

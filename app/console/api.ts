@@ -82,6 +82,10 @@ const ACTIONS = new Map(Object.entries<ConsoleAction>({
       }
     },
   ),
+  variant: action(
+    { variant: text("a variant's name, or null").nullable() },
+    ({ variant }, controls) => controls.showVariant(variant ?? undefined),
+  ),
   pause: action({ paused: boolean }, ({ paused }, { show }) => {
     show.viewer.paused = paused;
   }),

@@ -72,6 +72,9 @@ export interface State {
   /** Metres in the room for one unit of the world, and whether that follows the zoom. */
   readonly scale: number;
   readonly autoScale: boolean;
+  /** The scene's material variants, and the one that is shown. */
+  readonly variants: readonly string[];
+  readonly variant?: string;
   /** Whether some nodes draw the left eye and others the right, which no stereo mode changes. */
   readonly passiveStereo: boolean;
   readonly nodes: readonly NodeReport[];

@@ -3,6 +3,7 @@ import { show as shown } from "../../config/values/nearest.ts";
 import { InputError } from "../../core/base/errors.ts";
 import { notify } from "../../core/base/notify.ts";
 import type { Node } from "../../core/scene/node.ts";
+import { showVariant, variantsOf } from "../../viewer/interaction/model_actions.ts";
 import { isApplication, showModels } from "../show/scene_loader.ts";
 import type { Show } from "../show/show.ts";
 import { Adjustments, findViewport } from "./adjustments.ts";
@@ -47,6 +48,7 @@ export class Controls {
       layout.nodes.find(({ display }) => display.stereo)?.display ?? layout.display;
     const modes = new Set(layout.nodes.map(({ display }) => display.stereoMode));
     const nodes = this.show.master?.status ?? [this.#ownNode()];
+    const variants = variantsOf(viewer.scene);
     return {
       run: this.#run,
       frame: viewer.frameStamp?.frameNumber,
@@ -58,6 +60,8 @@ export class Controls {
       display: { testPattern, stereo, stereoMode, eyeSeparation, swapEyes },
       scale: viewer.view.scale,
       autoScale: viewer.view.autoScale,
+      variants: variants.names,
+      variant: variants.current,
       passiveStereo: modes.has("LEFT_EYE") && modes.has("RIGHT_EYE"),
       nodes,
       slowest: nodes.find(({ holdsBack, frameTime = 0 }) =>
@@ -127,6 +131,15 @@ export class Controls {
     } finally {
       this.#isOpening = false;
     }
+  }
+
+  /** Shows a material variant, or without a name the default materials. */
+  showVariant(name: string | undefined): void {
+    const { view } = this.show.viewer;
+    if (name !== undefined && !variantsOf(view.scene).names.includes(name)) {
+      throw new HttpError(404, `the scene has no variant ${shown(name)}`);
+    }
+    showVariant(view, name);
   }
 
   /** Ends a slave and starts it again. */

@@ -47,6 +47,7 @@ function buildSettings(
   return layerOf({
     ...values,
     clearColor: values.clearColor && toColor(values.clearColor),
+    environment: values.environment && pathIn(document, values.environment),
     filePath: values.filePath?.map((folder) => pathIn(document, folder)),
   }, (key) => document.describe([...path, key]));
 }

@@ -52,6 +52,10 @@ export interface DisplaySettings {
   readonly multiSamples: number;
   readonly maxTextureSize?: number;
   readonly clearColor?: Vec4;
+  /** The file of a panorama that lights PbrMaterials. */
+  readonly environment?: string;
+  readonly showEnvironment: boolean;
+  readonly exposure: number;
   readonly vsync: boolean;
   /** Which GPU draws: a number, a PCI address or a part of a name. */
   readonly gpu?: string;

@@ -171,6 +171,27 @@ export const SETTINGS: { readonly [K in SettingKey]-?: Setting<DisplaySettings[K
     masterOnly: true,
     summary: "The colour behind the scene.",
   },
+  environment: {
+    variables: ["TESSERA_ENVIRONMENT"],
+    type: TEXT,
+    unset: "a built-in studio",
+    masterOnly: true,
+    summary: "An equirectangular HDR or EXR picture that lights glTF models.",
+  },
+  showEnvironment: {
+    variables: ["TESSERA_SHOW_ENVIRONMENT"],
+    type: SWITCH,
+    default: false,
+    masterOnly: true,
+    summary: "Shows that picture behind the scene.",
+  },
+  exposure: {
+    variables: ["TESSERA_EXPOSURE"],
+    type: POSITIVE,
+    default: 1,
+    masterOnly: true,
+    summary: "Multiplies the light of glTF models and of the environment before tone mapping.",
+  },
   vsync: {
     variables: ["TESSERA_VSYNC"],
     type: SWITCH,

@@ -1,5 +1,5 @@
 import {
-  arrayOf,
+  between,
   type Check,
   COLOR,
   fields,
@@ -12,6 +12,8 @@ import type { Vec3, Vec4 } from "../base/math.ts";
 import { assignOptions } from "../base/properties.ts";
 import { type Options, tracked } from "../base/scene_object.ts";
 import { type Mode, StateAttribute } from "./state_attribute.ts";
+
+export { Environment, PBR_UNITS, PbrMaterial } from "./pbr.ts";
 
 const MATERIAL_SIDE: Check<MaterialSide> = fields<MaterialSide>({
   ambient: COLOR,
@@ -67,63 +69,6 @@ export class Material extends StateAttribute {
   }
 }
 
-/** The texture unit of each map of a PbrMaterial. */
-export const PBR_UNITS = {
-  baseColor: 0,
-  metallicRoughness: 1,
-  normal: 2,
-  occlusion: 3,
-  emissive: 4,
-} as const;
-
-/**
- * glTF's metallic-roughness surface, lit at each pixel in linear light. It takes a Material's
- * place. Its maps are the textures in `PBR_UNITS`, each with its unit's TexMat. Vertex colours
- * multiply the base colour. Masking and blending are set with AlphaFunc and BlendFunc.
- */
-export class PbrMaterial extends StateAttribute {
-  readonly type = "PbrMaterial";
-  /** In linear light. */
-  @tracked()
-  accessor baseColor: Vec4 = [1, 1, 1, 1];
-  /** From 0 to 1. */
-  @tracked()
-  accessor metallic: number = 1;
-  /** From 0 to 1. */
-  @tracked()
-  accessor roughness: number = 1;
-  /** In linear light. */
-  @tracked()
-  accessor emissive: Vec3 = [0, 0, 0];
-  /** The strength of the normal map. */
-  @tracked()
-  accessor normalScale: number = 1;
-  /** The strength of the occlusion map. */
-  @tracked()
-  accessor occlusionStrength: number = 1;
-  /** For each of `PBR_UNITS`, which of the Geometry's `texCoords` it reads. */
-  @tracked(arrayOf(indexBelow(8)))
-  accessor texCoordSets: readonly number[] = [0, 0, 0, 0, 0];
-  /** Shows the base colour as it is. */
-  @tracked()
-  accessor unlit: boolean = false;
-  /** Ignores the alpha of the base colour and its map. */
-  @tracked()
-  accessor opaque: boolean = false;
-  /** Lights back faces with their normal reversed. */
-  @tracked()
-  accessor doubleSided: boolean = false;
-
-  constructor(options?: Options<PbrMaterial>) {
-    super();
-    assignOptions(this, options);
-  }
-
-  override get slot(): string {
-    return "Material";
-  }
-}
-
 /**
  * One of eight lights. A LightSource places it in the scene; in a StateSet it moves with the master
  * camera.
@@ -163,6 +108,12 @@ export class Light extends StateAttribute {
   /** A spot's half angle, up to 90 degrees; 180 for no spot. */
   @tracked()
   accessor spotCutoff: number = 180;
+  /** On a PbrMaterial, the half angle from which a spot fades to nothing at `spotCutoff`. */
+  @tracked(optional(between(0, 90)))
+  accessor spotInnerCutoff: number | undefined = undefined;
+  /** On a PbrMaterial, the distance at which it has faded to nothing. */
+  @tracked(optional(between(0)))
+  accessor range: number | undefined = undefined;
 
   constructor(options?: Options<Light>) {
     super();

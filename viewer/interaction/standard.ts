@@ -11,6 +11,7 @@ import { HelpHandler } from "./help.ts";
 import { KeySwitchManipulator } from "./key_switch.ts";
 import { KeyHandler } from "./keys.ts";
 import { LAYOUT_KEYS } from "./layout_keys.ts";
+import { addModelActions } from "./model_actions.ts";
 import { OrbitManipulator } from "../view/orbit.ts";
 import { AnimationPathManipulator } from "./path.ts";
 import { RecordCameraPathHandler } from "./record_path.ts";
@@ -55,6 +56,7 @@ export async function addStandardInteraction(
 ): Promise<void> {
   const paths = await readCameraPaths(pathFiles);
   addStandardActions(viewer.actions);
+  addModelActions(viewer.actions);
   for (const view of viewer.views) {
     const first = view.manipulator;
     const manipulators = new KeySwitchManipulator([

@@ -49,6 +49,21 @@ function showScale({ scale: metres, autoScale }) {
   byId("scale-true").ariaPressed = `${!autoScale && metres === 1}`;
 }
 
+const variants = typed("variants", HTMLSelectElement);
+variants.onchange = () => act("variant", { variant: variants.value || null });
+
+/** @param {State} state */
+function showVariants({ variants: names, variant = "" }) {
+  byId("variant-picker").hidden = names.length === 0;
+  if (`${[...variants.options].map(({ value }) => value)}` !== `${["", ...names]}`) {
+    variants.replaceChildren(
+      new Option("Default", ""),
+      ...names.map((name) => new Option(name, name)),
+    );
+  }
+  if (variants.value !== variant) variants.value = variant;
+}
+
 byId("home").onclick = () => act("home");
 pause.onclick = () => act("pause", { paused: pause.ariaPressed !== "true" });
 
@@ -101,6 +116,7 @@ export async function listModels() {
 export function showSwitches(state) {
   const { display, passiveStereo, paused, model, unsaved, cannotSave } = state;
   showScale(state);
+  showVariants(state);
   pause.ariaPressed = `${paused}`;
   setText(pause, paused ? "Resume" : "Pause");
   for (const button of patterns) button.ariaPressed = `${button.value === display.testPattern}`;

@@ -1,5 +1,6 @@
 import { TEXTURE_UNITS } from "../../scene/geometry.ts";
 import { AlphaFunc } from "../../state/fragment.ts";
+import { Environment, ENVIRONMENT_UNIT, PbrMaterial } from "../../state/pbr.ts";
 import type { SortMode, StateEntry } from "../../state/state_set.ts";
 import type { StorageBuffer } from "../../state/storage_buffer.ts";
 import { Texture } from "../../state/texture.ts";
@@ -31,6 +32,7 @@ export function stateRecord(
     modes.ALPHA_TEST = true;
     attributes.AlphaFunc = SKIP_INVISIBLE;
   }
+  let environment: Texture | undefined, isPbr = false;
   for (const key of [...entries.keys()].sort()) {
     const entry = entries.get(key)!;
     const { unit } = entry;
@@ -41,6 +43,8 @@ export function stateRecord(
       const { attribute } = entry;
       const values = attribute instanceof Texture ? idOf(attribute) : copied(attribute.values());
       (ofUnit ?? attributes)[attribute.slot] = values;
+      if (attribute instanceof Environment) environment = attribute.texture;
+      isPbr ||= attribute instanceof PbrMaterial;
     } else if (entry.kind === "uniform") {
       const { name, type, value } = entry.uniform;
       uniforms.push({ name, type, value: typeof value === "number" ? [value] : Array.from(value) });
@@ -48,6 +52,9 @@ export function stateRecord(
       const { name, type } = entry.buffer;
       buffers.push({ name, type, buffer: idOfBuffer(entry.buffer) });
     }
+  }
+  if (environment && isPbr) {
+    units.push({ unit: ENVIRONMENT_UNIT, modes: {}, Texture: idOf(environment) });
   }
   return withoutGlsl({
     modes,

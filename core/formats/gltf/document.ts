@@ -3,9 +3,20 @@ import {
   EXTMeshGPUInstancing,
   EXTMeshoptCompression,
   KHRDracoMeshCompression,
+  KHRLightsPunctual,
+  KHRMaterialsAnisotropy,
+  KHRMaterialsClearcoat,
+  KHRMaterialsDispersion,
   KHRMaterialsEmissiveStrength,
+  KHRMaterialsIOR,
+  KHRMaterialsIridescence,
   KHRMaterialsPBRSpecularGlossiness,
+  KHRMaterialsSheen,
+  KHRMaterialsSpecular,
+  KHRMaterialsTransmission,
   KHRMaterialsUnlit,
+  KHRMaterialsVariants,
+  KHRMaterialsVolume,
   KHRMeshQuantization,
   KHRTextureTransform,
 } from "@gltf-transform/extensions";
@@ -21,9 +32,24 @@ const EXTENSIONS: (typeof Extension)[] = [
   KHRMaterialsEmissiveStrength,
   KHRMaterialsPBRSpecularGlossiness,
   KHRMaterialsUnlit,
+  KHRLightsPunctual,
+  KHRMaterialsAnisotropy,
+  KHRMaterialsClearcoat,
+  KHRMaterialsDispersion,
+  KHRMaterialsIOR,
+  KHRMaterialsIridescence,
+  KHRMaterialsSheen,
+  KHRMaterialsSpecular,
+  KHRMaterialsTransmission,
+  KHRMaterialsVariants,
+  KHRMaterialsVolume,
   KHRMeshQuantization,
   KHRTextureTransform,
 ];
+/** These give a texture another image. Any image that can be read will do, so the library needs none. */
+const IMAGE_EXTENSIONS = ["KHR_texture_basisu", "EXT_texture_webp"] as const;
+/** These say nothing about the picture. */
+const METADATA = ["KHR_xmp", "KHR_xmp_json_ld"];
 /** Without these the shapes are still right, so a file that requires them is shown anyway. */
 const APPEARANCE_ONLY = /_(materials|texture|lights|techniques?)_/;
 
@@ -55,6 +81,7 @@ export async function readDocument(
 ): Promise<Document> {
   const named = new Set([...json.extensionsUsed, ...json.extensionsRequired]);
   const used = EXTENSIONS.map((each) => each.EXTENSION_NAME).filter((name) => named.delete(name));
+  for (const name of [...IMAGE_EXTENSIONS, ...METADATA]) named.delete(name);
   for (const name of named) {
     if (json.extensionsRequired.includes(name) && !APPEARANCE_ONLY.test(name)) {
       throw new InputError(`the file needs the extension ${quote(name)}, which is not supported`, {
@@ -73,7 +100,13 @@ export async function readDocument(
     extensionsRequired: [],
     buffers: json.buffers.map((buffer, index) => ({ ...buffer, uri: `${index}.bin` })),
     images: Array.from({ length: absent + 1 }, () => ({ uri: "none.png" })),
-    textures: json.textures.map((texture) => ({ ...texture, source: texture.source ?? absent })),
+    textures: json.textures.map((texture) => ({
+      ...texture,
+      source:
+        IMAGE_EXTENSIONS.map((name) => texture.extensions?.[name]?.source).find((source) =>
+          source !== undefined
+        ) ?? texture.source ?? absent,
+    })),
   } as unknown as GLTF.IGLTF;
   const resources = Object.fromEntries([
     ...buffers.map((buffer, index) => [`${index}.bin`, buffer]),

@@ -97,6 +97,10 @@ class NodeReader {
       const fieldOfView = camera.getYFov() * 180 / Math.PI;
       node.addChild(new CameraView({ name: camera.getName(), fieldOfView }));
     }
+    if (camera?.getType() === "orthographic") {
+      node.addChild(new CameraView({ name: camera.getName(), fieldOfViewMode: "UNCONSTRAINED" }));
+    }
+    this.meshes.materials.lights.place(source, node);
     for (const child of source.listChildren()) node.addChild(this.read(child, mirrored));
     return node;
   }
@@ -145,5 +149,6 @@ export async function readGltf(bytes: Uint8Array, context: ReadContext): Promise
     ? new Group({ children })
     : new MatrixTransform({ matrix: Y_UP_TO_Z_UP, children });
   animator?.finish(model);
+  materials.finish(model);
   return model;
 }

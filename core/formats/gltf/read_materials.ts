@@ -1,43 +1,35 @@
 import type * as gltf from "@gltf-transform/core";
-import type {
-  EmissiveStrength,
-  PBRSpecularGlossiness,
-  Transform,
-} from "@gltf-transform/extensions";
-import { scale } from "../../base/math.ts";
-import { TEXTURE_UNITS } from "../../scene/geometry.ts";
+import type { MappingList, Transform } from "@gltf-transform/extensions";
+import { forEachInParallel } from "../../base/parallel.ts";
+import { quote } from "../../base/text.ts";
+import { Camera } from "../../scene/camera.ts";
+import { type Geometry, TEXTURE_UNITS } from "../../scene/geometry.ts";
+import type { Group } from "../../scene/group.ts";
+import { MaterialVariants } from "../../scene/material_variants.ts";
 import { AlphaFunc, BlendFunc } from "../../state/fragment.ts";
 import type { Image } from "../../state/image.ts";
-import { PBR_UNITS, PbrMaterial } from "../../state/lighting.ts";
+import { PBR_UNITS, type PbrMap, PbrMaterial } from "../../state/pbr.ts";
 import { CullFace } from "../../state/rasterization.ts";
 import { StateSet } from "../../state/state_set.ts";
 import { Texture2D } from "../../state/texture.ts";
 import { TexMat } from "../../state/texturing.ts";
-import { forEachInParallel } from "../../base/parallel.ts";
 import type { FileContext } from "../reader_writer.ts";
 import type { Container } from "./container.ts";
 import { FILTERS, textureMatrix, WRAPS } from "./conventions.ts";
+import { COLOR_MAPS, describeMaterial, type TextureUse } from "./material_extensions.ts";
+import { LightReader } from "./read_lights.ts";
 
-type MapName = keyof typeof PBR_UNITS;
-type TextureUse = readonly [gltf.Texture | null, gltf.TextureInfo | null];
+/** Glass is drawn after what is opaque, and before what is blended. */
+const GLASS_BIN = { number: 9, sortMode: "SORT_BACK_TO_FRONT" } as const;
+/** How many pixels aside glass may look. Every tile is drawn that much larger. */
+const GLASS_MARGIN = 64;
+/** The order in which further maps take the units that are free. */
+const SPARE_UNITS = [5, 6, 7, 4, 3, 2, 1, 0];
+/** These read only alpha, which sRGB leaves alone. */
+const ALPHA_MAPS: readonly PbrMap[] = ["specular", "sheenRoughness", "glossiness"];
 
-function glossOf(material: gltf.Material): PBRSpecularGlossiness | null {
-  return material.getExtension("KHR_materials_pbrSpecularGlossiness");
-}
-
-function mapsOf(material: gltf.Material): Record<MapName, TextureUse> {
-  const gloss = glossOf(material);
-  return {
-    baseColor: gloss
-      ? [gloss.getDiffuseTexture(), gloss.getDiffuseTextureInfo()]
-      : [material.getBaseColorTexture(), material.getBaseColorTextureInfo()],
-    metallicRoughness: gloss
-      ? [null, null]
-      : [material.getMetallicRoughnessTexture(), material.getMetallicRoughnessTextureInfo()],
-    normal: [material.getNormalTexture(), material.getNormalTextureInfo()],
-    occlusion: [material.getOcclusionTexture(), material.getOcclusionTextureInfo()],
-    emissive: [material.getEmissiveTexture(), material.getEmissiveTextureInfo()],
-  };
+function readsAlike([texture, info]: TextureUse, [other, otherInfo]: TextureUse): boolean {
+  return texture === other && info!.equals(otherInfo!);
 }
 
 /** Turns a Document's materials into StateSets, which share their textures and images. */
@@ -47,27 +39,70 @@ export class MaterialReader {
   readonly #stateSets = [true, false].map(() => new Map<gltf.Material, StateSet>());
   readonly #cullFace = new CullFace();
   readonly #fallback: gltf.Material;
+  readonly #variants: MaterialVariants;
+  #hasGlass = false;
+  /** What shines on them. */
+  readonly lights: LightReader;
 
   constructor(readonly document: gltf.Document, readonly context: FileContext) {
     this.#fallback = document.createMaterial();
+    this.lights = new LightReader(context);
+    const variants = document.getRoot().listExtensionsUsed()
+      .find(({ extensionName }) => extensionName === "KHR_materials_variants")?.listProperties() ??
+      [];
+    const names = variants.filter(({ propertyType }) => propertyType === "Variant").map((each) =>
+      each.getName()
+    );
+    this.#variants = new MaterialVariants([...new Set(names)]);
   }
 
   /** Decodes the images that some material uses. */
   async loadImages(container: Container): Promise<void> {
     const root = this.document.getRoot();
-    const used = new Set(
-      root.listMaterials().flatMap((each) =>
-        Object.values(mapsOf(each)).map(([texture]) => texture)
-      ),
-    );
+    const maps = root.listMaterials().flatMap((each) => describeMaterial(each).maps);
+    const uses = Map.groupBy(maps, ([, [texture]]) => texture);
     await forEachInParallel(root.listTextures().entries(), async ([index, texture]) => {
-      if (!used.has(texture) || index >= container.json.images.length) return;
-      this.#images.set(texture, await container.readImage(index));
+      if (!uses.has(texture) || index >= container.json.images.length) return;
+      const image = await container.readImage(index);
+      this.#images.set(texture, image);
+      const names = uses.get(texture)!.map(([name]) => name).filter((name) =>
+        !ALPHA_MAPS.includes(name)
+      );
+      // An image that also holds data stays as it is, and its colours are decoded after filtering.
+      if (image) image.srgb = names.every((name) => COLOR_MAPS.includes(name));
     });
   }
 
+  /** Gives a primitive's Geometry its state, and notes those of its variants. */
+  dress(geometry: Geometry, primitive: gltf.Primitive): void {
+    const lit = !!geometry.normals;
+    geometry.stateSet = this.#stateSetOf(primitive.getMaterial(), lit);
+    const mappings = primitive.getExtension<MappingList>("KHR_materials_variants")?.listMappings();
+    const looks = mappings?.flatMap((mapping) =>
+      mapping.listVariants().map((variant) =>
+        [variant.getName(), this.#stateSetOf(mapping.getMaterial(), lit)] as const
+      )
+    );
+    if (looks) this.#variants.add(geometry, new Map(looks));
+  }
+
+  /** Gives a model its lights and variants, and lets its glass see the picture behind it. */
+  finish(model: Group): void {
+    this.lights.switchOn(model);
+    if (this.#variants.names.length > 0) this.#variants.attach(model);
+    if (!this.#hasGlass) return;
+    model.addChild(
+      new Camera({
+        name: "refraction",
+        pictureMargin: GLASS_MARGIN,
+        clearMask: [],
+        renderOrderNum: -2,
+      }),
+    );
+  }
+
   /** The state of a material. Lines and points without normals are not `lit`. */
-  stateSetOf(material: gltf.Material | null, lit: boolean): StateSet {
+  #stateSetOf(material: gltf.Material | null, lit: boolean): StateSet {
     const known = this.#stateSets[Number(lit)];
     material ??= this.#fallback;
     if (!known.has(material)) known.set(material, this.#build(material, lit));
@@ -76,25 +111,19 @@ export class MaterialReader {
 
   #build(material: gltf.Material, lit: boolean): StateSet {
     const name = material.getName();
-    const gloss = glossOf(material);
-    if (gloss) this.context.warn("specular-glossiness materials are shown as non-metals");
-    const strength = material.getExtension<EmissiveStrength>("KHR_materials_emissive_strength");
+    const { values, maps } = describeMaterial(material);
     const alphaMode = material.getAlphaMode();
     const stateSet = new StateSet({ name });
-    const texCoordSets: number[] = [];
-    for (const [map, use] of Object.entries(mapsOf(material))) {
-      const unit = PBR_UNITS[map as MapName];
-      texCoordSets[unit] = this.#addMap(stateSet, unit, use);
-    }
+    const { uses, mapUnits } = this.#assignUnits(name, maps);
+    const texCoordSets = Array.from(
+      uses,
+      (use, unit) => use ? this.#addMap(stateSet, unit, use) : 0,
+    );
     stateSet.setAttribute(
       new PbrMaterial({
         name,
-        baseColor: gloss?.getDiffuseFactor() ?? material.getBaseColorFactor(),
-        metallic: gloss ? 0 : material.getMetallicFactor(),
-        roughness: gloss ? 1 - gloss.getGlossinessFactor() : material.getRoughnessFactor(),
-        emissive: scale(material.getEmissiveFactor(), strength?.getEmissiveStrength() ?? 1),
-        normalScale: material.getNormalScale(),
-        occlusionStrength: material.getOcclusionStrength(),
+        ...values,
+        mapUnits,
         texCoordSets,
         unlit: !lit || material.getExtension("KHR_materials_unlit") !== null,
         opaque: alphaMode !== "MASK" && alphaMode !== "BLEND",
@@ -108,7 +137,39 @@ export class MaterialReader {
     } else if (alphaMode === "BLEND") {
       stateSet.setAttributeAndModes(new BlendFunc()).setRenderingHint("TRANSPARENT_BIN");
     }
+    if (lit && values.transmission) {
+      stateSet.setRenderBinDetails(GLASS_BIN);
+      this.#hasGlass = true;
+    }
     return stateSet;
+  }
+
+  /** The five common maps have their own units. A further one shares a unit if it can. */
+  #assignUnits(
+    material: string,
+    maps: readonly [PbrMap, TextureUse][],
+  ): { uses: (TextureUse | undefined)[]; mapUnits: PbrMaterial["mapUnits"] } {
+    const common = Object.keys(PBR_UNITS) as PbrMap[];
+    const uses = common.map((name) => maps.find(([each]) => each === name)?.[1]);
+    const mapUnits: Partial<Record<PbrMap, number>> = {};
+    for (const [name, use] of maps.filter(([name]) => !common.includes(name))) {
+      let unit = uses.findIndex((each) => each && readsAlike(each, use));
+      if (unit < 0) {
+        unit = SPARE_UNITS.find((spare) => !uses[spare]) ?? -1;
+        if (unit < 0) {
+          this.context.warn(
+            `the material ${
+              quote(material)
+            } has over ${TEXTURE_UNITS} textures; its ${name} map is left out`,
+          );
+          continue;
+        }
+        uses[unit] = use;
+        if (unit < common.length) mapUnits[common[unit]] = -1;
+      }
+      mapUnits[name] = unit;
+    }
+    return { uses, mapUnits };
   }
 
   /** Returns the texture coordinates that the map reads. */

@@ -99,7 +99,7 @@ export class MeshReader {
       geometry.vertexAttribs = [{ size: 1, data: new Float32Array(count).map((_, i) => i) }];
     }
     if (!geometry.normals) smooth(geometry, 0);
-    geometry.stateSet = this.materials.stateSetOf(primitive.getMaterial(), !!geometry.normals);
+    this.materials.dress(geometry, primitive);
     return geometry;
   }
 }

@@ -28,6 +28,22 @@ function schemaFor(raw: Record<string, unknown>) {
         .optional(),
     }).optional(),
   }).optional();
+  const otherImage = thing({ source: indexOf("images").optional() }).optional();
+  /** A material's extension, by the names of its numbers, colours and maps. */
+  const layer = (factors: string, colors = "", maps = "") =>
+    thing(Object.fromEntries(
+      ([[factors, "", number], [colors, "", numbers(3)], [maps, "Texture", map]] as const)
+        .flatMap(([names, ending, type]) =>
+          (names.match(/\w+/g) ?? []).map((name) => [name + ending, type])
+        ),
+    )).optional();
+  const light = thing({
+    type: z.enum(["directional", "point", "spot"]),
+    color: numbers(3),
+    intensity: number,
+    range: z.number().nonnegative().optional(),
+    spot: thing({ innerConeAngle: number, outerConeAngle: number }).optional(),
+  });
   const attributes = z.record(z.string(), accessor);
   const range = { buffer: indexOf("buffers"), byteOffset: whole.default(0), byteLength: whole };
   const stored = { bufferView: view, byteOffset: whole.default(0) };
@@ -35,6 +51,9 @@ function schemaFor(raw: Record<string, unknown>) {
   return z.looseObject({
     extensionsUsed: z.array(z.string()).default([]),
     extensionsRequired: z.array(z.string()).default([]),
+    extensions: z.looseObject({
+      KHR_lights_punctual: thing({ lights: z.array(light).optional() }).optional(),
+    }).optional(),
     buffers: list({ uri: z.string().optional(), byteLength: whole }),
     bufferViews: list({
       ...range,
@@ -59,6 +78,8 @@ function schemaFor(raw: Record<string, unknown>) {
     textures: list({
       source: indexOf("images").optional(),
       sampler: indexOf("samplers").optional(),
+      extensions: z.looseObject({ KHR_texture_basisu: otherImage, EXT_texture_webp: otherImage })
+        .optional(),
     }),
     materials: list({
       pbrMetallicRoughness: thing({
@@ -74,6 +95,43 @@ function schemaFor(raw: Record<string, unknown>) {
       normalTexture: map,
       occlusionTexture: map,
       emissiveTexture: map,
+      extensions: z.looseObject({
+        KHR_materials_anisotropy: layer("anisotropyStrength anisotropyRotation", "", "anisotropy"),
+        KHR_materials_clearcoat: layer(
+          "clearcoatFactor clearcoatRoughnessFactor",
+          "",
+          "clearcoat clearcoatRoughness clearcoatNormal",
+        ),
+        KHR_materials_dispersion: layer("dispersion"),
+        KHR_materials_emissive_strength: layer("emissiveStrength"),
+        KHR_materials_ior: layer("ior"),
+        KHR_materials_iridescence: layer(
+          "iridescenceFactor iridescenceIor iridescenceThicknessMinimum iridescenceThicknessMaximum",
+          "",
+          "iridescence iridescenceThickness",
+        ),
+        KHR_materials_pbrSpecularGlossiness: layer(
+          "glossinessFactor",
+          "specularFactor",
+          "diffuse specularGlossiness",
+        ),
+        KHR_materials_sheen: layer(
+          "sheenRoughnessFactor",
+          "sheenColorFactor",
+          "sheenColor sheenRoughness",
+        ),
+        KHR_materials_specular: layer(
+          "specularFactor",
+          "specularColorFactor",
+          "specular specularColor",
+        ),
+        KHR_materials_transmission: layer("transmissionFactor", "", "transmission"),
+        KHR_materials_volume: layer(
+          "thicknessFactor attenuationDistance",
+          "attenuationColor",
+          "thickness",
+        ),
+      }).optional(),
     }),
     meshes: list({
       primitives: list({

@@ -104,6 +104,7 @@ class GlbWriter {
   /** `baked` holds the transforms above that glTF cannot express, which go into the vertices. */
   add(parent: gltf.Node, node: Node, above: StateSet, baked?: Mat4): void {
     if (node.nodeMask === 0) return;
+    if (node instanceof Camera && node.pictureMargin && node.children.length === 0) return;
     if (node instanceof Camera || node instanceof Projection) {
       return this.context.warn("nested cameras, such as HUDs, are left out");
     }

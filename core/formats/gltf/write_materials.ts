@@ -80,6 +80,15 @@ export class MaterialWriter {
       else if (!given && entry.unit) this.context.warn("only the first texture unit is written");
     }
     const pbr = given ?? approximate(state, colored);
+    const { transmission, clearcoat, iridescence, anisotropy, sheenColor, specularColor } = pbr;
+    if (
+      [transmission, clearcoat, iridescence, anisotropy, ...sheenColor].some(Boolean) ||
+      [pbr.ior / 1.5, pbr.specular, ...specularColor].some((part) => part !== 1)
+    ) {
+      this.context.warn(
+        "materials are written as plain metallic-roughness, without glass, coats or sheen",
+      );
+    }
     const strength = Math.max(1, ...pbr.emissive);
     const material = document.createMaterial(pbr.name)
       .setBaseColorFactor([...pbr.baseColor])
@@ -104,12 +113,17 @@ export class MaterialWriter {
       material.setAlphaMode("MASK").setAlphaCutoff(Math.max(0.004, mask.referenceValue));
     }
     const maps = ["BaseColor", "MetallicRoughness", "Normal", "Occlusion", "Emissive"] as const;
-    for (const unit of given ? Object.values(PBR_UNITS) : [0]) {
+    const units = { ...PBR_UNITS, ...pbr.mapUnits };
+    for (const [name, slot] of Object.entries(PBR_UNITS).slice(0, given ? undefined : 1)) {
+      const unit = units[name as keyof typeof PBR_UNITS];
+      if (unit < 0) continue;
       const texture = state.getAttribute(Texture2D, unit);
       const image = texture?.images[0];
       if (!image?.width || !isOn(state, "TEXTURE_2D", unit)) continue;
-      material[`set${maps[unit]}Texture`](this.#textureOf(image));
-      const info = material[`get${maps[unit]}TextureInfo`]()!.setTexCoord(pbr.texCoordSets[unit]);
+      material[`set${maps[slot]}Texture`](this.#textureOf(image));
+      const info = material[`get${maps[slot]}TextureInfo`]()!.setTexCoord(
+        pbr.texCoordSets[unit] ?? 0,
+      );
       this.#describe(info, texture!, state.getAttribute(TexMat, unit));
     }
     return material;

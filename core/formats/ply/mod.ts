@@ -1,4 +1,5 @@
 import { InputError } from "../../base/errors.ts";
+import { clamp } from "../../base/math.ts";
 import { narrowText } from "../../base/text.ts";
 import { Geometry } from "../../scene/geometry.ts";
 import { Geode } from "../../scene/group.ts";
@@ -26,6 +27,9 @@ const NORMALS = ["nx ny nz", "normal_x normal_y normal_z"];
 const COLORS = ["red green blue", "diffuse_red diffuse_green diffuse_blue", "r g b"];
 const TEX_COORDS = ["s t", "u v", "texture_u texture_v", "texture_s texture_t"];
 const CORNERS = ["vertex_indices", "vertex_index"];
+/** The constant term of a Gaussian splat's spherical harmonics, and the value of that harmonic. */
+const SPLAT_COLORS = ["f_dc_0 f_dc_1 f_dc_2"];
+const FIRST_HARMONIC = 0.5 / Math.sqrt(Math.PI);
 const NONE = new Uint32Array(0);
 
 /** The columns of the first set of names that the element has in full. */
@@ -40,7 +44,13 @@ function colorReader(
   element: PlyElement,
 ): ((values: Float64Array, out: NumberList<Float32Array>) => void) | undefined {
   const rgb = columnsOf(element, COLORS);
-  if (!rgb) return undefined;
+  if (!rgb) {
+    const terms = columnsOf(element, SPLAT_COLORS);
+    return terms && ((values, out) => {
+      for (const column of terms) out.push(clamp(0.5 + FIRST_HARMONIC * values[column], 0, 1));
+      out.push(1);
+    });
+  }
   const columns = [...rgb, ...columnsOf(element, ["alpha"]) ?? []];
   const scales = columns.map((column) => 1 / element.properties[column].type.full);
   return (values, out) => {
@@ -162,6 +172,7 @@ async function readNode(bytes: Uint8Array, context: ReadContext): Promise<Node> 
   const header = readHeader(text);
   const vertices = header.elements.find(({ name }) => name === "vertex");
   if (!vertices?.count) throw new InputError("the file holds no vertices", context);
+  if (columnsOf(vertices, SPLAT_COLORS)) context.warn("Gaussian splats are drawn as points");
   const salvage = salvageRows(text.bytes.subarray(text.offset), header, vertices);
   if (salvage) {
     context.warn(

@@ -196,8 +196,8 @@ Deno.test("what is not supported is named, and the rest loads", async () => {
         /"my map.png": no such file/,
       ],
       [
-        await read({ ...TEXTURED, textures: [{}], extensionsRequired: ["KHR_texture_basisu"] }),
-        /"KHR_texture_basisu" is not supported/,
+        await read({ ...TEXTURED, textures: [{}], extensionsRequired: ["EXT_texture_astc"] }),
+        /"EXT_texture_astc" is not supported/,
       ],
     ] as const
   ) {

@@ -2,7 +2,7 @@ import { messageOf } from "../../../core/base/errors.ts";
 import { warnOnce } from "../../../core/base/notify.ts";
 import { NONE, type StateRecord } from "../../../core/flat/records.ts";
 import type { RenderScene } from "../../../core/flat/render_scene.ts";
-import { TEXTURE_UNITS } from "../../../core/scene/geometry.ts";
+import { ENVIRONMENT_UNIT } from "../../../core/state/pbr.ts";
 import type { SortMode } from "../../../core/state/state_set.ts";
 import { TEXTURE_MODES } from "../../../core/state/texture.ts";
 import { TRAIT } from "../state/traits.ts";
@@ -38,6 +38,8 @@ export interface GpuMaterial extends DynamicState {
   /** The `TRAIT` bits that it allows, if its bin is sorted by state. */
   readonly traits: number;
   readonly sortMode?: SortMode;
+  /** Whether it shows the picture behind it. */
+  readonly refracts: boolean;
   /** What it reads. */
   readonly textures: readonly GPUTexture[];
 }
@@ -154,13 +156,15 @@ export class MaterialStore implements Disposable {
     for (const unit of record.units) {
       const id = unit.Texture ?? NONE;
       if (id === NONE) continue;
-      wholeNumber(unit.unit, (units.at(-1)?.unit ?? -1) + 1, TEXTURE_UNITS - 1, "texture unit");
+      wholeNumber(unit.unit, (units.at(-1)?.unit ?? -1) + 1, ENVIRONMENT_UNIT, "texture unit");
       entry.textureIds.push(id);
       this.#entriesByTexture.getOrInsert(id, new Set()).add(entry);
       const type = this.scene.records.textures.get(id)?.type;
       const enabled = (type ? [TEXTURE_MODES[type]] : Object.values(TEXTURE_MODES))
         .some((mode) => unit.modes[mode]);
-      if (!enabled && !stages.some((sources) => mentions(sources, `texture${unit.unit}`))) continue;
+      const isRead = enabled || unit.unit === ENVIRONMENT_UNIT ||
+        stages.some((sources) => mentions(sources, `texture${unit.unit}`));
+      if (!isRead) continue;
       const texture = this.textures.get(id);
       if (texture === "awaited") return undefined;
       if (texture === "empty") continue;
@@ -205,9 +209,14 @@ export class MaterialStore implements Disposable {
       group,
       traits: traitsOf(shading, raster, dynamic),
       sortMode: record.sortMode,
+      refracts: refracts(shading),
       textures: bound.map(({ texture }) => texture),
     };
   }
+}
+
+function refracts({ pbr }: Shading): boolean {
+  return !!pbr?.features.includes("transmission");
 }
 
 function traitsOf(shading: Shading, raster: Raster, dynamic: DynamicState): number {
@@ -222,7 +231,7 @@ function traitsOf(shading: Shading, raster: Raster, dynamic: DynamicState): numb
     faces[0]?.cull === "back" && raster.counterClockwise;
   const opaque = unordered && plain && faces.length === 1 && keepsOutsides &&
     !shading.alphaTest && !program?.fragment.length && shading.clipPlanes.length === 0 &&
-    !raster.bias;
+    !raster.bias && !refracts(shading);
   let traits = TRAIT.drawn | (unordered ? TRAIT.unordered : 0) | (plain ? TRAIT.plain : 0) |
     (opaque ? TRAIT.opaque : 0);
   if (raster.writeMask === GPUColorWrite.ALL && !scissor && !depthRange) traits |= TRAIT.covers;

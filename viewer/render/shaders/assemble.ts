@@ -7,7 +7,7 @@ import { hooksOf, mentions, sourcesOf } from "../state/read_program.ts";
 import { fixedFragment, fragmentBody } from "./fragment.ts";
 import { placeInstance, readInstance } from "./instancing.ts";
 import { isLitPerPixel, MATERIAL_STRUCT, SURFACE_STRUCT } from "./lighting.ts";
-import { PBR_FUNCTIONS } from "./pbr.ts";
+import { pbrFunctions } from "./pbr_functions.ts";
 import { PICTURE_AT } from "./picture.ts";
 import { declareBindings, declareUniforms, standardUniforms } from "./program.ts";
 import { declareColor, declareUnit } from "./texturing.ts";
@@ -132,11 +132,12 @@ export function assemble(variant: Variant): ShaderPair {
     joined(pixelSources),
     shared,
     program && declareBindings(program, "fragment"),
-    mentions(pixelSources, "osg_pictureAt") && PICTURE_AT,
+    (mentions(pixelSources, "osg_pictureAt") || shading.pbr?.features.includes("transmission")) &&
+      PICTURE_AT,
     SURFACE_STRUCT,
     pixelStandard.declarations,
     "var<private> osg_FrontFacing: bool; var<private> osg_CanvasCoord: vec2f;",
-    shading.pbr && PBR_FUNCTIONS,
+    shading.pbr && pbrFunctions(shading.pbr),
     fixedPixels,
     `@fragment fn osg_main(crossing: osg_Crossing${
       /\bfront\b/.test(pixelBody) ? ", @builtin(front_facing) front: bool" : ""

@@ -58,6 +58,10 @@ export function reachOf(kind: LightKind, light: string): string {
 /** Statements that set the colours of `out` from `in.color`, `eye` and `normal`. */
 export function vertexLighting(variant: Variant): string {
   const { lit, pbr, twoSided } = variant.shading;
+  if (pbr?.features.includes("volume")) {
+    // A PbrMaterial has no back colour, so that carries the scale of its thickness.
+    return "out.color = in.color; out.backColor.x = pow(abs(determinant(osg_rows)), 1.0 / 3);";
+  }
   if (!lit || pbr) return "out.color = in.color;";
   if (isLitPerPixel(variant)) return "out.color = in.color; out.backColor = in.color;";
   return lines(

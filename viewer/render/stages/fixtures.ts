@@ -37,7 +37,8 @@ export function viewFixtures({ viewMatrix, head, settings }: Viewpoint): Fixture
   if (settings.lightingMode === "NO_LIGHT") return fixtures;
   const toRoom = settings.lightingMode === "SKY_LIGHT" ? viewMatrix : identity();
   const position: Vec4 = settings.lightAtHead ? [...head, 1] : settings.light.position;
-  tolerating(() => addLight(fixtures, { ...settings.light, position }, toRoom));
+  const isHeadlight = settings.lightingMode === "HEADLIGHT";
+  tolerating(() => addLight(fixtures, { ...settings.light, position }, toRoom, isHeadlight));
   return fixtures;
 }
 
@@ -86,9 +87,14 @@ function add(fixtures: Fixtures, record: FixtureRecord, toRoom: Mat4): void {
   }
 }
 
-function addLight(fixtures: Fixtures, light: AttributeValues<Light>, toRoom: Mat4): void {
+function addLight(
+  fixtures: Fixtures,
+  light: AttributeValues<Light>,
+  toRoom: Mat4,
+  isHeadlight = false,
+): void {
   const position = four(vec4.transformMat4([0, 0, 0, 0], light.position, toRoom), "Light.position");
-  const packed = packLight(light, position, transformVector(toRoom, light.direction));
+  const packed = packLight(light, position, transformVector(toRoom, light.direction), isHeadlight);
   fixtures.lights[wholeNumber(light.lightNum, 0, LIGHTS - 1, "Light.lightNum")] = packed;
 }
 

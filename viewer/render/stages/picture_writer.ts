@@ -70,7 +70,15 @@ export class PictureWriter {
         clearer.clear(passes.pass, surface, viewport, shown(own));
         this.context.forget();
       }
-      this.#writeRuns(list, stages, first, run);
+      let glass = surface === screen ? first : run;
+      while (glass < run && !stages.refracts(glass)) glass++;
+      this.#writeRuns(list, stages, first, glass);
+      if (glass < run) {
+        passes.begin(surface, {}, true);
+        picture!.copyTo(passes.encoder, picture!.backdrop.texture);
+        this.context.forget();
+        this.#writeRuns(list, stages, glass, run);
+      }
       if (surface !== screen) this.#finishTextures(id, placed, stages);
     }
     picture?.copyTo(passes.encoder, target);

@@ -52,6 +52,8 @@ export class StageBinder {
   readonly screen: RenderTarget;
   /** What `screen` belongs to, if full-screen passes come between it and the target. */
   readonly picture: PictureBuffers | undefined;
+  /** How far glass may look aside, if there is glass and a Camera has a `pictureMargin`. */
+  readonly #glassMargin: number | undefined;
   readonly #postProcess: PostProcess | undefined;
   readonly #placed = new Map<number, PlacedStage | undefined>();
   readonly #bound = new Map<number, BoundStage | undefined>();
@@ -63,7 +65,7 @@ export class StageBinder {
   constructor(
     private readonly request: DrawRequest,
     private readonly context: StageContext,
-    materials: readonly (GpuMaterial | undefined)[],
+    private readonly materials: readonly (GpuMaterial | undefined)[],
     hasPasses: boolean,
   ) {
     const { target, pass, viewpoint, list } = request;
@@ -76,6 +78,12 @@ export class StageBinder {
     if (hasPasses) {
       this.picture = new PictureBuffers(device, pictures, mapping, depthFormat, samples);
       this.screen = this.picture.surface;
+      const margins = [...list.stages].flatMap((id) =>
+        scene.records.stages.get(id)?.pictureMargin ?? []
+      );
+      if (margins.length > 0 && materials.some((material) => material?.refracts)) {
+        this.#glassMargin = Math.max(...margins);
+      }
     } else {
       const view = target.createView();
       this.screen = {
@@ -115,6 +123,11 @@ export class StageBinder {
     return !!target && !!this.#postProcess?.targets.has(target);
   }
 
+  /** Whether a run is of glass that needs the picture so far. */
+  refracts(run: number): boolean {
+    return this.#glassMargin !== undefined && !!this.materials[run]?.refracts;
+  }
+
   /** Uploads a stage's block, the first time that it is asked for. `run` is what it is to draw. */
   bind(id: number, run = NONE): BoundStage | undefined {
     const isQuad = this.#postProcess?.quads.has(run);
@@ -127,6 +140,9 @@ export class StageBinder {
         const { canvasPixels, width, height } = mapping;
         mapping = new CanvasMapping(invert(clipToTexture!), canvasPixels, width, height);
         lineage = { ...lineage, viewport: undefined };
+      }
+      if (this.#glassMargin !== undefined && !lineage.target) {
+        lineage = { ...lineage, margin: lineage.margin ?? this.#glassMargin };
       }
       const isForPicture = this.isForPicture(lineage);
       const view = stageView(

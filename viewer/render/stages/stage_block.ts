@@ -12,7 +12,7 @@ export interface Times {
   readonly seconds: readonly number[];
 }
 
-const LIGHT_FLOATS = 24;
+const LIGHT_FLOATS = 28;
 /** The size of `osg_Stage`, in floats. */
 export const STAGE_FLOATS = 4 * 16 + 3 * 12 + 11 * 4 + LIGHTS * LIGHT_FLOATS + CLIP_PLANES * 4 +
   TEXTURE_UNITS * 16;

@@ -28,9 +28,13 @@ export interface PackedLight {
   readonly values: readonly number[];
 }
 
-/** The WGSL type that `packLight` fills. */
+/**
+ * The WGSL type that `packLight` fills. `limits` are for PbrMaterials: one over the range, one over the
+ * span of cosines in which a spot fades, and 1 for the view's headlight.
+ */
 export const LIGHT_STRUCT = `struct osg_Light {
   ambient: vec4f, diffuse: vec4f, specular: vec4f, position: vec4f, spot: vec4f, falloff: vec4f,
+  limits: vec4f,
 }`;
 
 /** Packs a light, with its position and direction given in the room. */
@@ -38,9 +42,12 @@ export function packLight(
   light: AttributeValues<Light>,
   position: Vec4 = light.position,
   direction: Vec3 = light.direction,
+  isHeadlight = false,
 ): PackedLight {
   const [x, y, z, w] = four(position, "Light.position");
   const cutoff = finite(light.spotCutoff, "Light.spotCutoff");
+  const cosine = (degrees: number): number => Math.cos(degrees * Math.PI / 180);
+  const fade = cosine(light.spotInnerCutoff ?? cutoff) - cosine(cutoff);
   return {
     kind: cutoff < 180 ? "spot" : w === 0 ? "directional" : "point",
     values: [
@@ -48,13 +55,14 @@ export function packLight(
       light.diffuse,
       light.specular,
       w === 0 ? [...normalize([x, y, z]), 0] : [x / w, y / w, z / w, 1],
-      [...normalize(direction), Math.cos(cutoff * Math.PI / 180)],
+      [...normalize(direction), cosine(cutoff)],
       [
         light.constantAttenuation,
         light.linearAttenuation,
         light.quadraticAttenuation,
         light.spotExponent,
       ],
+      [light.range ? 1 / light.range : 0, 1 / Math.max(fade, 1e-6), Number(isHeadlight), 0],
     ].flatMap((part) => four(part, "Light")),
   };
 }

@@ -4,6 +4,7 @@ import type { MaterialSide } from "../../../core/state/lighting.ts";
 import type { Mode } from "../../../core/state/state_attribute.ts";
 import { type Block, packLight } from "./block.ts";
 import { finite, four, oneOf, pick } from "../gpu/checks.ts";
+import { readPbr } from "./read_pbr.ts";
 import type { ProgramShading, Shading, UnitShading } from "./shading.ts";
 
 /** How many lights there are. */
@@ -129,12 +130,7 @@ function readSurface(record: StateRecord, block: Block, litByDefault: boolean): 
   const lit = record.modes.LIGHTING ?? litByDefault;
 
   if (material.type === "PbrMaterial") {
-    const { metallic, roughness, normalScale, occlusionStrength } = material;
-    block.vector("color", [1, 1, 1, 1]);
-    block.vector("baseColor", material.baseColor);
-    block.vector("emissive", [...material.emissive, 0]);
-    block.vector("pbr", [metallic, roughness, normalScale, occlusionStrength]);
-    const pbr = { opaque: !!material.opaque };
+    const pbr = readPbr(material, record.attributes.Environment, block, lit && !material.unlit);
     if (!lit || material.unlit) return { ...UNLIT, pbr };
     const lights = readLights(record, block, litByDefault);
     return { ...UNLIT, pbr, lit: true, lights, twoSided: !!material.doubleSided };

@@ -102,7 +102,7 @@ export function readUnit(
       : undefined,
     coordSet: material?.type === "PbrMaterial"
       ? wholeNumber(
-        material.texCoordSets[unit] ?? unit,
+        material.texCoordSets[unit] ?? 0,
         0,
         TEXTURE_UNITS - 1,
         "PbrMaterial.texCoordSets",

@@ -1,6 +1,7 @@
 /** All that a state contributes to the text of its shaders. It is plain data, and their cache key. */
 import type { PixelFormat } from "../../../core/state/image.ts";
 import type { ColorMode, Fog } from "../../../core/state/lighting.ts";
+import type { PbrMap } from "../../../core/state/pbr.ts";
 import type { UniformType } from "../../../core/state/program.ts";
 import type { PointSprite, PolygonMode } from "../../../core/state/rasterization.ts";
 import type { Texture } from "../../../core/state/texture.ts";
@@ -74,6 +75,24 @@ export interface ProgramShading {
   readonly bindings: readonly ProgramBinding[];
 }
 
+/** A part of glTF's surface that only some materials pay for. */
+export type PbrFeature =
+  | "transmission"
+  | "volume"
+  | "dispersion"
+  | "clearcoat"
+  | "sheen"
+  | "iridescence"
+  | "anisotropy";
+
+/** What a PbrMaterial and its Environment use. */
+export interface PbrShading {
+  readonly opaque: boolean;
+  readonly features: readonly PbrFeature[];
+  readonly mapUnits: Readonly<Partial<Record<PbrMap, number>>>;
+  readonly toneMapped: boolean;
+}
+
 /** What the shaders of a state do. */
 export interface Shading {
   /** The members of the state's uniform block. */
@@ -81,7 +100,7 @@ export interface Shading {
   readonly lit: boolean;
   /** The lights that are on. Those with no kind of their own come from the stage. */
   readonly lights: readonly { readonly index: number; readonly own?: LightKind }[];
-  readonly pbr?: { readonly opaque: boolean };
+  readonly pbr?: PbrShading;
   readonly colorMode: ColorMode;
   /** Whether `colorMode` holds only for meshes that have colours, as with OSG's default material. */
   readonly needsColors?: boolean;
