@@ -8,6 +8,7 @@ import { parseArgs } from "node:util";
 import { sharedData } from "../support/data.ts";
 import { TempFolder } from "../support/process.ts";
 import { INTERNALS } from "./internals.ts";
+import { compareMaterials, sampleModels } from "./materials.ts";
 import { SECTIONS, SPEED_UPS, STARTS, TENFOLD } from "./sections.ts";
 import { Arena } from "./versus.ts";
 
@@ -19,6 +20,7 @@ const ROWS = {
   gltf: ["engines"],
   start: Object.keys(STARTS),
   pictures: Object.keys(SPEED_UPS),
+  materials: sampleModels(),
   huge: ["mesh50M", "points100M"],
   cpu: GENERATED,
   growth: GENERATED,
@@ -71,5 +73,7 @@ for (const name of sections) {
   const scenes = ROWS[name].filter((scene) =>
     (wanted?.includes(scene) ?? true) && isAvailable(scene)
   );
-  if (scenes.length > 0) await (SECTIONS[name] ?? INTERNALS[name])(arena, scenes, Number(rounds));
+  if (scenes.length === 0) continue;
+  if (name === "materials") await compareMaterials(scenes, keep);
+  else await (SECTIONS[name] ?? INTERNALS[name])(arena, scenes, Number(rounds));
 }
