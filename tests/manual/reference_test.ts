@@ -10,7 +10,7 @@ import { writeReference } from "./reference.ts";
 const SOURCES = Map.groupBy(
   globSync("{core,config,viewer,kits,cluster,app}/**/*.ts", { cwd: ROOT }).flatMap((file) => [
     ...readFileSync(join(ROOT, file), "utf8")
-      .matchAll(/^(?:export )?(?:abstract )?class (\w+)[^]*?^\}/gm),
+      .matchAll(/^(?:export )?(?:abstract )?class (\w+)(?:.*\{\}$|[^]*?^\})/gm),
   ]),
   ([, name]) => name,
 );
