@@ -193,6 +193,39 @@ export type { StateCallback } from "./core/state/state_object.ts";
 // Effects
 export { Effect, EffectChain, type EffectOptions } from "./kits/effects/effect.ts";
 
+// Simulation, terrain and draggers
+export { DOFTransform, type MultOrder } from "./kits/sim/dof_transform.ts";
+export {
+  BlinkSequence,
+  LightPoint,
+  LightPointNode,
+  type Pulse,
+  SequenceGroup,
+} from "./kits/sim/light_points.ts";
+export { computeHeightAboveTerrain, computeLineOfSight } from "./kits/sim/line_of_sight.ts";
+export { MultiSwitch } from "./kits/sim/multi_switch.ts";
+export { OverlayNode } from "./kits/sim/overlay_node.ts";
+export { ColorRange, ScalarBar } from "./kits/sim/scalar_bar.ts";
+export {
+  type AngleRange,
+  AzimElevationSector,
+  AzimSector,
+  ConeSector,
+  DirectionalSector,
+  ElevationSector,
+  Sector,
+} from "./kits/sim/sectors.ts";
+export { type SegmentPart, SphereSegment } from "./kits/sim/sphere_segment.ts";
+export { HeightFieldLayer, ImageLayer, Locator, TerrainLayer } from "./kits/terrain/layers.ts";
+export { Terrain, TerrainTile } from "./kits/terrain/terrain.ts";
+export { Dragger, type MotionCommand } from "./kits/manipulator/dragger.ts";
+export {
+  ScaleAxisDragger,
+  TabBoxDragger,
+  TrackballDragger,
+  TranslateAxisDragger,
+} from "./kits/manipulator/draggers.ts";
+
 // Files
 export {
   readImageFile,

@@ -5,6 +5,13 @@
 import { installKits } from "../core/base/kits.ts";
 
 installKits(import.meta.url, {
+  sim: {
+    drawing: () => import("./sim/drawing.ts"),
+    files: () => import("./sim/files.ts"),
+    libraries: ["osgSim"],
+  },
+  terrain: { files: () => import("./terrain/files.ts"), libraries: ["osgTerrain"] },
+  manipulator: { files: () => import("./manipulator/files.ts"), libraries: ["osgManipulator"] },
   animation: {
     drawing: () => import("./animation/drawing.ts"),
     files: () => import("./animation/files.ts"),

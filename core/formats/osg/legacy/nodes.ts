@@ -18,14 +18,13 @@ import { StateSet } from "../../../state/state_set.ts";
 import { Texture } from "../../../state/texture.ts";
 import { TexGen } from "../../../state/texturing.ts";
 import { Occluder, SEQUENCE_LOOP_MODE } from "../classes/groups.ts";
-import type { SwitchSets } from "../classes/kits.ts";
 import { isUpdateCallback } from "../classes/node.ts";
 import { describe } from "../classes/object.ts";
 import { attach, insertPoints, RENDER_ORDER, Viewport } from "../classes/transforms.ts";
 import { BOOL, DOUBLE, INT, listOf, QUAT, STRING, VEC3D } from "../codecs.ts";
 import { type AnyDialect, dialect, dropBlock, type Handler, into } from "./dialect.ts";
 
-/** The most sets of values that a MultiSwitch may have. */
+/** The most values that a Switch's `value` may stand for. */
 const MAX_SWITCH_SETS = 65536;
 
 /** A file lists a node's callbacks one after another. Those that can nest another do. */
@@ -88,15 +87,6 @@ const readBufferComponent: Handler<Camera> = (reader, camera) => {
   if (texture) attach(camera, buffer, texture, layer);
 };
 
-const readSwitchValues: Handler<Switch> = (reader, node) => {
-  const { input } = reader;
-  if (input.isAtBlock) return void (node.values = listOf(BOOL).read(input)!);
-  const index = input.int();
-  const values = listOf(BOOL).read(input)!;
-  const sets = reader.notes<SwitchSets>(node).sets ??= [];
-  if (index >= 0 && index < MAX_SWITCH_SETS) (sets as (readonly boolean[])[])[index] = values;
-};
-
 function areaPart(index: number): Handler<Viewport> {
   return ({ input }, viewport) => {
     viewport.area = viewport.area.with(index, input.double()) as unknown as Viewport["area"];
@@ -117,7 +107,6 @@ export const NODE_DIALECTS: readonly AnyDialect[] = [
   NODE,
   dialect(MatrixTransform, {
     keywords: {
-      multOrder: "HPRMultOrder",
       MatrixInSkeletonSpace: dropBlock,
       InvBindMatrixInSkeletonSpace: dropBlock,
     },
@@ -144,7 +133,7 @@ export const NODE_DIALECTS: readonly AnyDialect[] = [
   }),
   dialect(Switch, {
     keywords: {
-      ValueList: readSwitchValues,
+      ValueList: into<Switch, readonly boolean[]>(listOf(BOOL), "values"),
       value({ input }, node): void {
         const value = input.symbol();
         node.newChildDefaultValue = value === "ALL_CHILDREN_ON" || value === -1;

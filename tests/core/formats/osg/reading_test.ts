@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import "../../../../kits/list.ts";
 import { transformPoint } from "../../../../core/base/math.ts";
 import { writeNodeFile } from "../../../../core/formats/registry.ts";
 import { Geometry } from "../../../../core/scene/geometry.ts";
@@ -202,12 +203,12 @@ Deno.test("a geometry shader and unknown classes get one warning each, and the r
     Shader { type GEOMETRY code { "void main() { gl_Position = vec4(${id}); }" } } }
     Material { shininess 7 } LineStipple { factor 2 pattern 0xf0 } }`;
   const text = `Switch { ${program(1)} ValueList { 0 0 1 } num_children 3
-    osgSim::LightPointNode { num_lightpoints 0 }
-    osgSim::LightPointNode { num_lightpoints 0 }
+    osgVolume::VolumeTile { }
+    osgVolume::VolumeTile { }
     Geode { ${program(2)} ${legacyGeometry()} } }`;
   await inEachFormat("in.osg", text, ({ root, warnings }, format) => {
     assert.equal(warnings.length, 3, `${format}: ${warnings}`);
-    for (const name of [/GLSL program "toon"/, /LightPointNode/, /LineStipple/]) {
+    for (const name of [/GLSL program "toon"/, /VolumeTile/, /LineStipple/]) {
       assert.match(warnings.join(), name);
     }
     assert.equal(root.stateSet.getAttribute(Material).shininess, 7);
