@@ -35,6 +35,11 @@ installKits(import.meta.url, {
     files: () => import("./shadows/files.ts"),
     libraries: ["osgShadow"],
   },
+  media: {
+    drawing: () => import("./media/drawing.ts"),
+    reader: () => import("./media/reader.ts"),
+    extensions: "jpg png webp tif tiff btf gif bmp tga rgb dds ktx2 dzi pdf".split(" "),
+  },
   points: {
     drawing: () => import("./points/drawing.ts"),
     reader: () => import("./points/reader.ts"),

@@ -7,6 +7,7 @@ import { notify } from "../../core/base/notify.ts";
 import { Registry } from "../../core/formats/registry.ts";
 import { Group } from "../../core/scene/group.ts";
 import { Node } from "../../core/scene/node.ts";
+import { MediaNode } from "../../kits/media/media_node.ts";
 import type { Viewer } from "../../viewer/view/viewer.ts";
 
 import { isApplication } from "../project/applications.ts";
@@ -61,7 +62,18 @@ export function shadowModels(viewer: Viewer): void {
 /** Shows the models, or the demo if there are none. */
 export async function showModels(viewer: Viewer, names: readonly string[]): Promise<void> {
   if (names.length > 0) {
-    const models = await loadModels(names, viewer.layout.display);
+    const models = await loadModels(names, viewer.layout.display) as Group;
+    const media = models.children.filter((each) => each instanceof MediaNode);
+    if (names.length === 1 && media[0] && !media[0].options.inWorld) {
+      const { presentMedia } = await import("../../kits/media/presentation.ts");
+      models.children = [];
+      return presentMedia(viewer.view, media[0]);
+    }
+    if (
+      !media[0] && /\b(mapping|stereoLayout)=/.test(Registry.instance.options.optionString ?? "")
+    ) {
+      notify("WARN", "--mapping and --stereo-layout have no effect: there is no picture or film");
+    }
     const sun = shadowed.has(viewer) ? await import("../../kits/shadows/sunlit.ts") : undefined;
     viewer.scene = sun?.sunlit(models) ?? models;
     viewer.view.homePosition = sun?.viewFromAbove(models);

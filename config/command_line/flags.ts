@@ -73,6 +73,21 @@ function setConfig({ placement }: ViewArguments, file: string): void {
   placement.config = { file, origin: file };
 }
 
+function addReaderOption(to: ViewArguments, words: string): void {
+  to.readerOptions = `${to.readerOptions} ${words}`.trim();
+}
+
+/** A flag that stands for a reader's option. Its usage lists the values. */
+function readerChoice(usage: string, option: string, summary: string): ViewFlag {
+  const choices = usage.split(" ")[1].split("|");
+  return flag(usage, summary, (to, [word], source) => {
+    if (!choices.includes(word.toLowerCase())) {
+      throw new InputError(`expected one of ${choices.join(", ")}, got ${show(word)}`, { source });
+    }
+    addReaderOption(to, `${option}=${word}`);
+  });
+}
+
 /** The flags that say how `view` runs. */
 export const RUN_FLAGS: readonly ViewFlag[] = [
   flag("--headless", "Draws offscreen; no display is needed.", (to) => to.headless = true),
@@ -142,7 +157,25 @@ export const RUN_FLAGS: readonly ViewFlag[] = [
   flag(
     "-O OPTIONS",
     "Options for the file readers, such as noRotation.",
-    (to, [word]) => to.readerOptions = `${to.readerOptions} ${word}`.trim(),
+    (to, [word]) => addReaderOption(to, word),
+  ),
+  readerChoice(
+    "--mapping flat|panorama|fulldome",
+    "mapping",
+    "How a picture or a film lies around the viewer. Flat is fitted to the canvas.",
+  ),
+  readerChoice(
+    "--stereo-layout mono|side-by-side|top-bottom",
+    "stereoLayout",
+    "How a picture or a film holds the two eyes' views. The left eye's comes first.",
+  ),
+  flag(
+    "--image FILE",
+    "Shows a picture as a rectangle in the world, as osgviewer does.",
+    (to, [word]) => {
+      to.scene.push(word);
+      addReaderOption(to, "inWorld");
+    },
   ),
   flag(
     "--enable-object-cache",
@@ -243,9 +276,9 @@ const IGNORED_FLAGS = Object.entries(INERT_FLAGS).map(([name, [values, reason]])
 );
 
 /** Ignoring these would leave nothing to show. */
-const REFUSED_FLAGS = ["--image", "--dem"].map((name) =>
+const REFUSED_FLAGS = ["--dem"].map((name) =>
   flag(`${name} FILE`, "", () => {
-    throw new InputError("not supported; an application can show a Texture2D or a HeightField", {
+    throw new InputError("not supported; an application can show a HeightField", {
       source: name,
     });
   })

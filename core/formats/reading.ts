@@ -141,7 +141,8 @@ export class Reading {
   async #masterOf(file: FoundFile): Promise<FoundFile> {
     const { masterFileName, fileNames } = await this.#store.archive(file);
     const models = fileNames.filter((each) =>
-      this.#registry.supports(extensionOf(each), "readNode")
+      this.#registry.supports(extensionOf(each), "readNode") &&
+      this.#registry.kitFor(extensionOf(each)) !== "media"
     );
     const name = masterFileName ||
       models.find((each) => !isImported(this.#registry.resolveAlias(extensionOf(each)))) ||

@@ -72,7 +72,9 @@ export class Registry {
   readonly #store = new FileStore({
     settings: this,
     isArchive: (extension) => this.supports(extension, "openArchive"),
-    isReadInParts: (extension) => this.kitFor(extension) !== undefined,
+    // A texture is looked for in several places, and only a download tells where it is.
+    isReadInParts: (extension) =>
+      this.kitFor(extension) !== undefined && !this.supports(extension, "readImage"),
     openArchive: async (file, location) => {
       const context = fileContext(location, this.resolveAlias(extensionOf(location)), this.options);
       return await (await this.readerWriterFor(context, "openArchive")).openArchive(file, context);

@@ -13,7 +13,7 @@ import type { LasChunk } from "./las_chunks.ts";
 import { faultAt, type LasHeader } from "./las_header.ts";
 import { decodePoints, unpackRecords } from "./las_points.ts";
 import type { LasSummary } from "./las_summary.ts";
-import { makeRoom, partOf, removeQuietly } from "./octree_cache.ts";
+import { makeRoom, partOf, removeQuietly } from "../../core/base/file_cache.ts";
 import { CLOUD_LAYOUT, POINT_BYTES } from "./point_layout.ts";
 import { SpilledBuild } from "./spilled_build.ts";
 

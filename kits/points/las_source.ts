@@ -15,13 +15,14 @@ import {
   type OpenLas,
   tooManyPoints,
 } from "./las_job.ts";
-import { octreeCache, removeQuietly } from "./octree_cache.ts";
+import { fileCache, removeQuietly } from "../../core/base/file_cache.ts";
 
 const FORMAT = "point cloud 1";
 
 /** Nothing is built until the cloud is shown. */
 export function lasSource(las: OpenLas): CloudSource {
-  const count = las.chunks.reduce((sum, { count }) => sum + count, 0), cache = octreeCache();
+  const count = las.chunks.reduce((sum, { count }) => sum + count, 0),
+    cache = fileCache("TESSERA_POINT_CACHE", "points");
   if (count * CACHED_POINT_BYTES > cache.maxBytes) {
     throw new InputError(tooManyPoints(las.file.location));
   }

@@ -72,7 +72,8 @@ Deno.test("bad flags are refused", async () => {
     "--vsync maybe": /expected ON or OFF/,
     "--listen host:99999": /^--listen: expected HOST:PORT/,
     "--clear-color 255,0,0": /each from 0 to 1/,
-    "--image a.png": /not supported/,
+    "--dem a.tif": /not supported/,
+    "--mapping cube": /^--mapping: expected one of flat, panorama, fulldome/,
     "a.json b.json": /^b.json: expected one config/,
   };
   for (const [line, message] of Object.entries(cases)) {

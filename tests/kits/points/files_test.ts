@@ -16,7 +16,7 @@ import { readLasHeader } from "../../../kits/points/las_header.ts";
 import { prepare } from "../../../kits/points/las_job.ts";
 import { lasSource } from "../../../kits/points/las_source.ts";
 import { summarizeLas } from "../../../kits/points/las_summary.ts";
-import { makeRoom } from "../../../kits/points/octree_cache.ts";
+import { makeRoom } from "../../../core/base/file_cache.ts";
 import { defaultViewSettings } from "../../../viewer/view/view_settings.ts";
 import { sharedData, testWithSharedData } from "../../support/data.ts";
 import { TempFolder } from "../../support/process.ts";
