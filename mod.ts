@@ -148,7 +148,7 @@ export {
   PbrMaterial,
   ShadeModel,
 } from "./core/state/lighting.ts";
-export { Environment } from "./core/state/pbr.ts";
+export { EnvironmentLight } from "./core/state/pbr.ts";
 export type { PbrMap } from "./core/state/pbr.ts";
 export { MaterialVariants } from "./core/scene/material_variants.ts";
 export { prefilterEnvironment } from "./core/util/prefilter_environment.ts";

@@ -6,7 +6,7 @@ import { KEEP_FORMAT } from "../../core/formats/reader_writer.ts";
 import { Registry } from "../../core/formats/registry.ts";
 import type { Node } from "../../core/scene/node.ts";
 import type { Image } from "../../core/state/image.ts";
-import { Environment } from "../../core/state/pbr.ts";
+import { EnvironmentLight } from "../../core/state/pbr.ts";
 import { prefilterEnvironment } from "../../core/util/prefilter_environment.ts";
 import { createEnvironmentBackground } from "../../viewer/view/environment_background.ts";
 import type { Viewer } from "../../viewer/view/viewer.ts";
@@ -16,7 +16,7 @@ const KEYS = ["environment", "showEnvironment", "exposure"] as const;
 /** Lights a viewer's scene as its settings say, now and whenever they change. */
 export async function followLighting(viewer: Viewer): Promise<void> {
   const { view } = viewer;
-  const attribute = new Environment();
+  const attribute = new EnvironmentLight();
   let wanted = viewer.layout.display;
   let loaded: { file?: string; image?: Image } = {}, background: Node | undefined;
 

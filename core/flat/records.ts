@@ -44,7 +44,7 @@ export interface StateAttributes {
   readonly Depth?: AttributeValues<fragment.Depth>;
   /** Set for the items of KitDrawables: the kit that draws them. */
   readonly DrawnBy?: { readonly renderer: string };
-  readonly Environment?: AttributeValues<lighting.Environment>;
+  readonly EnvironmentLight?: AttributeValues<lighting.EnvironmentLight>;
   readonly Fog?: AttributeValues<lighting.Fog>;
   readonly FrontFace?: AttributeValues<raster.FrontFace>;
   readonly [light: `Light${number}`]: AttributeValues<lighting.Light> | undefined;

@@ -13,7 +13,7 @@ import { assignOptions } from "../base/properties.ts";
 import { type Options, tracked } from "../base/scene_object.ts";
 import { type Mode, StateAttribute } from "./state_attribute.ts";
 
-export { Environment, PBR_UNITS, PbrMaterial } from "./pbr.ts";
+export { EnvironmentLight, PBR_UNITS, PbrMaterial } from "./pbr.ts";
 
 const MATERIAL_SIDE: Check<MaterialSide> = fields<MaterialSide>({
   ambient: COLOR,

@@ -42,10 +42,10 @@ const FURTHER_MAPS = [
 /** The name of a map of a PbrMaterial. Each reads the channels that glTF gives it. */
 export type PbrMap = keyof typeof PBR_UNITS | (typeof FURTHER_MAPS)[number];
 
-/** Where a state's record has its Environment's texture: past the units that a StateSet can use. */
+/** Where a state's record has its EnvironmentLight's texture: past the units that a StateSet can use. */
 export const ENVIRONMENT_UNIT = 8;
 /**
- * An Environment's texture has this many levels after the first, up to a roughness of 1. Level `n` is
+ * An EnvironmentLight's texture has this many levels after the first, up to a roughness of 1. Level `n` is
  * for a roughness of `(n / ROUGH_LEVELS) ** 1.5`. One more holds the light on a matte surface.
  */
 export const ROUGH_LEVELS = 5;
@@ -166,8 +166,8 @@ export class PbrMaterial extends StateAttribute {
 }
 
 /** The light that surrounds PbrMaterials, and how their light becomes a pixel. Others ignore it. */
-export class Environment extends StateAttribute {
-  readonly type = "Environment";
+export class EnvironmentLight extends StateAttribute {
+  readonly type = "EnvironmentLight";
   /** From `prefilterEnvironment`. It replaces the built-in studio, ambient light and the headlight. */
   @tracked(optional(instanceOf(TextureCubeMap)))
   accessor texture: TextureCubeMap | undefined = undefined;
@@ -181,7 +181,7 @@ export class Environment extends StateAttribute {
   @tracked(oneOf("NEUTRAL", "NONE"))
   accessor toneMapping: "NEUTRAL" | "NONE" = "NEUTRAL";
 
-  constructor(options?: Options<Environment>) {
+  constructor(options?: Options<EnvironmentLight>) {
     super();
     assignOptions(this, options);
   }

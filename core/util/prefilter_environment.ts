@@ -120,7 +120,7 @@ function filterFace(face: number, side: number, lobe: readonly LobeSample[]): Fl
 }
 
 /**
- * The texture for an Environment, from an equirectangular picture with +z up and +x in its middle.
+ * The texture for an EnvironmentLight, from an equirectangular picture with +z up and +x in its middle.
  * Floats are linear light, and integers sRGB. It takes about a second, so keep the result.
  */
 export function prefilterEnvironment(image: Image): TextureCubeMap {

@@ -79,7 +79,7 @@ export async function compareWithThree(file) {
   const center = scale(add(min, max), 0.5), radius = length(subtract(max, min)) / 2;
   const eye = add(center, scale([0.8, -3.4, 0.8], radius));
   using studio = new Studio([T.createEnvironmentBackground(sky)], { size: SIZE });
-  studio.root.getOrCreateStateSet().setAttribute(new T.Environment({ texture }));
+  studio.root.getOrCreateStateSet().setAttribute(new T.EnvironmentLight({ texture }));
   studio.viewMatrix = T.lookAt(eye, center, [0, 0, 1]);
   const empty = await studio.shoot();
   studio.root.addChild(model);

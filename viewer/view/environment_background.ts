@@ -28,7 +28,7 @@ fn fragment(in: Varyings) -> vec4f {
 }`;
 }
 
-/** Shows a panorama infinitely far away, as an Environment of it would light the scene. */
+/** Shows a panorama infinitely far away, as an EnvironmentLight of it would light the scene. */
 export function createEnvironmentBackground(image: Image, exposure = 1): Node {
   // An octahedron, of which only the directions count. It is tiny so as not to move the near plane.
   const corners = [1, 0, 0, -1, 0, 0, 0, 1, 0, 0, -1, 0, 0, 0, 1, 0, 0, -1];

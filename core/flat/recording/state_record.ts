@@ -1,6 +1,6 @@
 import { TEXTURE_UNITS } from "../../scene/geometry.ts";
 import { AlphaFunc } from "../../state/fragment.ts";
-import { Environment, ENVIRONMENT_UNIT, PbrMaterial } from "../../state/pbr.ts";
+import { ENVIRONMENT_UNIT, EnvironmentLight, PbrMaterial } from "../../state/pbr.ts";
 import type { SortMode, StateEntry } from "../../state/state_set.ts";
 import type { StorageBuffer } from "../../state/storage_buffer.ts";
 import { Texture } from "../../state/texture.ts";
@@ -43,7 +43,7 @@ export function stateRecord(
       const { attribute } = entry;
       const values = attribute instanceof Texture ? idOf(attribute) : copied(attribute.values());
       (ofUnit ?? attributes)[attribute.slot] = values;
-      if (attribute instanceof Environment) environment = attribute.texture;
+      if (attribute instanceof EnvironmentLight) environment = attribute.texture;
       isPbr ||= attribute instanceof PbrMaterial;
     } else if (entry.kind === "uniform") {
       const { name, type, value } = entry.uniform;

@@ -106,7 +106,10 @@ Deno.test("a spot light has the intensity, range and cone of its file", async ()
     nodes: [{ translation: [0, 0, 2], extensions: { KHR_lights_punctual: { light: 0 } } }],
   });
   const dark = new T.LightModel({ ambientIntensity: [0, 0, 0, 1] });
-  styled(model, dark, new T.Environment({ toneMapping: "NONE" })).stateSet.setMode("LIGHT0", T.OFF);
+  styled(model, dark, new T.EnvironmentLight({ toneMapping: "NONE" })).stateSet.setMode(
+    "LIGHT0",
+    T.OFF,
+  );
   const picture = await shoot([model]);
   // 2 / 2² × (1 − (2 / 4)⁴), in sRGB.
   assertColor(picture, [0, 0], [0.714, 0.714, 0.714]);
@@ -125,7 +128,7 @@ Deno.test("in a white furnace, white surfaces return the light within 3%", async
   const data = new Float32Array(4 * 8 * 4).fill(0.5);
   const texture = T.prefilterEnvironment(new T.Image({ width: 8, height: 4, data }));
   const material = new T.PbrMaterial();
-  const furnace = new T.Environment({ texture, toneMapping: "NONE" });
+  const furnace = new T.EnvironmentLight({ texture, toneMapping: "NONE" });
   using studio = new Studio([styled(ball([0, 0, 0], 0.95), material, furnace)]);
   for (const layers of [{}, { clearcoat: 1, sheenColor: [1, 1, 1], sheenRoughness: 0.5 }]) {
     for (const [metallic, roughness] of [[0, 0], [0, 1], [0.5, 0.5], [1, 0], [1, 0.5], [1, 1]]) {
@@ -149,7 +152,7 @@ Deno.test("glass bends what is behind it, and shows no tile's edge", async () =>
     const stripe = unlit(quad(RED, [-2, -0.1, 2, 0.1], -1));
     const nodes = [lens, stripe, refraction(16), T.createEnvironmentBackground(sky)];
     using studio = new Studio(nodes, { size: 96, samples });
-    styled(studio.root, new T.Environment({ texture }));
+    styled(studio.root, new T.EnvironmentLight({ texture }));
     const whole = await studio.shoot();
     const [red, green] = colorAt(whole, 0, 0.085);
     assert(red > 200 && green < 140, `the stripe is magnified: ${red}, ${green}`);
@@ -169,7 +172,7 @@ function glassRoom() {
     refraction(8),
     T.createEnvironmentBackground(sky),
   );
-  return styled(scene, new T.Environment({ texture }), new T.PbrMaterial({ roughness: 0.3 }));
+  return styled(scene, new T.EnvironmentLight({ texture }), new T.PbrMaterial({ roughness: 0.3 }));
 }
 
 Deno.test("glass and surroundings show no jump at a CAVE's corner or between a dome's faces", async () => {

@@ -4,7 +4,7 @@ import { TONE_FUNCTIONS } from "./tone_mapping.ts";
 import { lines } from "./variant.ts";
 
 /**
- * Metals show only what they reflect, so without an Environment the ambient light takes the shape of
+ * Metals show only what they reflect, so without an EnvironmentLight the ambient light takes the shape of
  * a studio: a bright ceiling, a dim floor, and a soft lamp above and behind the viewer.
  *
  * The matrices are least-squares bicubics, in roughness and the root of the viewing cosine, of a lobe

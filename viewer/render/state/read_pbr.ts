@@ -1,4 +1,4 @@
-import { type Environment, PBR_UNITS, type PbrMaterial } from "../../../core/state/pbr.ts";
+import { type EnvironmentLight, PBR_UNITS, type PbrMaterial } from "../../../core/state/pbr.ts";
 import type { AttributeValues } from "../../../core/state/state_attribute.ts";
 import type { Block } from "./block.ts";
 import type { PbrFeature, PbrShading } from "./shading.ts";
@@ -6,7 +6,7 @@ import type { PbrFeature, PbrShading } from "./shading.ts";
 /** Finds the features that a material uses, and adds only their values to `block`. */
 export function readPbr(
   material: AttributeValues<PbrMaterial>,
-  environment: AttributeValues<Environment> | undefined,
+  environment: AttributeValues<EnvironmentLight> | undefined,
   block: Block,
   lit: boolean,
 ): PbrShading {

@@ -130,7 +130,12 @@ function readSurface(record: StateRecord, block: Block, litByDefault: boolean): 
   const lit = record.modes.LIGHTING ?? litByDefault;
 
   if (material.type === "PbrMaterial") {
-    const pbr = readPbr(material, record.attributes.Environment, block, lit && !material.unlit);
+    const pbr = readPbr(
+      material,
+      record.attributes.EnvironmentLight,
+      block,
+      lit && !material.unlit,
+    );
     if (!lit || material.unlit) return { ...UNLIT, pbr };
     const lights = readLights(record, block, litByDefault);
     return { ...UNLIT, pbr, lit: true, lights, twoSided: !!material.doubleSided };

@@ -85,7 +85,7 @@ export type PbrFeature =
   | "iridescence"
   | "anisotropy";
 
-/** What a PbrMaterial and its Environment use. */
+/** What a PbrMaterial and its EnvironmentLight use. */
 export interface PbrShading {
   readonly opaque: boolean;
   readonly features: readonly PbrFeature[];
