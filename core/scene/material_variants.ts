@@ -9,15 +9,15 @@ function isWithin(node: Node, scene: Node | undefined): boolean {
   return node === scene || node.parents.some((parent) => isWithin(parent, scene));
 }
 
-/** The named looks of a model, such as a shoe's colours. Each gives some nodes another StateSet. */
+/** The named stateSets of a model, such as a shoe's colours. Each gives some nodes another StateSet. */
 export class MaterialVariants {
-  readonly #parts = new Map<Node, { plain?: StateSet; looks: ReadonlyMap<string, StateSet> }>();
+  readonly #parts = new Map<Node, { plain?: StateSet; stateSets: ReadonlyMap<string, StateSet> }>();
   #current: string | undefined;
 
   /** @internal */
   constructor(
     /** In the order of the file. */
-    readonly names: readonly string[],
+    readonly names: readonly string[] = [],
   ) {}
 
   /** Those of every model in a scene. */
@@ -35,15 +35,21 @@ export class MaterialVariants {
   }
   set current(name: string | undefined) {
     if (name !== undefined && !this.names.includes(name)) {
-      throw new RangeError(`there is no variant "${name}"; there are ${this.names.join(", ")}`);
+      throw new RangeError(
+        `MaterialVariants.current: there is no variant "${name}"; there are ${
+          this.names.join(", ") || "none"
+        }`,
+      );
     }
     this.#current = name;
-    for (const [node, { plain, looks }] of this.#parts) node.stateSet = looks.get(name!) ?? plain;
+    for (const [node, { plain, stateSets }] of this.#parts) {
+      node.stateSet = stateSets.get(name!) ?? plain;
+    }
   }
 
   /** @internal Gives a part its StateSet in each variant that changes it. */
-  add(part: Node, looks: ReadonlyMap<string, StateSet>): void {
-    this.#parts.set(part, { plain: part.stateSet, looks });
+  add(part: Node, stateSets: ReadonlyMap<string, StateSet>): void {
+    this.#parts.set(part, { plain: part.stateSet, stateSets });
   }
 
   /** @internal Lets `in` find these below a node. */

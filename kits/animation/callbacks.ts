@@ -94,7 +94,8 @@ export class UpdateBone extends UpdateMatrixTransform {}
 /** Lets channels drive the weights of a MorphGeometry, or of those that are a group's children. */
 export class UpdateMorph extends AnimationCallback {
   /** @internal As in OSG, a weight that has a channel is 0 until that plays. */
-  restsAtZero = false;
+  @checked()
+  accessor restsAtZero = false;
 
   constructor(options?: Options<UpdateMorph>) {
     super();

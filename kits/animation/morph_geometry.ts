@@ -41,9 +41,11 @@ export class MorphGeometry extends Geometry {
     if (!this.morphTargets[index]) {
       return warnOfMistake(this, "weights", `there is no morph target ${index}`);
     }
-    const weights = this.weights as number[];
+    if (this.weights[index] === weight) return;
+    const weights = [...this.weights];
     while (weights.length < index) weights.push(0);
     weights[index] = weight;
+    this.weights = weights;
   }
 
   /** The box around the pose. */

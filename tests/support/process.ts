@@ -112,7 +112,9 @@ export class Running implements AsyncDisposable {
       clearTimeout(patience);
       this.ended = true;
       await Deno.remove(cache.path, { recursive: true }).catch(() => {});
-      return { code, signal, stdout: this.stdout, stderr: this.stderr };
+      // Whether a load reports its progress depends on how busy the machine is.
+      const stderr = this.stderr.replace(/^(Reading|Building|Making) .*[: ] ?[\d.]+ s\n/gm, "");
+      return { code, signal, stdout: this.stdout, stderr };
     });
   }
 

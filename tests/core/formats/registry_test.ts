@@ -187,7 +187,7 @@ Deno.test("camera paths are read, written and checked", async () => {
   const { position, rotation } = (await readCameraPath(dir.file("a.path"))).sample(0.5);
   assertClose([...position, ...rotation], [1, 0, 0, 0, 0, 0, 1]);
   assert.throws(() => parseCameraPath("0 1 2 3", "p"), /p: line 1: expected 8 numbers .*found 4/);
-  assert.throws(() => parseCameraPath("\n0 1,5 2 3 0 0 0 1", "p"), /line 2: .*found "1,5"/);
+  assert.throws(() => parseCameraPath("\n0 1m 2 3 0 0 0 1", "p"), /line 2: .*found "1m"/);
   assert.throws(() => parseCameraPath("0 0 0 0 0 0 0 0", "p"), /rotation is all zeros/);
   assert.throws(() => parseCameraPath("# none", "p"), /is empty/);
 });
