@@ -59,10 +59,12 @@ export class Deformer {
     this.box = this.cullBox = boxOfPoints(geometry.vertices);
     this.#restBox = [...this.box.min, ...this.box.max];
     const influences = Math.min(5, skin?.mostInfluences ?? 0), bones = skin?.boneCount ?? 0;
-    const pose = this.#pose = new Float32Array(POSE_HEADER + BONE_FLOATS * bones + 4 * targetCount);
+    const floats = POSE_HEADER + BONE_FLOATS * bones + 4 * targetCount;
+    const poseLength = 2 ** Math.ceil(Math.log2(floats / 4));
+    const pose = this.#pose = new Float32Array(4 * poseLength);
     pose[0] = 1 + 3 * bones;
     for (let row = 0; row < 3 * bones; row++) pose[POSE_HEADER + 4 * row + row % 3] = 1;
-    this.stateSet.setAttribute(new Deformation({ influences, morphParts: morph.parts }))
+    this.stateSet.setAttribute(new Deformation({ influences, morphParts: morph.parts, poseLength }))
       .addBuffer(this.#buffer = new StorageBuffer("animationPose", pose, "vec4f"));
     if (morph.parts > 0) {
       this.stateSet.addBuffer(staticBuffer("animationOffsets", morph.data, "vec4f"));

@@ -38,13 +38,18 @@ function skinning(influences: number): string {
     out.tangent = vec4f(vec4f(out.tangent.xyz, 0) * rows, out.tangent.w);`;
 }
 
-export const shade: Shade<DeformationValues> = ({ influences, morphParts }) => {
-  if (![influences, morphParts].every((count) => Number.isInteger(count) && count >= 0)) {
-    throw new Error("expected counts of influences and morph parts");
+export const shade: Shade<DeformationValues> = (values, { device }) => {
+  const { influences, morphParts, poseLength } = values;
+  if (
+    ![influences, morphParts, poseLength].every((count) => Number.isInteger(count) && count >= 0)
+  ) {
+    throw new Error("expected counts of influences, morph parts and pose vectors");
   }
   if (influences + morphParts === 0) return undefined;
+  const fits = 16 * poseLength <= device.limits.maxUniformBufferBindingSize;
   return {
     deform: "animationDeform",
+    uniformArrays: fits ? [{ name: "animationPose", length: poseLength }] : [],
     vertex: `
       fn animationBone(bone: f32) -> mat3x4f {
         let at = 1 + 3 * u32(bone);

@@ -35,9 +35,9 @@ function summary(runs) {
   };
 }
 
-/** The slowest frame before the measured ones, as a multiple of their median. */
-function stall({ early }) {
-  return judged(Math.max(...early) / median(early), { atMost: 3 });
+/** The slowest frame before the measured ones, over the median while the model was prepared. */
+function stall({ early, preparing }) {
+  return judged(Math.max(...early) / median(preparing), { atMost: 3 });
 }
 
 /** Summaries of `[program, scene, flags]` runs, which take turns, as a machine's speed drifts. */

@@ -79,11 +79,12 @@ export class Arena {
 
   /**
    * One run along the path. `times` has the milliseconds a frame of each loop, and `cpu` the processor
-   * time a frame of the viewer and Xvfb. `early` has the time of every frame before those loops.
+   * time a frame of the viewer and Xvfb. `early` has the time of every frame before those loops,
+   * and `preparing` of those among them that were drawn while the model was being prepared.
    */
   async run(program, name, args) {
     await using viewer = await this.start(program, name, PHASES, args);
-    const { first, prepared } = await this.#warmUp(viewer);
+    const { first, prepared, preparing } = await this.#warmUp(viewer);
     const early = gaps(this.#frames());
     const spent = () => cpuMilliseconds(viewer.pid) + cpuMilliseconds(this.server.pid);
     const before = spent(), loops = await this.#measureLoops(viewer);
@@ -96,6 +97,7 @@ export class Arena {
       first,
       prepared,
       early,
+      preparing: early.slice(0, preparing),
     };
   }
 
@@ -138,17 +140,19 @@ export class Arena {
     }
     await this.#until(viewer, () => this.#frames().length > 0);
     const first = performance.now() - viewer.started;
-    let prepared = first;
+    let prepared = first, preparing;
     for (let quiet = 0; quiet < (viewer.isExact ? 1 : QUIET_FRAMES);) {
-      const before = workerMilliseconds(viewer.pid), { triangles } = this.#frames().at(-1);
+      const before = workerMilliseconds(viewer.pid), frames = this.#frames();
+      const { triangles } = frames.at(-1);
       quiet += (await this.#tracedLoop(viewer)).frames;
       const isBusy = Math.abs(workerMilliseconds(viewer.pid) - before) >= PERIOD / 20;
       if (isBusy || this.#frames().at(-1).triangles < triangles / 2) {
         quiet = 0;
+        preparing = Math.max(1, frames.length - 1);
         prepared = performance.now() - viewer.started;
       }
     }
-    return { first, prepared };
+    return { first, prepared, preparing };
   }
 
   async #measureLoops(viewer) {

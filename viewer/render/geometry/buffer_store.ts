@@ -93,7 +93,7 @@ export class BufferStore implements Disposable {
   }
 
   #create(bytes: number): GPUBuffer {
-    const usage = GPUBufferUsage.STORAGE | GPUBufferUsage.COPY_DST;
+    const usage = GPUBufferUsage.STORAGE | GPUBufferUsage.UNIFORM | GPUBufferUsage.COPY_DST;
     return this.device.createBuffer({ size: Math.max(4, 4 * Math.ceil(bytes / 4)), usage });
   }
 }

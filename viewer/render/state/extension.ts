@@ -38,6 +38,8 @@ export interface ShadingExtension extends ShadingHooks {
   /** More members of `uniforms`. Other values make no new shader. */
   readonly uniforms?: StateRecord["uniforms"];
   readonly bindings?: readonly ExtensionBinding[];
+  /** Buffers of the state, of a known length, to bind as uniform buffers. Those are read faster. */
+  readonly uniformArrays?: readonly { readonly name: string; readonly length: number }[];
 }
 
 /** Where an extension will draw. */

@@ -136,15 +136,22 @@ export function readProgram(
     bindings.push({ declaration, layout: { ...layout, binding: FIRST_BINDING + bindings.length } });
   };
   for (const { name, type, buffer } of record.buffers ?? []) {
+    const fixed = extensions.flatMap(({ uniformArrays }) => uniformArrays ?? [])
+      .find((each) => each.name === name);
     // A stage may lack the struct of a buffer that it does not read, so each has its own binding.
     PROGRAM_STAGES.forEach((stage, index) => {
       if (!names[index].has(name)) return;
-      buffers.push({ name, buffer, stride: elementStride(name, type, codes[index]) });
-      const layout = {
-        visibility: STAGE_BITS[stage],
-        buffer: { type: "read-only-storage" as const },
-      };
-      bind(`var<storage> ${name}: array<${type}>`, layout);
+      const stride = elementStride(name, type, codes[index]) * (fixed?.length ?? 1);
+      buffers.push({ name, buffer, stride });
+      bind(
+        fixed
+          ? `var<uniform> ${name}: array<${type}, ${fixed.length}>`
+          : `var<storage> ${name}: array<${type}>`,
+        {
+          visibility: STAGE_BITS[stage],
+          buffer: { type: fixed ? "uniform" : "read-only-storage" },
+        },
+      );
     });
   }
   const own = extensions.flatMap(({ bindings }) => bindings ?? []);
