@@ -316,7 +316,7 @@ export { ShadowedScene } from "./kits/shadows/shadowed_scene.ts";
 export { Cartoon, Outline, Scribe } from "./kits/fx/line_effects.ts";
 export { BumpMapping, MultiTextureControl, SpecularHighlights } from "./kits/fx/surface_effects.ts";
 export type { MediaMapping } from "./kits/media/mapping.ts";
-export { MediaNode } from "./kits/media/media_node.ts";
+export type { MediaNode } from "./kits/media/media_node.ts";
 export { presentMedia } from "./kits/media/presentation.ts";
 export { separateEyes, type StereoLayout } from "./kits/media/stereo_layout.ts";
 export { TiledPicture } from "./kits/media/tiled_picture.ts";

@@ -19,11 +19,11 @@ const TILE_WIDTH_TAG = 322;
 /** Colour profiles are ignored, as they are for textures. */
 const SETTINGS = { limitInputPixels: false, ignoreIcc: true, failOn: "error" } as const;
 
-type Input = string | Uint8Array;
+type RasterInput = string | Uint8Array;
 
 /** Decodes a small picture, such as a tile, to RGBA. */
 export async function decodePixels(
-  input: Input,
+  input: RasterInput,
   options?: SharpOptions,
 ): Promise<{ data: Uint8Array; info: { width: number; height: number } }> {
   return await (await loadSharp())(input, { ...SETTINGS, ...options })
@@ -69,7 +69,7 @@ async function hasTiles(file: RangeFile): Promise<boolean> {
 }
 
 /** A TIFF file's own pyramid, in pages or SubIFDs, if it has every level. */
-async function tiffPyramid(input: Input): Promise<Pyramid | undefined> {
+async function tiffPyramid(input: RasterInput): Promise<Pyramid | undefined> {
   const sharp = await loadSharp();
   const { width, height, hasAlpha, pages = 1, subifds = 0 } = await sharp(input, SETTINGS)
     .metadata();
@@ -97,7 +97,11 @@ async function tiffPyramid(input: Input): Promise<Pyramid | undefined> {
 }
 
 /** The cached pyramid is a tiled BigTIFF file, compressed without loss. */
-async function cachedPyramid(file: RangeFile, input: Input, autoOrient: boolean): Promise<Pyramid> {
+async function cachedPyramid(
+  file: RangeFile,
+  input: RasterInput,
+  autoOrient: boolean,
+): Promise<Pyramid> {
   const cache = fileCache("TESSERA_PICTURE_CACHE", "pictures");
   const identity = JSON.stringify([VERSION, file.location, file.size, file.version]);
   const hash = (await sha256(new TextEncoder().encode(identity))).toHex();
