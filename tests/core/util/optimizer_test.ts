@@ -30,6 +30,7 @@ import {
   RED,
   shape,
   shoot,
+  Studio,
   styled,
   unlit,
 } from "../../viewer/render/studio.ts";
@@ -101,7 +102,13 @@ function fingerprint(root: Node): string {
 }
 
 Deno.test("every operation changes the graph and keeps the picture", async (t) => {
-  const expected = await shoot([scene()], { size: 128 });
+  const expected = await (async () => {
+    using studio = new Studio([scene()], { size: 128 });
+    const picture = await studio.shoot();
+    // The scene has this mistake for CHECK_GEOMETRY to mend. It is reported once.
+    assert.match(studio.warnings.shift() ?? "", /^Geometry.colors: expected 4 numbers for each/);
+    return picture;
+  })();
   const prerequisites: Record<string, string> = {
     FLATTEN_STATIC_TRANSFORMS: "STATIC_OBJECT_DETECTION",
     VERTEX_POSTTRANSFORM: "INDEX_MESH",
