@@ -7,6 +7,7 @@ import { notify } from "../../core/base/notify.ts";
 import { Registry } from "../../core/formats/registry.ts";
 import { Group } from "../../core/scene/group.ts";
 import { Node } from "../../core/scene/node.ts";
+import { normalizeStaticNormals } from "../../core/util/mesh/unit_normals.ts";
 import { MediaNode } from "../../kits/media/media_node.ts";
 import type { Viewer } from "../../viewer/view/viewer.ts";
 
@@ -44,6 +45,8 @@ export async function loadModels(
   if (optimizer !== undefined) {
     const { Optimizer } = await import("../../core/util/optimizer/optimizer.ts");
     await new Optimizer().optimize(scene, optimizer);
+  } else {
+    models.filter((_, index) => /\.osg\w*$/i.test(names[index])).forEach(normalizeStaticNormals);
   }
   return scene;
 }

@@ -1,7 +1,8 @@
 /** Computes each particle from its birth and its age, so that a slave keeps nothing between frames. */
 import type { KitContext, KitRenderer } from "../../viewer/render/kits/kit_renderer.ts";
-import { BATCH, HEADER, LIFE_SAMPLES, type ParticleDraw, REGIONS } from "./layout.ts";
+import { BATCH, HEADER, LIFE_SAMPLES, PART_ROWS, type ParticleDraw, REGIONS } from "./layout.ts";
 import { SHAPES } from "./particle.ts";
+import { STEPPING_WGSL } from "./stepping.ts";
 
 export const wgsl = `
 struct Corner {
@@ -60,6 +61,15 @@ fn birthplace(low: vec4f, high: vec3f, random: vec3f) -> vec3f {
   return mix(low.xyz, high, select(random, random.xxx, low.w == ${REGIONS.indexOf("segment")}));
 }
 
+fn birthplaceInParts(choice: f32, random: vec3f) -> vec3f {
+  let table = vec2u(particles[${HEADER.parts}].xy);
+  if (table.x == table.y) { return vec3f(); }
+  var row = table.x;
+  while (row + ${PART_ROWS} < table.y && particles[row + 1].w <= choice) { row += ${PART_ROWS}; }
+  return particles[row + 2].xyz + birthplace(particles[row], particles[row + 1].xyz, random);
+}
+${STEPPING_WGSL}
+
 @vertex fn vertex(
   @builtin(vertex_index) index: u32, @builtin(instance_index) batch: u32, @location(0) transform: u32,
 ) -> Corner {
@@ -79,7 +89,12 @@ fn birthplace(low: vec4f, high: vec3f, random: vec3f) -> vec3f {
     mix(particles[row + ${BATCH.start + 1}], particles[row + ${BATCH.end + 1}], born),
     mix(particles[row + ${BATCH.start + 2}], particles[row + ${BATCH.end + 2}], born),
   );
-  var position = vec4f(birthplace(particles[row + ${BATCH.from}], particles[row + ${BATCH.to}].xyz, first.xyz), 1) * pose;
+  let low = particles[row + ${BATCH.from}];
+  var position = birthplace(low, particles[row + ${BATCH.to}].xyz, first.xyz);
+  if (low.w == ${REGIONS.indexOf("composite")}) {
+    position = birthplaceInParts(random4(u32(births.y), number, 3).x, first.xyz);
+  }
+  position = vec4f(position, 1) * pose;
   let second = random4(u32(births.y), number, 1);
   let ranges = particles[row + ${BATCH.direction}];
   let aim = mix(ranges.xz, ranges.yw, second.xy);
@@ -91,7 +106,16 @@ fn birthplace(low: vec4f, high: vec3f, random: vec3f) -> vec3f {
   let wind = particles[${HEADER.wind}];
   let drag = particles[${HEADER.linearDrag}];
   var relative = vec4f(direction * shot.w, 0) * pose - wind.xyz;
-  for (var i = 0.0; i < wind.w; i += 1) {
+  var steps = wind.w;
+  let actions = particles[${HEADER.actions}];
+  if (actions.x < actions.y) {
+    let flight = retrace(Flight(position, relative + wind.xyz, true), shot.xyz, age);
+    if (!flight.isAlive) { return hidden(); }
+    position = flight.position;
+    relative = flight.velocity - wind.xyz;
+    steps = 0;
+  }
+  for (var i = 0.0; i < steps; i += 1) {
     let h = age * (2 * i + 1) / (wind.w * wind.w);
     let free = relative + pull.xyz * h;
     let linear = 1 + drag.xyz * h;

@@ -1,6 +1,6 @@
 /** Counters, placers and shooters: how many particles are born, where, and at what velocity. */
-import { arrayOf, between, VEC3 } from "../../core/base/checks.ts";
-import type { Vec3 } from "../../core/base/math.ts";
+import { arrayOf, between, instanceOf, VEC3 } from "../../core/base/checks.ts";
+import { length, subtract, type Vec3 } from "../../core/base/math.ts";
 import { assignOptions, checked } from "../../core/base/properties.ts";
 import { type Options, SceneObject } from "../../core/base/scene_object.ts";
 import { type ParticleRange, RANGE, rangeOf } from "./particle.ts";
@@ -52,10 +52,12 @@ export class ConstantRateCounter extends Counter {
 export interface BirthRegion {
   readonly center: Vec3;
   /** A box from `from` to `to`; a sector, with radius in x and angle in y; or a line between them. */
-  readonly kind: "box" | "sector" | "segment" | "path";
+  readonly kind: "box" | "sector" | "segment" | "path" | "composite";
   readonly from: Vec3;
   readonly to: Vec3;
   readonly path?: readonly Vec3[];
+  /** Of a composite: boxes, sectors and segments. */
+  readonly parts?: readonly BirthRegion[];
 }
 
 const ORIGIN: Vec3 = [0, 0, 0];
@@ -157,6 +159,42 @@ export class MultiSegmentPlacer extends Placer {
   /** @internal */
   region(): BirthRegion {
     return { kind: "path", center: ORIGIN, from: ORIGIN, to: ORIGIN, path: this.vertices };
+  }
+}
+
+/** A region's volume, area or length. A point counts as 1, as in OSG. */
+export function measureOf({ kind, from, to }: BirthRegion): number {
+  const span = subtract(to, from);
+  if (kind === "segment") return length(span);
+  if (kind === "sector") return Math.abs(span[1] * (to[0] ** 2 - from[0] ** 2) / 2);
+  return Math.abs(span.reduce((product, side) => product * (side || 1), 1));
+}
+
+/** In one of several placers, chosen by their volume, area or length. */
+export class CompositePlacer extends Placer {
+  @checked(arrayOf(instanceOf(Placer)))
+  accessor placers: readonly Placer[] = [];
+
+  constructor(options?: Options<CompositePlacer>) {
+    super();
+    assignOptions(this, options);
+  }
+
+  /** @internal A placer that is reached twice counts once. */
+  region(): BirthRegion {
+    const all = new Set<Placer>(this.placers), parts: BirthRegion[] = [];
+    for (const placer of all) {
+      if (placer instanceof CompositePlacer) {
+        for (const each of placer.placers) all.add(each);
+        continue;
+      }
+      const region = placer.region(), { path } = region;
+      if (!path) parts.push(region);
+      path?.slice(1).forEach((to, index) =>
+        parts.push({ kind: "segment", center: ORIGIN, from: path[index], to })
+      );
+    }
+    return { kind: "composite", center: ORIGIN, from: ORIGIN, to: ORIGIN, parts };
   }
 }
 

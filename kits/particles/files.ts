@@ -34,12 +34,15 @@ import {
 import { type AnyDialect, dialect } from "../../core/formats/osg/legacy/dialect.ts";
 import type { SceneReader } from "../../core/formats/osg/scene_reader.ts";
 import { Fog } from "../../core/state/lighting.ts";
+import { DOMAINS } from "./domain_codec.ts";
 import { ParticleEffect } from "./effects.ts";
 import { Placer } from "./emission.ts";
+import { SINK_TARGETS } from "./layout.ts";
 import { Operator } from "./operators.ts";
 import { ParticleProcessor, type ParticleProgram } from "./processors.ts";
 import * as P from "./mod.ts";
 import { particleField, readLegacyParticle } from "./particle_codec.ts";
+import { NO_LIMIT } from "./stepped_operators.ts";
 
 function wrapper<T extends object>(
   name: string,
@@ -206,6 +209,12 @@ function operator<T extends Operator>(
   ]);
 }
 
+function cutoff(name: string, limits: (square: number) => boolean): Field<unknown> {
+  return computed(name, FLOAT, (_, square, { context }) => {
+    if (limits(square)) context.warn("particles are damped at any speed: cut-offs are ignored");
+  });
+}
+
 function range<K extends string>(property: K): Field<Record<K, P.ParticleRange>> {
   const name = property[0].toUpperCase() + property.slice(1);
   return optional(
@@ -298,6 +307,15 @@ export const classes: readonly AnyClass[] = [
     ...OBJECT,
     optional<P.MultiSegmentPlacer>(value("Vertices", listOf(VEC3D), "vertices")),
   ]),
+  wrapper("CompositePlacer", P.CompositePlacer, [
+    ...OBJECT,
+    objectList(
+      "Placers",
+      Placer,
+      (placer: P.CompositePlacer, list) => placer.placers = list,
+      (placer) => placer.placers,
+    ),
+  ]),
   wrapper("RadialShooter", P.RadialShooter, [
     ...OBJECT,
     range("thetaRange"),
@@ -330,7 +348,32 @@ export const classes: readonly AnyClass[] = [
   operator("ForceOperator", P.ForceOperator, [value("Force", VEC3F, "force")]),
   operator("DampingOperator", P.DampingOperator, [
     value("Damping", VEC3F, "damping"),
-    ...ignored("CutoffLow CutoffHigh", FLOAT),
+    cutoff("CutoffLow", (square) => square > 0),
+    cutoff("CutoffHigh", (square) => square < NO_LIMIT),
+  ]),
+  operator("OrbitOperator", P.OrbitOperator, [
+    value("Center", VEC3F, "center"),
+    value("Magnitude", FLOAT, "magnitude"),
+    value("Epsilon", FLOAT, "epsilon"),
+    value("MaxRadius", FLOAT, "maxRadius"),
+  ]),
+  operator("ExplosionOperator", P.ExplosionOperator, [
+    value("Center", VEC3F, "center"),
+    value("Radius", FLOAT, "radius"),
+    value("Magnitude", FLOAT, "magnitude"),
+    value("Epsilon", FLOAT, "epsilon"),
+    value("Sigma", FLOAT, "sigma"),
+  ]),
+  operator("BounceOperator", P.BounceOperator, [
+    DOMAINS,
+    value("Friction", FLOAT, "friction"),
+    value("Resilience", FLOAT, "resilience"),
+    value("Cutoff", FLOAT, "cutoff"),
+  ]),
+  operator("SinkOperator", P.SinkOperator, [
+    DOMAINS,
+    value("SinkTarget", enumeration(SINK_TARGETS), "sinkTarget"),
+    value("SinkStrategy", enumeration(["SINK_INSIDE", "SINK_OUTSIDE"]), "sinkStrategy"),
   ]),
   operator("FluidFrictionOperator", P.FluidFrictionOperator, [
     // OSG stores the density twice, and no viscosity.

@@ -1,4 +1,8 @@
-/** The `particles` buffer, in rows of four floats: a header, a ring of batches, then a placer's path. */
+/**
+ * The `particles` buffer, in rows of four floats: a header, a ring of batches, a placer's path, the
+ * parts of a CompositePlacer, and the actions of stepped operators.
+ */
+import type { Mat4 } from "../../core/base/math.ts";
 
 /** Samples of size and colour over a life. */
 export const LIFE_SAMPLES = 17;
@@ -22,9 +26,13 @@ export const HEADER = {
   alignX: 7,
   alignY: 8,
   tiles: 9,
+  /** The first row of the actions, the row after them, and the seconds of a step. */
+  actions: 10,
+  /** The first row of a CompositePlacer's parts, and the row after them. */
+  parts: 11,
   /** Two rows a sample: the colour, then size and alpha. */
-  life: 10,
-  rows: 10 + 2 * LIFE_SAMPLES,
+  life: 12,
+  rows: 12 + 2 * LIFE_SAMPLES,
 } as const;
 
 /** Rows of a batch: the particles born in one interval of time. */
@@ -45,7 +53,21 @@ export const BATCH = {
   rows: 12,
 } as const;
 
-export const REGIONS = ["box", "sector", "segment", "path"] as const;
+export const REGIONS = ["box", "sector", "segment", "path", "composite"] as const;
+
+/** Rows of a part: `from` with its kind, `to` with the share of births up to it, and its centre. */
+export const PART_ROWS = 3;
+
+/** Rows of an action: its kind and domain, its values, then a centre or the matrix to a unit shape. */
+export const ACTION_ROWS = 5;
+export const ACTIONS = ["orbit", "explosion", "bounce", "sink"] as const;
+export const DOMAIN_TYPES = ["PLANE", "RECTANGLE", "TRIANGLE", "DISK", "SPHERE", "BOX"] as const;
+export const SINK_TARGETS = ["SINK_POSITION", "SINK_VELOCITY", "SINK_ANGULAR_VELOCITY"] as const;
+
+/** The three rows of an affine matrix. */
+export function rowsOf(m: Mat4): number[] {
+  return [0, 1, 2].flatMap((row) => [m[row], m[4 + row], m[8 + row], m[12 + row]]);
+}
 
 /** What a draw needs besides the buffer. */
 export interface ParticleDraw {

@@ -1,4 +1,5 @@
 /** The public classes of osgParticle. */
+export type { ParticleDomain } from "./domains.ts";
 export {
   ExplosionDebrisEffect,
   ExplosionEffect,
@@ -9,6 +10,7 @@ export {
 } from "./effects.ts";
 export {
   BoxPlacer,
+  CompositePlacer,
   ConstantRateCounter,
   Counter,
   MultiSegmentPlacer,
@@ -38,3 +40,9 @@ export {
   type ParticleProgram,
   ParticleSystemUpdater,
 } from "./processors.ts";
+export {
+  BounceOperator,
+  ExplosionOperator,
+  OrbitOperator,
+  SinkOperator,
+} from "./stepped_operators.ts";

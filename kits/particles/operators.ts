@@ -1,8 +1,17 @@
 /** What moves particles after their birth. Each operator adds terms to one equation of motion. */
 import { between, VEC3 } from "../../core/base/checks.ts";
-import { add, scale, subtract, type Vec3 } from "../../core/base/math.ts";
+import {
+  add,
+  identity,
+  type Mat4,
+  scale,
+  subtract,
+  transformVector,
+  type Vec3,
+} from "../../core/base/math.ts";
 import { assignOptions, checked } from "../../core/base/properties.ts";
 import { type Options, SceneObject } from "../../core/base/scene_object.ts";
+import { ACTION_ROWS } from "./layout.ts";
 import type { Particle } from "./particle.ts";
 
 /** With u = velocity - wind: du/dt = acceleration - u (linearDrag + quadraticDrag |u|). */
@@ -13,9 +22,21 @@ export class ParticleMotion {
   quadraticDrag = 0;
   angularAcceleration: Vec3 = [0, 0, 0];
   /** From the current program's coordinates to the particle system's. */
-  rotate: (vector: Vec3) => Vec3 = (vector) => vector;
+  toSystem: Mat4 = identity();
+  /** What stepped operators do, in order. */
+  readonly actions: number[][] = [];
+  /** The most that they accelerate a particle. */
+  strongestPull = 0;
 
   constructor(readonly particle: Particle) {}
+
+  rotate(vector: Vec3): Vec3 {
+    return transformVector(this.toSystem, vector);
+  }
+
+  addAction(values: readonly number[]): void {
+    this.actions.push(Array.from({ length: 4 * ACTION_ROWS }, (_, index) => values[index] ?? 0));
+  }
 
   get inverseMass(): number {
     return 1 / Math.max(this.particle.mass, 1e-12);

@@ -63,7 +63,14 @@ const FIELDS: readonly Field<Particle>[] = [
   ...["Position", "Velocity"].map(setAtBirth),
   value("Angle", VEC3D, "angle"),
   setAtBirth("AngularVelocity"),
-  value("TextureTile", vector<Vec3>(INT, 3), "textureTile"),
+  // OSG reads the third number as the last tile, counted from 0, and not as how many there are.
+  computed(
+    "TextureTile",
+    vector<Vec3>(INT, 3),
+    (particle: Particle, [columns, rows, last]) =>
+      particle.textureTile = [columns, rows, 1 + (last === -1 ? columns * rows : last)],
+    ({ textureTile: [columns, rows, count] }): Vec3 => [columns, rows, Math.max(count - 1, 0)],
+  ),
 ];
 
 /** A value that the placer or shooter replaces, but that OSG expects. */

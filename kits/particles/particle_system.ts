@@ -5,15 +5,7 @@ import {
   sphereOfBox,
 } from "../../core/base/bounds.ts";
 import { fields, instanceOf, oneOf, VEC3 } from "../../core/base/checks.ts";
-import {
-  identity,
-  invert,
-  length,
-  type Mat4,
-  multiply,
-  transformVector,
-  type Vec3,
-} from "../../core/base/math.ts";
+import { identity, invert, length, type Mat4, multiply, type Vec3 } from "../../core/base/math.ts";
 import { assignOptions, checked } from "../../core/base/properties.ts";
 import type { Options } from "../../core/base/scene_object.ts";
 import { defineNodeKind } from "../../core/flat/recording/node_kind.ts";
@@ -127,7 +119,7 @@ export class ParticleSystem extends Node {
       const stream = known ?? new ParticleStream(emitter, this.#started++);
       const motion = new ParticleMotion(emitter.particleTemplate ?? this.defaultParticleTemplate);
       for (const [at, program] of programs) {
-        motion.rotate = (vector) => transformVector(matrixOf(program, at), vector);
+        motion.toSystem = matrixOf(program, at);
         program.addTo(motion);
       }
       stream.advance(known ? step : 0, matrices.get(emitter), motion, this);

@@ -9,7 +9,8 @@ import {
   type Vec3,
 } from "../../core/base/math.ts";
 import { warnOfMistake } from "../../core/base/mistakes.ts";
-import { BATCH, HEADER, LIFE_SAMPLES, REGIONS } from "./layout.ts";
+import { type BirthRegion, measureOf } from "./emission.ts";
+import { BATCH, HEADER, LIFE_SAMPLES, REGIONS, rowsOf } from "./layout.ts";
 import type { ParticleMotion } from "./operators.ts";
 import { LinearInterpolator, type Particle, SHAPES } from "./particle.ts";
 import { ParticleDrawable } from "./particle_drawable.ts";
@@ -20,6 +21,8 @@ import type { ModularEmitter } from "./processors.ts";
 export const MAX_PARTICLES = 4_000_000;
 const MAX_BATCHES = 256;
 const SHORTEST_BATCH = 1 / 20;
+const MAX_STEPS = 240;
+const SHORTEST_STEP = 1 / 60;
 
 /** 24 mixed bits, which a float holds exactly. */
 function hash(a: number, b: number): number {
@@ -29,9 +32,27 @@ function hash(a: number, b: number): number {
   return (bits ^ bits >>> 16) >>> 8;
 }
 
-/** The three rows of an affine matrix. */
-function rowsOf(m: Mat4): number[] {
-  return [0, 1, 2].flatMap((row) => [m[row], m[4 + row], m[8 + row], m[12 + row]]);
+/** How far from its centre a region reaches, without its path. */
+function extentOf({ kind, from, to, parts }: BirthRegion): number {
+  if (parts) {
+    return parts.reduce((most, part) => Math.max(most, length(part.center) + extentOf(part)), 0);
+  }
+  const furthest = from.map((each, axis) => Math.max(Math.abs(each), Math.abs(to[axis])));
+  return kind === "sector" ? furthest[0] : Math.hypot(...furthest);
+}
+
+function partRows(parts: readonly BirthRegion[]): number[] {
+  const total = parts.reduce((sum, part) => sum + measureOf(part), 0) || 1;
+  let share = 0;
+  return parts.flatMap((part) => {
+    share += measureOf(part) / total;
+    return [...part.from, REGIONS.indexOf(part.kind), ...part.to, share, ...part.center, 0];
+  });
+}
+
+/** The seconds of a step, for stepped operators. */
+function stepOf({ lifeTime }: Particle): number {
+  return Math.max(SHORTEST_STEP, lifeTime / MAX_STEPS);
 }
 
 function mix(from: readonly number[], to: readonly number[], t: number): number[] {
@@ -101,7 +122,13 @@ export class ParticleStream {
   ): void {
     const { lifeTime } = motion.particle, region = this.emitter.placer.region();
     const before = this.#time, now = this.#time += step;
-    this.#fit(lifeTime, region.path);
+    const parts = partRows(region.parts ?? []), tables = [...parts, ...motion.actions.flat()];
+    this.#fit(lifeTime, region.path, tables.length);
+    const lastRow = this.drawable.buffer.data.length / 4, partsRow = lastRow - tables.length / 4;
+    const actionsRow = partsRow + parts.length / 4;
+    this.drawable.write(partsRow, tables);
+    this.drawable.write(HEADER.parts, [partsRow, actionsRow]);
+    this.drawable.write(HEADER.actions, [actionsRow, lastRow, stepOf(motion.particle)]);
     const interval = this.#interval, slots = this.#batches.length;
     const pose = toSystem
       ? rowsOf(multiply(toSystem, translation(region.center)))
@@ -124,12 +151,8 @@ export class ParticleStream {
         : mix(start, pose, interval / Math.max(now - begin, 1e-3 * interval));
       const { count, speed } = isKnown ? known : this.#begin(index, row, toSystem);
       this.drawable.write(row + BATCH.start, [...start, ...end]);
-      const extent = region.kind === "sector"
-        ? Math.max(Math.abs(region.from[0]), Math.abs(region.to[0]))
-        : Math.hypot(
-          ...region.from.map((from, axis) => Math.max(Math.abs(from), Math.abs(region.to[axis]))),
-        );
-      const reach = Math.max(extent, this.#pathReach) * (toSystem ? largestScale(toSystem) : 1);
+      const reach = Math.max(extentOf(region), this.#pathReach) *
+        (toSystem ? largestScale(toSystem) : 1);
       const corners = [start, poseAt(begin + interval)].flatMap((m) =>
         [-reach, reach].flatMap((by) => [m[3] + by, m[7] + by, m[11] + by])
       );
@@ -145,14 +168,15 @@ export class ParticleStream {
     this.#describe(motion, system);
   }
 
-  /** Makes the ring long enough for a life, and the buffer for the path. */
-  #fit(lifeTime: number, path: readonly Vec3[] | undefined): void {
+  /** Makes the ring long enough for a life, and the buffer for the path and the tables after it. */
+  #fit(lifeTime: number, path: readonly Vec3[] | undefined, tableLength: number): void {
     const interval = Math.max(SHORTEST_BATCH, lifeTime / MAX_BATCHES);
     const slots = Math.ceil(lifeTime / interval) + 1, { buffer } = this.drawable;
     const isSameRing = interval === this.#interval && slots === this.#batches.length;
-    if (isSameRing && path === this.#path) return;
     const pathStart = 4 * (HEADER.rows + slots * BATCH.rows);
-    const data = new Float32Array(pathStart + 4 * (path?.length ?? 0));
+    const size = pathStart + 4 * (path?.length ?? 0) + tableLength;
+    if (isSameRing && path === this.#path && size === buffer.data.length) return;
+    const data = new Float32Array(size);
     if (isSameRing) data.set(buffer.data.subarray(0, pathStart));
     else this.#batches = new Array(slots).fill(undefined);
     data.set(measuredPath(path ?? []), pathStart);
@@ -240,8 +264,8 @@ export class ParticleStream {
       0,
       ...particle.textureTile.map((each) => Math.max(1, Math.floor(each))),
       0,
-      ...looks,
     ]);
+    this.drawable.write(HEADER.life, looks);
     const living = this.#batches.filter((batch): batch is BirthBatch => !!batch?.count);
     const quads = Math.max(0, ...living.map(({ count }) => count));
     const size = Math.max(...looks.filter((_, index) => index % 8 === 4).map(Math.abs)) *
@@ -262,9 +286,10 @@ function boxOfLives(
   const { min, max } = boxOfPoints(
     living.length ? living.flatMap(({ corners }) => corners) : [0, 0, 0],
   );
-  const { lifeTime } = motion.particle;
+  const lifeTime = motion.particle.lifeTime + (motion.actions.length && stepOf(motion.particle));
+  const pull = length(motion.acceleration) + motion.strongestPull;
   const speed = Math.max(0, ...living.map((batch) => batch.speed)) + 2 * length(motion.wind);
-  const reach = speed * lifeTime + length(motion.acceleration) * lifeTime ** 2 / 2 + 2 * size;
+  const reach = speed * lifeTime + pull * lifeTime ** 2 / 2 + 2 * size;
   return {
     min: [min[0] - reach, min[1] - reach, min[2] - reach],
     max: [max[0] + reach, max[1] + reach, max[2] + reach],

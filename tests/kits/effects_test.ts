@@ -10,6 +10,7 @@ import {
   pixelAt,
   stitch,
 } from "../support/pictures.ts";
+import { unrolled } from "../support/unrolled.ts";
 import { waitFor } from "../support/wait.ts";
 import {
   ballsAllRound,
@@ -204,12 +205,7 @@ Deno.test("a blur covers a dome, and does not show where the cube's faces meet",
   const turned = await blurred.one(dome({ orientation: [45, 0, 0] }), [160, 160], {
     multiSamples: 4,
   }, shot);
-  const around = (picture, turn) =>
-    paint(360, 70, (degrees, radius) => {
-      const angle = (degrees + turn) * Math.PI / 180;
-      return between(picture, 80 + radius * Math.cos(angle), 80 + radius * Math.sin(angle));
-    });
-  assertSimilar(around(turned, 45), around(soft, 0), { ...EXACT, levels: 8 });
+  assertSimilar(unrolled(turned, 45), unrolled(soft, 0), { ...EXACT, levels: 8 });
 
   const halves = await blurred.draw(
     layoutOf(
@@ -224,14 +220,6 @@ Deno.test("a blur covers a dome, and does not show where the cube's faces meet",
   );
   assertSimilar(stitch([halves]), soft, { ...EXACT, levels: 3 });
 });
-
-/** The colour at a point, interpolated. */
-function between(picture, x, y) {
-  const [left, top] = [Math.floor(x - 0.5), Math.floor(y - 0.5)];
-  const mix = (a, b, share) => a.map((part, i) => part + (b[i] - part) * share);
-  const row = (y) => mix(pixelAt(picture, left, y), pixelAt(picture, left + 1, y), x - 0.5 - left);
-  return mix(row(top), row(top + 1), y - 0.5 - top).map(Math.round);
-}
 
 Deno.test("without effects that are on, a picture is one render pass", async () => {
   const effects = blur(2), { prototype } = GPUCommandEncoder, { beginRenderPass } = prototype;

@@ -57,3 +57,6 @@ export class KeyframeCallback {
     }
   }
 }
+
+/** The file's own tracks, for writing, by the callback with which the animation kit moves a node. */
+export const tracksOfKitCallbacks: WeakMap<object, readonly KeyframeTrack[]> = new WeakMap();

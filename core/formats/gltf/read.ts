@@ -12,7 +12,7 @@ import type { ReadContext } from "../reader_writer.ts";
 import { openContainer } from "./container.ts";
 import { Y_UP_TO_Z_UP } from "./conventions.ts";
 import { readDocument } from "./document.ts";
-import type { KeyframeCallback } from "./keyframes.ts";
+import { type KeyframeCallback, tracksOfKitCallbacks } from "./keyframes.ts";
 import { readAnimations } from "./read_animations.ts";
 import { MaterialReader } from "./read_materials.ts";
 import { floatsOf, MeshReader } from "./read_meshes.ts";
@@ -79,6 +79,8 @@ class NodeReader {
       ? new Float64Array(given)
       : compose(source.getTranslation(), source.getRotation(), source.getScale());
     const node = this.animator?.groupFor(source, matrix) ?? this.#groupFor(source, matrix);
+    const tracks = this.animator && this.callbacks.get(source)?.tracks;
+    if (tracks && node.updateCallback) tracksOfKitCallbacks.set(node.updateCallback, tracks);
     node.name ||= source.getName();
     const extras = source.getExtras();
     if (Object.keys(extras).length > 0) node.userData = extras;
@@ -137,7 +139,8 @@ export async function readGltf(bytes: Uint8Array, context: ReadContext): Promise
   const all = root.listNodes();
   const matrices = new Map(all.map((node, index) => [node, container.json.nodes[index].matrix]));
   const animator = await animatorFor(document, meshes, context);
-  const callbacks = animator ? new Map() : readAnimations(document, context);
+  // The kit gives its own warnings.
+  const callbacks = readAnimations(document, animator ? { ...context, warn(): void {} } : context);
   const nodes = new NodeReader(meshes, callbacks, matrices, animator);
   const scene = root.getDefaultScene() ?? root.listScenes()[0];
   const tops = scene?.listChildren() ?? all.filter((node) => !node.getParentNode());

@@ -27,7 +27,7 @@ import { measure } from "../../util/optimizer/statistics.ts";
 import type { FileContext } from "../reader_writer.ts";
 import { flipV, Y_UP_TO_Z_UP } from "./conventions.ts";
 import { createIo } from "./document.ts";
-import { KeyframeCallback, type KeyframeTrack } from "./keyframes.ts";
+import { KeyframeCallback, type KeyframeTrack, tracksOfKitCallbacks } from "./keyframes.ts";
 import { linear, MaterialWriter, showsVertexColors } from "./write_materials.ts";
 
 /** glTF cannot share nodes, so each path through a shared one is written out. */
@@ -56,6 +56,8 @@ function place(node: gltf.Node, matrix: Mat4): boolean {
 
 function tracksOf({ updateCallback: callback }: Node): readonly KeyframeTrack[] {
   if (callback instanceof KeyframeCallback) return callback.tracks;
+  const ofFile = callback && tracksOfKitCallbacks.get(callback);
+  if (ofFile) return ofFile;
   if (!(callback instanceof AnimationPathCallback) || callback.useInverseMatrix) return [];
   const { points, period, loopMode } = callback.path;
   if (!(period > 0 && callback.timeMultiplier > 0)) return [];

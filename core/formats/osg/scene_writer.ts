@@ -1,5 +1,5 @@
 import { InputError } from "../../base/errors.ts";
-import type { Node } from "../../scene/node.ts";
+import { Node } from "../../scene/node.ts";
 import { StreamedPoints } from "../../scene/streamed_points.ts";
 import type { WriteContext } from "../reader_writer.ts";
 import type { AnyClass } from "./fields.ts";
@@ -151,10 +151,12 @@ export class SceneWriter {
 
   /** Writes an object, or only its identifier if it has been written before. */
   object(object: object): void {
+    const description = this.#classOf(object)!;
     if (object instanceof StreamedPoints) {
       this.context.warn("the points of LAS, LAZ and COPC files are left out");
+    } else if (description === this.#byType.get(Node) && object.constructor !== Node) {
+      this.context.warn(`OSG has no ${object.constructor.name}; it becomes an empty node`);
     }
-    const description = this.#classOf(object)!;
     if (++this.#depth > MAX_DEPTH) {
       throw new InputError(`cannot write: objects nest deeper than ${MAX_DEPTH} levels`, {
         source: this.context.source,

@@ -82,7 +82,7 @@ Deno.test("text has no seam, shows new glyphs at once, and is right after a rejo
     };
     return Object.assign(wall, { text, shoot });
   };
-  const same = { maxShare: 0.005, minDrawn: 0.02 };
+  const same = { maxShare: 0.001, minDrawn: 0.02 };
   await using one = await open(1);
   await using four = await open(2);
   const first = await one.shoot();

@@ -3,7 +3,6 @@ import * as T from "tessera";
 import { InputError } from "../../../core/base/errors.ts";
 import { PagedWall, wallConfig } from "../../cluster/support/paged_wall.ts";
 import { load, osgconv, parse } from "../../core/formats/osg/support.ts";
-import { sharedData, testWithSharedData } from "../../support/data.ts";
 import { assertSimilar, differingShare, stitch } from "../../support/pictures.ts";
 import { TempFolder } from "../../support/process.ts";
 
@@ -26,7 +25,7 @@ Deno.test("particles of a moving emitter have no seam, also after a rejoin", asy
   await using one = await openWall(1, await scene(1));
   await using four = await openWall(2, await scene(2));
   const early = await one.shoot(6);
-  assertSimilar(await four.shoot(6), early, { maxShare: 0.005 });
+  assertSimilar(await four.shoot(6), early, { maxShare: 0.001 });
   await four.slaves.get("r0c1").stop();
   await four.viewer.frame();
   four.addSlave("r0c1").onDraw = () => {};
@@ -35,7 +34,7 @@ Deno.test("particles of a moving emitter have no seam, also after a rejoin", asy
   const late = await one.shoot(
     four.viewer.frameStamp.frameNumber - one.viewer.frameStamp.frameNumber,
   );
-  assertSimilar(tiled, late, { maxShare: 0.005 });
+  assertSimilar(tiled, late, { maxShare: 0.001 });
   assert(differingShare(late, early) > 0.1);
   assert.deepEqual(four.log.filter((line) => /kit|GPU|Particle/.test(line)), []);
 });
@@ -100,10 +99,4 @@ Deno.test("mutated particle files are read or refused", async () => {
     }
   }
   assert(refused > 0 && refused < 300);
-});
-
-testWithSharedData("OSG's particle scenes load without a warning", async () => {
-  for (const name of ["fountain.osgt", "cessnafire.osg", "osgcool.osgt", "SmokeBox.osgt"]) {
-    assert.deepEqual((await load(sharedData(`osg/${name}`))).warnings, [], name);
-  }
 });

@@ -1,22 +1,9 @@
-import { Geometry } from "../../../scene/geometry.ts";
 import { Group } from "../../../scene/group.ts";
 import { LOD } from "../../../scene/lod.ts";
 import { MatrixTransform } from "../../../scene/transform.ts";
-import {
-  BOOL,
-  FLOAT,
-  INT,
-  labelled,
-  listOf,
-  MATRIX,
-  sized,
-  STRING,
-  SYMBOL,
-  tuple,
-} from "../codecs.ts";
-import { type AnyClass, type Field, ignored, link, optional, osgClass } from "../fields.ts";
+import { BOOL, FLOAT, INT, MATRIX, sized, SYMBOL } from "../codecs.ts";
+import { type AnyClass, type Field, ignored, osgClass } from "../fields.ts";
 import { ATTRIBUTE_CALLBACKS } from "./attributes.ts";
-import { finishGeometry, GEOMETRY } from "./geometry.ts";
 import { LOD_ONLY } from "./levels.ts";
 import { GROUP } from "./node.ts";
 import { ignoredClass } from "./object.ts";
@@ -39,38 +26,6 @@ function reduced<T>(
 
 const group = (): Group => new Group();
 
-const RIG_GEOMETRY = osgClass("osgAnimation::RigGeometry", () => new Geometry(), [
-  ...GEOMETRY,
-  optional(
-    ignored(
-      "InfluenceMap",
-      listOf(tuple(
-        labelled("VertexInfluence", STRING),
-        listOf(tuple(INT, FLOAT)),
-      )),
-    )[0],
-  ),
-  link("SourceGeometry", Geometry, (geometry, source) => {
-    if (geometry.vertices.length > 0) return;
-    const { vertices, primitiveSets, normals, normalBinding, colors, colorBinding, texCoords } =
-      source;
-    Object.assign(geometry, {
-      vertices,
-      primitiveSets,
-      normals,
-      normalBinding,
-      colors,
-      colorBinding,
-      texCoords,
-    });
-    geometry.stateSet ??= source.stateSet;
-  }),
-], {
-  finish: finishGeometry,
-  partial: true,
-  warning: "osgAnimation::RigGeometry stays in its stored pose",
-});
-
 function unsupportedAttribute(name: string, fields: readonly Field<unknown>[]): AnyClass {
   return ignoredClass(name, [...ATTRIBUTE_CALLBACKS, ...fields], {
     warning: `"${name}" is skipped: this class is not supported`,
@@ -84,18 +39,6 @@ export const KIT_CLASSES: readonly AnyClass[] = [
     "osgSim::MultiSwitch osgSim::DOFTransform osgSim::OverlayNode osgTerrain::Terrain",
     group,
     GROUP,
-  ),
-  RIG_GEOMETRY,
-  osgClass("osgAnimation::MorphGeometry", () => new Geometry(), GEOMETRY, {
-    finish: finishGeometry,
-    partial: true,
-    warning: "osgAnimation::MorphGeometry stays in its stored pose",
-  }),
-  ...reduced(
-    "osgAnimation::Bone osgAnimation::Skeleton",
-    () => new MatrixTransform(),
-    MATRIX_TRANSFORM,
-    "animation",
   ),
   ...reduced(
     "osgManipulator::AntiSquish",

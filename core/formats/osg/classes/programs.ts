@@ -1,4 +1,5 @@
-import { quote } from "../../../base/text.ts";
+import { InputError } from "../../../base/errors.ts";
+import { decodeText, quote } from "../../../base/text.ts";
 import { isGlsl } from "../../../state/glsl.ts";
 import { Program, Shader, Uniform, type UniformType } from "../../../state/program.ts";
 import { INT, labelled, listOf, STRING, SYMBOL, tuple } from "../codecs.ts";
@@ -68,6 +69,8 @@ export class Glsl extends Draft {
   stage: string | number = "UNDEFINED";
   bindings: [string, number][] | undefined = undefined;
   source = "";
+  /** Where the source is, if an `.osg` file does not hold it. */
+  fileName = "";
   shaders: Glsl[] = [];
 }
 
@@ -81,7 +84,8 @@ const STAGES = new Map<string | number, Shader["type"]>([
 /** WGSL is kept in a program's user data, where OSG does not try to compile it. */
 const WGSL_KEY = /^wgsl\.\d+\.(VERTEX|FRAGMENT)$/;
 
-function finishProgram(draft: Glsl, { context }: SceneReader): Program | undefined {
+function finishProgram(draft: Glsl, reader: SceneReader): Program | undefined {
+  const { context } = reader;
   if (draft.shaders.length === 0) {
     const entries = Object.entries(draft.userData ?? {});
     const shaders = entries.flatMap(([key, source]) => {
@@ -103,12 +107,32 @@ function finishProgram(draft: Glsl, { context }: SceneReader): Program | undefin
     );
     return undefined;
   }
-  const shaders = draft.shaders.map(({ stage, source, name }) =>
-    new Shader(STAGES.get(stage)!, source, name || undefined)
-  );
   const attribBindings = draft.bindings && Object.fromEntries(draft.bindings);
+  const program = copyNamed(draft, new Program({ attribBindings }));
+  const filed = draft.shaders.filter(({ fileName, source }) => fileName && !source);
+  if (filed.length === 0) program.shaders = shadersOf(draft);
+  else {
+    reader.later(async () => {
+      try {
+        for (const shader of filed) {
+          shader.source ||= decodeText((await context.readFile(shader.fileName)).bytes);
+        }
+        program.shaders = shadersOf(draft);
+      } catch (error) {
+        if (!(error instanceof InputError)) throw error;
+        context.warn(`a GLSL program is skipped: ${error.message}`);
+      }
+    });
+  }
+  return program;
+}
+
+function shadersOf(program: Glsl): Shader[] {
+  const shaders = program.shaders.map(({ stage, source, name, fileName }) =>
+    new Shader(STAGES.get(stage)!, source, name || fileName || undefined)
+  );
   // Helpers without a main function do nothing, and OSG then draws with the fixed stages.
-  return copyNamed(draft, new Program({ shaders: isGlsl(shaders) ? shaders : [], attribBindings }));
+  return isGlsl(shaders) ? shaders : [];
 }
 
 function draftProgram(program: Program): Glsl {

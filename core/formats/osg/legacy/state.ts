@@ -221,6 +221,9 @@ export const STATE_DIALECTS: readonly AnyDialect[] = [
       code({ input }, shader): void {
         shader.source = listOf(STRING).read(input)!.join("\n");
       },
+      file({ input }, shader): void {
+        shader.fileName = input.string();
+      },
       AttribBindingLocation({ input }, program): void {
         (program.bindings ??= []).push([input.string(), input.int()]);
       },

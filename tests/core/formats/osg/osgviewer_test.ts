@@ -54,6 +54,21 @@ for (const name of ["cow.osg", "cow.osgt", "cessna.osg", "glider.osg", "lz.osg",
   });
 }
 
+testWithSharedData(
+  "the short normals of axes.osgt are lit as by osgviewer's defaults",
+  async () => {
+    using folder = new TempFolder();
+    const file = sharedData("osg/axes.osgt");
+    const path = folder.write("still.path", stillCameraPath([1.5, -3, 2], [0.4, 0.4, 0.4]));
+    const window = ["--headless", "--window", 0, 0, width, height, "--frames", 1].map(String);
+    const [reference] = await Promise.all([
+      osgviewerScreenshot(["-p", path, file], { width, height }),
+      runOk(tessera("view", ...window, "--capture", folder.path, "-p", path, file)),
+    ]);
+    console.log(assertSimilar(readPng(folder.file("main.png")), reference));
+  },
+);
+
 testWithSharedData("the hands of clock.osgt move", async () => {
   using folder = new TempFolder();
   const after = (seconds) =>
