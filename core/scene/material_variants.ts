@@ -36,7 +36,7 @@ export class MaterialVariants {
   set current(name: string | undefined) {
     if (name !== undefined && !this.names.includes(name)) {
       throw new RangeError(
-        `MaterialVariants.current: there is no variant "${name}"; there are ${
+        `MaterialVariants.current: there is no variant "${String(name)}"; there are ${
           this.names.join(", ") || "none"
         }`,
       );

@@ -18,7 +18,9 @@ async function shown(columns, [width, height], args, env = () => ({})) {
     env: { XDG_CACHE_HOME: cache, ...env(trace) },
   });
   const tiles = Array.from({ length: columns }, (_, i) => readPng(folder.file(`r0c${i}.png`)));
-  const files = globSync("tessera/**", { cwd: cache }).map((file) => statSync(join(cache, file)));
+  const files = globSync("tessera/pieces/**", { cwd: cache }).map((file) =>
+    statSync(join(cache, file))
+  );
   return {
     picture: stitch([tiles]),
     joins: readTrace(trace).filter(({ event }) => event === "join").length,

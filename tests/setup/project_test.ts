@@ -88,7 +88,7 @@ Deno.test("check refuses a camera path that view would", async () => {
 });
 
 Deno.test("a slave, and a view of the demo, need only the small libraries", async () => {
-  const small = ["gl-matrix", "msgpackr", "zod", "jsonc-parser"];
+  const small = ["gl-matrix", "msgpackr", "zod", "jsonc-parser", "damerau-levenshtein"];
   const { stdout } = await runOk([Deno.execPath(), "info", "--json", "main.ts"]);
   const modules = new Map(JSON.parse(stdout).modules.map((module) => [module.specifier, module]));
   const starts =

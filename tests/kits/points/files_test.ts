@@ -27,7 +27,7 @@ const SETTINGS = { proxyPort: 0, httpTimeout: 5, maxBytes: 1 << 30 };
 async function openLas(location, whole?) {
   const file = await openRangeFile(location, SETTINGS, whole), header = await readLasHeader(file);
   const chunks = await chunksOf(file, header);
-  return { file, header, chunks, survey: await summarizeLas(file, header, chunks, () => {}) };
+  return { file, header, chunks, summary: await summarizeLas(file, header, chunks, () => {}) };
 }
 
 /** The points that show when all is seen and every point is wanted, sorted, and the warnings. */
