@@ -128,7 +128,7 @@ Deno.test("a faulty Program is reported once, and the rest of each frame is draw
         /VERTEX shader, line 2: /,
       ],
       [
-        [new T.Shader("VERTEX", "void main() { gl_Position = ftransform(); }")],
+        [new T.Shader("VERTEX", "fn vertex(in: Vertex) -> Varyings { float x; }")],
         /VERTEX shader, line 1: /,
       ],
       [[helper], /must declare fn fragment\(in: Varyings\)/],
