@@ -18,6 +18,6 @@ export interface DeformationValues {
   readonly influences: number;
   /** How many of position, normal and tangent the morph targets move. */
   readonly morphParts: number;
-  /** The fours in `animationPose`. It is a power of two, so that few shaders serve all skeletons. */
+  /** The fours in `animationPose`, rounded up to a power of two, so that few shaders serve all skeletons. */
   readonly poseLength: number;
 }

@@ -61,7 +61,7 @@ export class Deformer {
     const influences = Math.min(5, skin?.mostInfluences ?? 0), bones = skin?.boneCount ?? 0;
     const floats = POSE_HEADER + BONE_FLOATS * bones + 4 * targetCount;
     const poseLength = 2 ** Math.ceil(Math.log2(floats / 4));
-    const pose = this.#pose = new Float32Array(4 * poseLength);
+    const pose = this.#pose = new Float32Array(floats);
     pose[0] = 1 + 3 * bones;
     for (let row = 0; row < 3 * bones; row++) pose[POSE_HEADER + 4 * row + row % 3] = 1;
     this.stateSet.setAttribute(new Deformation({ influences, morphParts: morph.parts, poseLength }))

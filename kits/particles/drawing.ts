@@ -4,6 +4,9 @@ import { BATCH, HEADER, LIFE_SAMPLES, PART_ROWS, type ParticleDraw, REGIONS } fr
 import { SHAPES } from "./particle.ts";
 import { STEPPING_WGSL } from "./stepping.ts";
 
+/** The header and the longest ring fit. What follows them is read through `allParticles`. */
+export const uniformArrays = [{ name: "particles", length: 4096, whole: "allParticles" }];
+
 export const wgsl = `
 struct Corner {
   @builtin(position) position: vec4f,
@@ -42,13 +45,13 @@ fn onPath(share: f32) -> vec3f {
   let count = u32(particles[${HEADER.angularAcceleration}].w);
   if (count == 0) { return vec3f(); }
   var high = low + count - 1;
-  let along = share * particles[high].w;
+  let along = share * allParticles[high].w;
   while (low + 1 < high) {
     let middle = (low + high) / 2;
-    if (particles[middle].w <= along) { low = middle; } else { high = middle; }
+    if (allParticles[middle].w <= along) { low = middle; } else { high = middle; }
   }
-  let a = particles[low];
-  let b = particles[high];
+  let a = allParticles[low];
+  let b = allParticles[high];
   return mix(a.xyz, b.xyz, (along - a.w) / max(b.w - a.w, 1e-30));
 }
 
@@ -65,8 +68,8 @@ fn birthplaceInParts(choice: f32, random: vec3f) -> vec3f {
   let table = vec2u(particles[${HEADER.parts}].xy);
   if (table.x == table.y) { return vec3f(); }
   var row = table.x;
-  while (row + ${PART_ROWS} < table.y && particles[row + 1].w <= choice) { row += ${PART_ROWS}; }
-  return particles[row + 2].xyz + birthplace(particles[row], particles[row + 1].xyz, random);
+  while (row + ${PART_ROWS} < table.y && allParticles[row + 1].w <= choice) { row += ${PART_ROWS}; }
+  return allParticles[row + 2].xyz + birthplace(allParticles[row], allParticles[row + 1].xyz, random);
 }
 ${STEPPING_WGSL}
 

@@ -45,9 +45,9 @@ fn retrace(birth: Flight, spin: vec3f, age: f32) -> Flight {
     let free = velocity - wind + pull.xyz * h;
     velocity = wind + 2 * free / (linear + sqrt(linear * linear + 4 * pull.w * h * length(free)));
     for (var row = u32(table.x); row < u32(table.y); row += ${ACTION_ROWS}) {
-      let kind = particles[row];
-      let values = particles[row + 1];
-      let toUnit = mat3x4f(particles[row + 2], particles[row + 3], particles[row + 4]);
+      let kind = allParticles[row];
+      let values = allParticles[row + 1];
+      let toUnit = mat3x4f(allParticles[row + 2], allParticles[row + 3], allParticles[row + 4]);
       if (${does("sink")}) {
         var value = select(position, velocity, values.x == 1);
         if (values.x == 2) { value = spin + particles[${HEADER.angularAcceleration}].xyz * i * h; }

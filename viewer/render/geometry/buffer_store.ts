@@ -7,6 +7,10 @@ interface ResidentBuffer {
   buffer: GPUBuffer;
   /** The same object for as long as the data keeps its place and length. */
   binding: GPUBufferBinding;
+  /** The most bytes that it is bound with as a uniform buffer. */
+  least: number;
+  /** Its bindings as a uniform buffer, by their size. */
+  starts: Map<number, GPUBufferBinding>;
 }
 
 /** A scene's storage buffers on the GPU. Each goes there when it is first drawn, and is edited in place. */
@@ -15,12 +19,14 @@ export class BufferStore implements Disposable {
   version = 0;
   readonly #resident = new Map<number, ResidentBuffer>();
   readonly #zeros = new Map<number, GPUBufferBinding>();
+  readonly #outgrown: GPUBuffer[] = [];
   #isAwaiting = false;
 
   constructor(private readonly device: GPUDevice, private readonly scene: RenderScene) {}
 
   /** Takes the scene's edits. */
   update({ buffers, blobs, ranges }: SceneDamage): void {
+    for (const buffer of this.#outgrown.splice(0)) buffer.destroy();
     if (buffers.size + blobs.size + ranges.size === 0) return;
     if (this.#isAwaiting && buffers.size + blobs.size > 0) {
       this.#isAwaiting = false;
@@ -70,24 +76,42 @@ export class BufferStore implements Disposable {
     );
   }
 
+  /** The same for the buffer's first `size` bytes, which may be more than it has. */
+  startOf(id: number, stride: number, what: string, size: number): GPUBufferBinding | undefined {
+    if (!this.get(id, stride, what)) return undefined;
+    let resident = this.#resident.get(id)!;
+    resident.least = Math.max(resident.least, size);
+    if (resident.buffer.size < size) {
+      // Other states may be bound to the old buffer until they are read again.
+      this.#outgrown.push(resident.buffer);
+      this.#resident.delete(id);
+      this.version++;
+      resident = this.#write(id, resident.blob, this.scene.records.blobs.get(resident.blob)!, size);
+    }
+    return resident.starts.getOrInsert(size, { buffer: resident.buffer, size });
+  }
+
   [Symbol.dispose](): void {
+    for (const buffer of this.#outgrown) buffer.destroy();
     for (const { buffer } of [...this.#resident.values(), ...this.#zeros.values()]) {
       buffer.destroy();
     }
   }
 
   /** Uploads all of a buffer. One that grows gets room to grow further. */
-  #write(id: number, blob: number, bytes: Uint8Array): ResidentBuffer {
+  #write(id: number, blob: number, bytes: Uint8Array, least = 0): ResidentBuffer {
     const old = this.#resident.get(id), size = bytes.length;
+    least = old?.least ?? least;
     let buffer = old?.buffer;
-    if (!buffer || size > buffer.size || 8 * size + 4096 < buffer.size) {
+    if (!buffer || size > buffer.size || 8 * Math.max(size, least) + 4096 < buffer.size) {
       buffer?.destroy();
       const roomy = Math.min(old ? 2 * size : size, this.device.limits.maxStorageBufferBindingSize);
-      buffer = this.#create(roomy);
+      buffer = this.#create(Math.max(roomy, least));
     }
     upload(this.device.queue, buffer, 0, bytes.subarray(0, size - size % 4));
     const isSame = buffer === old?.buffer && size === old.binding.size;
-    const resident = { blob, buffer, binding: isSame ? old.binding : { buffer, size } };
+    const binding = isSame ? old.binding : { buffer, size };
+    const resident = { blob, buffer, binding, least, starts: isSame ? old.starts : new Map() };
     this.#resident.set(id, resident);
     return resident;
   }

@@ -145,8 +145,10 @@ export class MaterialStore implements Disposable {
     const stages = PROGRAM_STAGES.map((stage) => sourcesOf(program, stage));
     if (buffers.length > 0) this.#bufferUsers.add(entry);
     const extras = [
-      ...buffers.map(({ name, buffer, stride }) =>
-        this.buffers.get(buffer, stride, `buffer "${name}"`)
+      ...buffers.map(({ name, buffer, stride, uniformBytes }) =>
+        uniformBytes > 0
+          ? this.buffers.startOf(buffer, stride, `buffer "${name}"`, uniformBytes)
+          : this.buffers.get(buffer, stride, `buffer "${name}"`)
       ),
       ...resources,
     ];

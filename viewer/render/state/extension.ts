@@ -26,6 +26,15 @@ export interface ExtensionBinding {
   readonly resource: GPUBindingResource;
 }
 
+/** Has the start of a state's buffer bound as a uniform buffer, which a vertex stage reads faster. */
+export interface UniformArray {
+  readonly name: string;
+  /** Its elements: 64 KiB at most, each a multiple of 16 bytes. The buffer may have more or fewer. */
+  readonly length: number;
+  /** A name under which shaders read all of the buffer. */
+  readonly whole?: string;
+}
+
 /**
  * What a state attribute of a kit adds to shading. Its WGSL sees all that a Program does: uniforms,
  * storage buffers and textures of the state, and the `osg_` names.
@@ -38,8 +47,7 @@ export interface ShadingExtension extends ShadingHooks {
   /** More members of `uniforms`. Other values make no new shader. */
   readonly uniforms?: StateRecord["uniforms"];
   readonly bindings?: readonly ExtensionBinding[];
-  /** Buffers of the state, of a known length, to bind as uniform buffers. Those are read faster. */
-  readonly uniformArrays?: readonly { readonly name: string; readonly length: number }[];
+  readonly uniformArrays?: readonly UniformArray[];
 }
 
 /** Where an extension will draw. */
@@ -64,8 +72,10 @@ export function readExtensions(
 ): (ShadingExtension & { readonly slot: string })[] {
   if (attributes.DrawnBy) {
     // A kit that draws by itself has whole shaders, which are bound as an extension's are.
-    const { wgsl } = loadedKit<{ wgsl?: string }>(attributes.DrawnBy.renderer, "drawing") ?? {};
-    return [{ slot: "DrawnBy", vertex: wgsl, fragment: wgsl }];
+    type Drawing = { wgsl?: string } & Pick<ShadingExtension, "uniformArrays">;
+    const { wgsl, uniformArrays } = loadedKit<Drawing>(attributes.DrawnBy.renderer, "drawing") ??
+      {};
+    return [{ slot: "DrawnBy", vertex: wgsl, fragment: wgsl, uniformArrays }];
   }
   const extensions = [];
   for (const [slot, attribute] of Object.entries(attributes)) {

@@ -37,6 +37,8 @@ export interface BufferUse {
   readonly name: string;
   readonly buffer: number;
   readonly stride: number;
+  /** The size of its binding, if that is a uniform buffer; otherwise 0. */
+  readonly uniformBytes: number;
 }
 
 /** A state's own WGSL, and the data that it reads. */
@@ -135,23 +137,23 @@ export function readProgram(
   const bind = (declaration: string, layout: Omit<GPUBindGroupLayoutEntry, "binding">): void => {
     bindings.push({ declaration, layout: { ...layout, binding: FIRST_BINDING + bindings.length } });
   };
+  const uniformArrays = extensions.flatMap(({ uniformArrays }) => uniformArrays ?? []);
   for (const { name, type, buffer } of record.buffers ?? []) {
-    const fixed = extensions.flatMap(({ uniformArrays }) => uniformArrays ?? [])
-      .find((each) => each.name === name);
+    const array = uniformArrays.find((each) => each.name === name);
     // A stage may lack the struct of a buffer that it does not read, so each has its own binding.
     PROGRAM_STAGES.forEach((stage, index) => {
-      if (!names[index].has(name)) return;
-      const stride = elementStride(name, type, codes[index]) * (fixed?.length ?? 1);
-      buffers.push({ name, buffer, stride });
-      bind(
-        fixed
-          ? `var<uniform> ${name}: array<${type}, ${fixed.length}>`
-          : `var<storage> ${name}: array<${type}>`,
-        {
-          visibility: STAGE_BITS[stage],
-          buffer: { type: fixed ? "uniform" : "read-only-storage" },
-        },
-      );
+      const use = (declaration: string, kind: GPUBufferBindingType, length = 0): void => {
+        const stride = elementStride(name, type, codes[index]);
+        buffers.push({ name, buffer, stride, uniformBytes: stride * length });
+        bind(declaration, { visibility: STAGE_BITS[stage], buffer: { type: kind } });
+      };
+      if (array && names[index].has(name)) {
+        use(`var<uniform> ${name}: array<${type}, ${array.length}>`, "uniform", array.length);
+      }
+      const whole = array ? array.whole : name;
+      if (whole && names[index].has(whole)) {
+        use(`var<storage> ${whole}: array<${type}>`, "read-only-storage");
+      }
     });
   }
   const own = extensions.flatMap(({ bindings }) => bindings ?? []);
