@@ -11,13 +11,16 @@ import {
   object,
   pair,
   text,
+  triple,
   validate,
 } from "../../config/file/fields.ts";
 import { listOf, show } from "../../config/values/nearest.ts";
 import { SETTINGS } from "../../config/settings/table.ts";
 import type { ChoiceType } from "../../config/values/value_types.ts";
 import { InputError } from "../../core/base/errors.ts";
+import { cross, length, normalize, subtract } from "../../core/base/math.ts";
 import { SCALE_RANGE } from "../../viewer/view/view.ts";
+import { endFlight, flyTo } from "../show/camera_flight.ts";
 import type { State } from "./api_types.ts";
 import type { Controls } from "./controls.ts";
 import { HttpError } from "./http_error.ts";
@@ -34,6 +37,7 @@ type ConsoleAction = (
 
 const REMEMBERED_REQUESTS = 4096;
 const requestId = text("a request id", 128).optional();
+const worldPoint = triple(number({ min: -1e30, max: 1e30 }), "[x, y, z]");
 const corner = pair(number({ min: -1e4, max: 1e4 }), "[x, y] as fractions");
 
 function choiceOf(setting: "testPattern" | "stereoMode"): z.ZodType<string, string> {
@@ -72,7 +76,30 @@ const ACTIONS = new Map(Object.entries<ConsoleAction>({
     }
     controls.correct(values);
   }),
-  home: action({}, (_, { show }) => show.viewer.views.forEach((view) => view.home())),
+  home: action({}, (_, { show }) => {
+    for (const view of show.viewer.views) {
+      endFlight(view);
+      view.home();
+    }
+  }),
+  camera: action({
+    eye: worldPoint,
+    center: worldPoint,
+    up: worldPoint.optional(),
+    seconds: number({ min: 0, max: 3600 }).optional(),
+  }, ({ eye, center, up = [0, 0, 1] as const, seconds = 0 }, { show }) => {
+    const [ahead, source] = [subtract(center, eye), "request"];
+    if (length(ahead) < 1e-6) {
+      throw new InputError("expected a point apart from the eye", { source, place: "center" });
+    }
+    if (length(cross(normalize(ahead), normalize(up))) < 1e-6) {
+      throw new InputError("expected a direction across the line of sight", {
+        source,
+        place: "up",
+      });
+    }
+    flyTo(show.viewer.view, { eye, center, up }, seconds);
+  }),
   scale: action(
     { scale: z.union([number(SCALE_RANGE), z.literal("fit")], 'metres for one unit, or "fit"') },
     ({ scale }, { show }) => {

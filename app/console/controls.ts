@@ -1,4 +1,5 @@
 import type { Layout } from "../../config/layout/layout.ts";
+import { findMistakes } from "../../config/resolve/mistakes.ts";
 import { show as shown } from "../../config/values/nearest.ts";
 import { InputError } from "../../core/base/errors.ts";
 import { notify } from "../../core/base/notify.ts";
@@ -76,9 +77,13 @@ export class Controls {
   /** Changes settings on every node. Naming a stereo mode turns stereo on, unless `stereo` is false. */
   setDisplay(switches: Partial<Switches>): void {
     const all = { ...switches.stereoMode && { stereo: true }, ...switches };
+    const known = findMistakes(this.show.viewer.layout);
     this.#adjust(
       Object.entries(all).map(([setting, value]) => ({ setting, value } as UnsavedChange)),
     );
+    for (const mistake of findMistakes(this.show.viewer.layout)) {
+      if (!known.includes(mistake)) notify("WARN", mistake);
+    }
   }
 
   /** Changes one viewport's corners, blend widths or both. */
