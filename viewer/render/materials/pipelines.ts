@@ -172,7 +172,10 @@ export class Pipelines {
           ...fixed,
           layout: device.createPipelineLayout({ bindGroupLayouts }),
           vertex: { module: modules[0], entryPoint: "osg_main", buffers },
-          fragment: { module: modules[1], entryPoint: "osg_main", targets },
+          // Where only depth is drawn, a pixel that cannot be discarded needs no shading.
+          fragment: targets.length > 0 || /\bdiscard\b/.test(fragment)
+            ? { module: modules[1], entryPoint: "osg_main", targets }
+            : undefined,
         }),
         invocations,
         dropped: fixed.primitive.cullMode === "none"
