@@ -83,7 +83,7 @@ export function dial(
         throw new HandshakeRefusal(
           `${where} over TLS: ${
             messageOf(error)
-          }. TypeGuard --tls-ca, --tls-name and the master's "tls"`,
+          }. Check --tls-ca, --tls-name and the master's "tls"`,
         );
       }
       throw error;
