@@ -7,6 +7,8 @@ import { dirname } from "node:path";
 
 const PROCESSES = 2;
 const FILES_A_PROCESS = 4;
+/** Milliseconds after which a process counts as hung. */
+const PATIENCE = 600_000;
 
 const denoTest = (args, options = {}) =>
   new Deno.Command(Deno.execPath(), { args: ["test", "-A", "--no-check", ...args], ...options });
@@ -22,7 +24,10 @@ const failures = [];
 const start = performance.now();
 
 async function run(files) {
-  const { success, stdout, stderr } = await denoTest(files, { stdin: "null" }).output();
+  const { success, stdout, stderr } = await denoTest(files, {
+    stdin: "null",
+    signal: AbortSignal.timeout(PATIENCE),
+  }).output();
   const [out, errors] = [stdout, stderr].map((bytes) => new TextDecoder().decode(bytes));
   console.log("%s", out + (success ? "" : errors));
   // deno-lint-ignore no-control-regex

@@ -141,8 +141,17 @@ Deno.test("a slow node stays out of the barrier however often frames outrun it",
   slow.onDraw = () => sleep(150);
   await rig.until("b", "lagging");
   const left = rig.source.frameNumber;
-  const isOut = () => rig.events("join", "b").length === 1;
+  // This is asked in each of some 16,000 frames, so it reads only what is new in the trace.
+  let read = rig.trace.length, hasRejoined = false;
+  const isOut = () => {
+    for (; read < rig.trace.length; read++) {
+      hasRejoined ||= rig.trace[read].event === "join" && rig.trace[read].node === "b";
+    }
+    return !hasRejoined;
+  };
   let draws = 0;
+  // After a failure no more frames come, and the slave must stop waiting for them.
+  using _ = { [Symbol.dispose]: () => draws = Infinity };
   // Each frame that it draws lasts until more have come than the master keeps for it.
   slow.onDraw = async () => {
     const end = rig.source.frameNumber + BACKLOG.frames + 2;
