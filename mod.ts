@@ -320,5 +320,6 @@ export type { MediaNode } from "./kits/media/media_node.ts";
 export { presentMedia } from "./kits/media/presentation.ts";
 export { separateEyes, type StereoLayout } from "./kits/media/stereo_layout.ts";
 export { TiledPicture } from "./kits/media/tiled_picture.ts";
+export { Tileset } from "./kits/tiles/tileset.ts";
 export { PointCloud } from "./kits/points/point_cloud.ts";
 export type { PointColoring } from "./kits/points/point_layout.ts";

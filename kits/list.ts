@@ -40,6 +40,7 @@ installKits(import.meta.url, {
     reader: () => import("./media/reader.ts"),
     extensions: "jpg png webp tif tiff btf gif bmp tga rgb dds ktx2 dzi pdf".split(" "),
   },
+  tiles: { reader: () => import("./tiles/reader.ts") },
   points: {
     drawing: () => import("./points/drawing.ts"),
     reader: () => import("./points/reader.ts"),

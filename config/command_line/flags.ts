@@ -1,6 +1,7 @@
 /** The command line of `view`. */
 import { InputError } from "../../core/base/errors.ts";
 import { userPath } from "../../core/base/files.ts";
+import { namesTileset } from "../../core/formats/tileset_signature.ts";
 import { type Address, ADDRESS_FORM, parseAddress } from "../values/address.ts";
 import { type Flag, parseFlags } from "../values/flag_parser.ts";
 import { environmentHelp, flagHelp } from "./help.ts";
@@ -325,7 +326,7 @@ export function parseViewArguments(
     ...REFUSED_FLAGS,
   ];
   for (const word of parseFlags<ViewArguments>(args, flags, parsed)) {
-    if (CONFIG_NAME.test(word)) setConfig(parsed, word);
+    if (CONFIG_NAME.test(word) && !namesTileset(word)) setConfig(parsed, word);
     else parsed.scene.push(word);
   }
   return parsed;

@@ -1,4 +1,6 @@
+import { loadKit } from "../base/kits.ts";
 import type { ReaderWriter } from "./reader_writer.ts";
+import { isTileset } from "./tileset_signature.ts";
 
 /** Something that a ReaderWriter can do. */
 export type Ability = Exclude<keyof ReaderWriter, "name" | "extensions" | "keepsNoBytes">;
@@ -20,6 +22,7 @@ export const BUILT_IN: readonly BuiltIn[] = [
     openArchive: ["osga"],
     load: () => import("./osg/mod.ts"),
   },
+  { readNode: ["b3dm", "i3dm", "pnts", "cmpt"], load: () => loadKit("tiles", "reader") },
   { readNode: ["ply"], load: () => import("./ply/mod.ts") },
   { readNode: ["stl"], load: () => import("./stl.ts") },
   { readNode: ["xyz", "pts"], load: () => import("./xyz.ts") },
@@ -75,6 +78,7 @@ export const BUILT_IN_ALIASES: Readonly<Record<string, string>> = {
 
 const SIGNATURES: readonly (readonly [RegExp, string])[] = [
   [/^glTF/, "glb"],
+  [/^(b3dm|i3dm|pnts|cmpt)/, "cmpt"],
   [/^\s*\{.*"asset"/s, "gltf"],
   [/^ply\s/, "ply"],
   [/^\s*solid\s.*facet/s, "stl"],
@@ -94,6 +98,8 @@ export function isImported(extension: string): boolean {
 
 /** The format that a file's first bytes give away, for one whose name does not. */
 export function sniffExtension(bytes: Uint8Array): string | undefined {
+  // A tileset has no extension of its own, and one reader takes all of 3D Tiles.
+  if (isTileset(bytes)) return "cmpt";
   const start = String.fromCharCode(...bytes.subarray(0, 512));
   return SIGNATURES.find(([pattern]) => pattern.test(start))?.[1];
 }

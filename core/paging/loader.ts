@@ -60,10 +60,11 @@ export class Loader implements Disposable {
 
   constructor(private readonly registry: Registry) {}
 
-  /** Reads a model, using up to `threads` workers in all. */
-  async load(location: string, threads: number): Promise<Node> {
+  /** Reads a model, using up to `threads` workers in all. `words` join the option string. */
+  async load(location: string, threads: number, words = ""): Promise<Node> {
     const { filePath, proxyHost, proxyPort, httpTimeout, maxBytes, options } = this.registry;
-    const { optionString, databasePaths, onWarning = warnOnce } = options;
+    const { databasePaths, onWarning = warnOnce } = options;
+    const optionString = `${options.optionString ?? ""} ${words}`;
     // The application's own formats and classes exist only on this thread.
     if (!this.registry.isExtended && registeredWrappers().length === 0) {
       const settings = { filePath, proxyHost, proxyPort, httpTimeout, maxBytes };
@@ -77,7 +78,7 @@ export class Loader implements Disposable {
       if (error !== undefined) throw new InputError(error);
       if (scene) return unpackScene(scene);
     }
-    return await this.registry.readNode(location, { cache: false, onWarning });
+    return await this.registry.readNode(location, { cache: false, onWarning, optionString });
   }
 
   [Symbol.dispose](): void {

@@ -25,6 +25,7 @@ import { ALL_BITS, type Node } from "../../core/scene/node.ts";
 import type { Light } from "../../core/state/lighting.ts";
 import { StateSet } from "../../core/state/state_set.ts";
 import type { CameraManipulator, EventHandler, HomePosition } from "./handler.ts";
+import { pitchedHome } from "./home_pitch.ts";
 import { fitInRoom, type RoomFit } from "./room_fit.ts";
 import { defaultLight, defaultViewSettings, settingsOf } from "./view_settings.ts";
 import type { CompositeViewer } from "./viewer.ts";
@@ -280,7 +281,10 @@ export class View {
     const metres = fixed ?? (fit.metres ? fit.metres / distance : 1);
     const [x, y, z] = add(scale(fit.head, 1 / metres), scale(fit.direction, distance));
     const eye = subtract(center, [x, -z, y]);
-    return { position: { eye, center: add(eye, [0, distance, 0]), up: [0, 0, 1] }, metres };
+    const level: HomePosition = { eye, center: add(eye, [0, distance, 0]), up: [0, 0, 1] };
+    // Where screens stand around the viewer, the ground must stay level with the floor.
+    const position = this.settings.surround ? level : pitchedHome(level, center, this.#content);
+    return { position, metres };
   }
 
   /** Moves the camera to its home position, and goes back to the scale that holds there. */

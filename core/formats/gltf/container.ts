@@ -7,6 +7,7 @@ import { ByteReader, startsWith } from "../byte_reader.ts";
 import { isUrl } from "../locations.ts";
 import { KEEP_FORMAT, type ReadContext } from "../reader_writer.ts";
 import { checkGltf, type Gltf } from "./schema.ts";
+import { adoptTechniqueColors } from "./techniques.ts";
 
 const COMPONENT_BYTES = { 5120: 1, 5121: 1, 5122: 2, 5123: 2, 5125: 4, 5126: 4 };
 const COMPONENTS = { SCALAR: 1, VEC2: 2, VEC3: 3, VEC4: 4, MAT2: 4, MAT3: 9, MAT4: 16 };
@@ -106,7 +107,7 @@ export async function openContainer(bytes: Uint8Array, context: ReadContext): Pr
   const { text, binary } = startsWith(bytes, "glTF")
     ? splitGlb(new ByteReader(bytes, source))
     : { text: bytes, binary: undefined };
-  const json = checkGltf(parseJson(text, source), source);
+  const json = checkGltf(adoptTechniqueColors(parseJson(text, source)), source);
   const buffers: Uint8Array[] = [];
   for (const [index, { uri }] of json.buffers.entries()) {
     if (uri === undefined) buffers.push(index === 0 && binary || new Uint8Array(0));

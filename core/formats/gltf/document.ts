@@ -49,7 +49,13 @@ const EXTENSIONS: (typeof Extension)[] = [
 /** These give a texture another image. Any image that can be read will do, so the library needs none. */
 const IMAGE_EXTENSIONS = ["KHR_texture_basisu", "EXT_texture_webp"] as const;
 /** These say nothing about the picture. */
-const METADATA = ["KHR_xmp", "KHR_xmp_json_ld"];
+const METADATA = [
+  "KHR_xmp",
+  "KHR_xmp_json_ld",
+  "EXT_mesh_features",
+  "EXT_instance_features",
+  "EXT_structural_metadata",
+];
 /** Without these the shapes are still right, so a file that requires them is shown anyway. */
 const APPEARANCE_ONLY = /_(materials|texture|lights|techniques?)_/;
 
@@ -81,7 +87,7 @@ export async function readDocument(
 ): Promise<Document> {
   const named = new Set([...json.extensionsUsed, ...json.extensionsRequired]);
   const used = EXTENSIONS.map((each) => each.EXTENSION_NAME).filter((name) => named.delete(name));
-  for (const name of [...IMAGE_EXTENSIONS, ...METADATA]) named.delete(name);
+  for (const name of [...IMAGE_EXTENSIONS, ...METADATA, "CESIUM_RTC"]) named.delete(name);
   for (const name of named) {
     if (json.extensionsRequired.includes(name) && !APPEARANCE_ONLY.test(name)) {
       throw new InputError(`the file needs the extension ${quote(name)}, which is not supported`, {

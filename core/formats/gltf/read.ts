@@ -153,5 +153,9 @@ export async function readGltf(bytes: Uint8Array, context: ReadContext): Promise
     : new MatrixTransform({ matrix: Y_UP_TO_Z_UP, children });
   animator?.finish(model);
   materials.finish(model);
-  return model;
+  // The origin of a tile on the globe, which is given with z up.
+  const center = Object(container.json.extensions).CESIUM_RTC?.center;
+  if (!Array.isArray(center) || center.length !== 3 || !center.every(Number.isFinite)) return model;
+  const matrix = compose([center[0], center[1], center[2]], [0, 0, 0, 1]);
+  return new MatrixTransform({ matrix, children: [model] });
 }

@@ -114,6 +114,7 @@ class GlbWriter {
       return this.context.warn("the points of LAS, LAZ and COPC files are left out");
     }
     const { name } = node.constructor;
+    if ("writeWarning" in node) return this.context.warn(String(node.writeWarning));
     if (LOST.test(name)) this.context.warn(`glTF has no ${name}; it becomes a plain group`);
     if (node instanceof LOD) {
       this.context.warn("of each LOD only the finest loaded level is written");

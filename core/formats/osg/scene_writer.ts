@@ -154,6 +154,8 @@ export class SceneWriter {
     const description = this.#classOf(object)!;
     if (object instanceof StreamedPoints) {
       this.context.warn("the points of LAS, LAZ and COPC files are left out");
+    } else if ("writeWarning" in object) {
+      this.context.warn(String(object.writeWarning));
     } else if (description === this.#byType.get(Node) && object.constructor !== Node) {
       this.context.warn(`OSG has no ${object.constructor.name}; it becomes an empty node`);
     }
