@@ -103,7 +103,8 @@ function sample({ type, default: usual }: Setting): [string, unknown] {
 
 Deno.test("each setting's variable, flag and config key give the same value", async () => {
   for (const [key, row] of SETTING_ROWS) {
-    const [text, value] = sample(row);
+    // A relative path in a config would be resolved against its folder.
+    const [text, value] = key === "environment" ? ["/a b.hdr", "/a b.hdr"] : sample(row);
     assert.notDeepEqual(DEFAULT_SETTINGS[key], value);
     const sources = {
       [row.variables[0]]: await resolve(undefined, [], { env: { [row.variables[0]]: text } }),

@@ -1,6 +1,7 @@
 import type { Vec4 } from "../../base/math.ts";
 import { Geometry } from "../../scene/geometry.ts";
 import { descendants } from "../../scene/node_visitor.ts";
+import { clone } from "../../scene/copy.ts";
 import { LightModel, Material, PBR_UNITS, PbrMaterial } from "../../state/lighting.ts";
 import { ON, type StateEntry, StateSet } from "../../state/state_set.ts";
 import { Texture } from "../../state/texture.ts";
@@ -66,6 +67,14 @@ function approximate(
   });
 }
 
+/** OpenGL would decode an sRGB texture and never encode the picture again, which darkens it. */
+function withStoredColors(texture: Texture): Texture {
+  const images = texture.images.map((image) =>
+    image?.srgb ? Object.assign(clone(image), { srgb: false }) : image
+  );
+  return Object.assign(clone(texture), { images });
+}
+
 /** Settings with which OpenGL's fixed pipeline comes near to a StateSet with a PbrMaterial. */
 export function withoutPbr(stateSet: StateSet, writer: SceneWriter): StateSet {
   const pbr = stateSet.getAttribute(PbrMaterial);
@@ -86,7 +95,13 @@ export function withoutPbr(stateSet: StateSet, writer: SceneWriter): StateSet {
   };
   const material = writer.standIn(pbr, JSON.stringify(use), () => approximate(pbr, use));
   const entries = stateSet.entries.flatMap((entry): StateEntry[] => {
-    if (entry.unit !== undefined) return entry.unit === kept ? [{ ...entry, unit: 0 }] : [];
+    if (entry.unit !== undefined && entry.unit !== kept) return [];
+    if (entry.kind === "attribute" && entry.attribute instanceof Texture) {
+      const texture = entry.attribute;
+      const attribute = writer.standIn(texture, "stored", () => withStoredColors(texture));
+      return [{ ...entry, attribute, unit: 0 }];
+    }
+    if (entry.unit !== undefined) return [{ ...entry, unit: 0 }];
     const isPbr = entry.kind === "attribute" && entry.attribute === pbr;
     return [isPbr ? { ...entry, attribute: material } : entry];
   });
