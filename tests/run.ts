@@ -24,7 +24,7 @@ const failures = [];
 const start = performance.now();
 
 async function run(files) {
-  const { success, stdout, stderr } = await denoTest(files, {
+  const { success, signal, stdout, stderr } = await denoTest(files, {
     stdin: "null",
     signal: AbortSignal.timeout(PATIENCE),
   }).output();
@@ -33,6 +33,13 @@ async function run(files) {
   // deno-lint-ignore no-control-regex
   const plain = out.replace(/\x1b\[[\d;]*m/g, "");
   const summary = plain.match(/^(?:ok|FAILED) \| \d+ passed.*/gm)?.at(-1) ?? "";
+  // Each file leaves a GPU device behind, and a process with several of them has aborted while
+  // exiting, after its summary. Such files must then pass, and exit cleanly, one by one.
+  if (signal && summary.startsWith("ok") && files.length > 1) {
+    console.log(`The process ended with ${signal} after its tests. Running each file by itself.`);
+    for (const file of files) await run([file]);
+    return;
+  }
   const count = (word) => Number(summary.match(new RegExp(`(\\d+) ${word}`))?.[1] ?? 0);
   totals.passed += count("passed");
   totals.ignored += count("ignored");
