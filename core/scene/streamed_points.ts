@@ -5,6 +5,11 @@ import { Node } from "./node.ts";
 
 /** A leaf whose points stay in a file, as bounds, statistics and picking see it. */
 export abstract class StreamedPoints extends Node {
+  /** @internal What a file writer says in place of writing the points. */
+  get writeWarning(): string {
+    return "the points of LAS, LAZ and COPC files are left out";
+  }
+
   /** How many points its file holds. */
   abstract get pointCount(): number;
 

@@ -11,7 +11,6 @@ import { Group } from "../../scene/group.ts";
 import { LOD } from "../../scene/lod.ts";
 import type { Node } from "../../scene/node.ts";
 import { Sequence } from "../../scene/switch.ts";
-import { StreamedPoints } from "../../scene/streamed_points.ts";
 import { Transform } from "../../scene/transform.ts";
 import { PbrMaterial } from "../../state/lighting.ts";
 import { StateSet } from "../../state/state_set.ts";
@@ -109,9 +108,6 @@ class GlbWriter {
     if (node instanceof Camera && node.pictureMargin && node.children.length === 0) return;
     if (node instanceof Camera || node instanceof Projection) {
       return this.context.warn("nested cameras, such as HUDs, are left out");
-    }
-    if (node instanceof StreamedPoints) {
-      return this.context.warn("the points of LAS, LAZ and COPC files are left out");
     }
     const { name } = node.constructor;
     if ("writeWarning" in node) return this.context.warn(String(node.writeWarning));

@@ -10,12 +10,11 @@ import {
   checkSize,
   type DecodeOptions,
   formatOfChannels,
+  MOST_JPEG_PIXELS_A_BYTE,
   regionIn,
   regionsRead,
 } from "./pixels.ts";
 
-/** No real JPEG file holds more pixels than this in a byte, however plain the picture. */
-const MOST_JPEG_PIXELS_A_BYTE = 2048;
 /** How many bytes of rows are turned over before other work gets its turn. */
 const FLIP_BYTES = 2 ** 24;
 const DEEP_TYPES: Partial<Record<string, PixelType>> = { ushort: "uint16", float: "float32" };

@@ -23,6 +23,8 @@ export interface DecodeOptions extends Pick<ImageOptions, "region" | "ignoreOrie
 
 /** The most pixels in an image: 16,384 squared, which takes 1 GB. */
 export const MAX_IMAGE_PIXELS = 2 ** 28;
+/** No real JPEG file holds more pixels than this in a byte, however plain the picture. */
+export const MOST_JPEG_PIXELS_A_BYTE = 2048;
 
 /** The images that their decoder has cut to the region already. */
 export const regionsRead = new WeakSet<Image>();

@@ -5,7 +5,13 @@ import pngjs from "pngjs";
 import type { Picture } from "../../base/picture.ts";
 import { Image } from "../../state/image.ts";
 import type { ByteReader } from "../byte_reader.ts";
-import { checkSize, flipRows, formatOfChannels, MAX_IMAGE_PIXELS } from "./pixels.ts";
+import {
+  checkSize,
+  flipRows,
+  formatOfChannels,
+  MAX_IMAGE_PIXELS,
+  MOST_JPEG_PIXELS_A_BYTE,
+} from "./pixels.ts";
 import { encodePng } from "./png_encoder.ts";
 
 /** Reads a PNG file as 8-bit RGBA. */
@@ -21,8 +27,7 @@ export function readPng(file: ByteReader): Image {
 export function readJpeg({ bytes }: ByteReader): Image {
   const { width, height, data } = jpeg.decode(bytes, {
     useTArray: true,
-    // No real file holds more than a few hundred pixels in a byte, however plain the picture.
-    maxResolutionInMP: Math.min(MAX_IMAGE_PIXELS, bytes.length * 2048) / 1e6,
+    maxResolutionInMP: Math.min(MAX_IMAGE_PIXELS, bytes.length * MOST_JPEG_PIXELS_A_BYTE) / 1e6,
     maxMemoryUsageInMB: 8192,
   });
   if (width * height === 0) throw new RangeError("it has no pixels");

@@ -1,6 +1,5 @@
 import { InputError } from "../../base/errors.ts";
 import { Node } from "../../scene/node.ts";
-import { StreamedPoints } from "../../scene/streamed_points.ts";
 import type { WriteContext } from "../reader_writer.ts";
 import type { AnyClass } from "./fields.ts";
 import { MAX_DEPTH } from "./scene_reader.ts";
@@ -152,9 +151,7 @@ export class SceneWriter {
   /** Writes an object, or only its identifier if it has been written before. */
   object(object: object): void {
     const description = this.#classOf(object)!;
-    if (object instanceof StreamedPoints) {
-      this.context.warn("the points of LAS, LAZ and COPC files are left out");
-    } else if ("writeWarning" in object) {
+    if ("writeWarning" in object) {
       this.context.warn(String(object.writeWarning));
     } else if (description === this.#byType.get(Node) && object.constructor !== Node) {
       this.context.warn(`OSG has no ${object.constructor.name}; it becomes an empty node`);
